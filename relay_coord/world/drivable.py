@@ -1,0 +1,149 @@
+"""Where a round robot can drive on a map, and its shortest drives there, in metres."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from relay_coord.geometry import Point
+from relay_coord.world.grid import Cell, DistanceField, GridGraph
+from relay_coord.world.occupancy import OccupancyMap
+
+Clearance = Callable[[np.ndarray], np.ndarray]
+"""Metres from each point to the nearest obstacle."""
+
+SPACING = 0.1
+COMFORT = 0.25
+"""Metres of room beyond the radius that a drive keeps where that costs little."""
+
+BLOCK_ROWS = 64
+
+
+class DrivableGrid:
+    """A lattice over the map. Every move between two passable nodes keeps `radius` clear.
+
+    `obstacles` adds what the map does not show, such as a fence or a dead robot.
+    """
+
+    def __init__(
+        self,
+        occupancy: OccupancyMap,
+        radius: float,
+        obstacles: Clearance | None = None,
+        spacing: float = SPACING,
+    ) -> None:
+        self.occupancy, self.radius, self._obstacles = occupancy, radius, obstacles
+        self._stride = spacing / occupancy.resolution
+        self.spacing = spacing
+        shape = [math.ceil(cells / self._stride) for cells in occupancy.cells.shape]
+        self.room = np.empty(shape, np.float32)
+        """Each node's clearance."""
+        for top in range(0, shape[0], BLOCK_ROWS):
+            rows = np.arange(top, min(top + BLOCK_ROWS, shape[0]))
+            self.room[rows] = self.clearance(self.point(rows[:, None], np.arange(shape[1])))
+        # An obstacle between two diagonal neighbours is nearer to the move than to either.
+        self.passable = self.room >= math.sqrt(radius**2 + spacing**2 / 2)
+
+    def clearance(self, points: np.ndarray) -> np.ndarray:
+        room = self.occupancy.clearance(points)
+        return np.minimum(room, self._obstacles(points)) if self._obstacles else room
+
+    def point(self, row: Any, column: Any) -> Any:
+        return self.occupancy.to_world((column + 1j * row + (0.5 + 0.5j)) * self._stride)
+
+    def cell(self, points: Any) -> tuple[Any, Any]:
+        """Return the row and column of the nearest node, passable or not."""
+        cells = np.asarray(self.occupancy.to_cells(points)) / self._stride
+        rows, columns = self.room.shape
+        return (
+            np.clip(cells.imag, 0, rows - 1).astype(np.intp),
+            np.clip(cells.real, 0, columns - 1).astype(np.intp),
+        )
+
+    @cached_property
+    def graph(self) -> GridGraph:
+        """Moves along a wall cost up to twice their length, so drives keep to the middle."""
+        tightness = np.clip(1 - (self.room - self.radius) / COMFORT, 0, 1)
+        return GridGraph(self.passable, 1 + tightness**2)
+
+    def nearest(
+        self,
+        point: Point,
+        within: float,
+        among: np.ndarray | None = None,
+        through_walls: bool = False,
+    ) -> Cell | None:
+        """Return the nearest passable node, or node of `among`, that the point can see."""
+        row, column = self.cell(point)
+        nodes = math.ceil(within / self.spacing) + 1
+        top, left = max(row - nodes, 0), max(column - nodes, 0)
+        allowed = self.passable if among is None else among
+        rows, columns = np.nonzero(allowed[top : row + nodes + 1, left : column + nodes + 1])
+        points = self.point(rows + top, columns + left)
+        distances = np.abs(points - point)
+        for index in np.argsort(distances, kind="stable"):
+            if distances[index] > within:
+                break
+            if through_walls or not self.occupancy.walls(point, points[index])[0]:
+                return int(rows[index] + top), int(columns[index] + left)
+        return None
+
+    def entry(self, point: Point) -> Cell | None:
+        """Return the node at which a robot that stands here joins the lattice."""
+        return self.nearest(point, self.radius + 3 * self.spacing)
+
+    def field(self, point: Point) -> DistanceField:
+        """Return the cost of driving from a point to every node, in nodes' spacings."""
+        entry = self.entry(point)
+        return self.graph.field([entry] if entry else [])
+
+    def drive(
+        self, start: Point, goal: Point, field: DistanceField | None = None
+    ) -> tuple[Point, ...] | None:
+        """Return a short polyline from start to goal, or None. `field` is the start's, if known."""
+        first, last = self.entry(start), self.entry(goal)
+        if first is None or last is None:
+            return None
+        cells = field.path_to(last) if field else self.graph.path(first, last)
+        if cells is None:
+            return None
+        points = np.array([start, *self.point(*np.transpose(cells)), goal])
+        return shortened(points, self.clearance, self.radius, self.spacing / 2)
+
+
+def shortened(
+    points: np.ndarray, clearance: Clearance, radius: float, step: float
+) -> tuple[Point, ...]:
+    """Replace runs of a path by straight lines that are as clear of obstacles as they were.
+
+    A line keeps `radius` clear wherever the path does. It also keeps the room that the path has
+    at the same share of its way, up to COMFORT more. It is checked every `step` metres.
+    """
+    needed = np.minimum(clearance(points), radius + COMFORT)
+    least = math.hypot(radius, step / 2)
+
+    def is_clear(first: int, last: int) -> bool:
+        shares = np.linspace(0, 1, int(abs(points[last] - points[first]) / step) + 2)
+        room = clearance(points[first] + shares * (points[last] - points[first]))
+        run = needed[first : last + 1]
+        # A lattice path zigzags by a step, which a line cannot follow.
+        local = np.interp(shares * (last - first), np.arange(len(run)), run) - step
+        return bool(np.all(room >= np.maximum(local, np.clip(run.min(), step / 2, least))))
+
+    kept = [0]
+    while (first := kept[-1]) < len(points) - 1:
+        last, stride = first + 1, len(points) - first - 2
+        while stride:
+            if last + stride < len(points) and is_clear(first, last + stride):
+                last += stride
+            else:
+                stride //= 2
+        kept.append(last)
+    return tuple(complex(point) for point in points[kept])
+
+
+def length_of(polyline: Sequence[Point]) -> float:
+    return sum(abs(b - a) for a, b in pairwise(polyline))

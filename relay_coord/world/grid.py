@@ -1,0 +1,94 @@
+"""Shortest paths on a boolean grid, by SciPy's Dijkstra. Import this only where there is a map.
+
+A cell is a pair (row, column). Moves go to the eight neighbours and never cut a corner.
+"""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import dijkstra
+
+Cell = tuple[int, int]
+
+MOVES = [(up, right) for up in (-1, 0, 1) for right in (-1, 0, 1) if up or right]
+
+
+class GridGraph:
+    """A move costs its length in cells, times the mean `cost` of its two cells if one is given."""
+
+    def __init__(self, passable: np.ndarray, cost: np.ndarray | None = None) -> None:
+        self.passable = passable
+        self.rows, self.columns = (axis.astype(np.int32) for axis in np.nonzero(passable))
+        count = len(self.rows)
+        padded = np.full(np.add(passable.shape, 2), -1, np.int32)
+        self.node = padded[1:-1, 1:-1]
+        """Each passable cell's index into `rows`, `columns` and the distances; else -1."""
+        self.node[passable] = np.arange(count, dtype=np.int32)
+
+        flat, width = np.flatnonzero(padded >= 0), padded.shape[1]
+        targets = np.empty((count, len(MOVES)), np.int32)
+        for index, (up, right) in enumerate(MOVES):
+            targets[:, index] = padded.take(flat + (up * width + right))
+        for index, (up, right) in enumerate(MOVES):
+            if up and right:
+                sides = targets[:, MOVES.index((up, 0))], targets[:, MOVES.index((0, right))]
+                targets[np.minimum(*sides) < 0, index] = -1
+        exists = targets >= 0
+        lengths = np.broadcast_to([math.hypot(*move) for move in MOVES], targets.shape)[exists]
+        degrees, ends = exists.sum(1), targets[exists]
+        if cost is not None:
+            own = cost[passable]
+            lengths *= (np.repeat(own, degrees) + own[ends]) / 2
+        offsets = np.concatenate(([0], np.cumsum(degrees))).astype(np.int32)
+        self.edges = csr_matrix((lengths, ends, offsets), shape=(count, count))
+
+    def field(self, sources: Iterable[Cell], limit: float = math.inf) -> "DistanceField":
+        """Return the cost of the way from the nearest passable source to every cell."""
+        nodes = [node for cell in sources if (node := self.node[cell]) >= 0]
+        if not nodes:
+            return DistanceField(self, np.full(len(self.rows), np.inf), np.full(len(self.rows), -1))
+        costs, previous, _ = dijkstra(
+            self.edges, indices=nodes, return_predecessors=True, min_only=True, limit=limit
+        )
+        return DistanceField(self, costs, previous)
+
+    def path(self, start: Cell, goal: Cell) -> list[Cell] | None:
+        """Return the cheapest path with both its ends, or None. Near goals take little time."""
+        limit = 2 * math.dist(start, goal) + 20
+        while True:
+            field = self.field([start], limit)
+            path = field.path_to(goal)
+            if path or limit == math.inf:
+                return path
+            limit = 3 * limit if limit < max(self.passable.shape) else math.inf
+
+
+@dataclass(frozen=True)
+class DistanceField:
+    graph: GridGraph
+    costs: np.ndarray
+    """By node; inf where there is no way."""
+    previous: np.ndarray
+
+    def at(self, cell: Cell) -> float:
+        node = self.graph.node[cell]
+        return float(self.costs[node]) if node >= 0 else math.inf
+
+    def as_grid(self) -> np.ndarray:
+        grid = np.full(self.graph.passable.shape, np.inf)
+        grid[self.graph.passable] = self.costs
+        return grid
+
+    def path_to(self, cell: Cell) -> list[Cell] | None:
+        """Return the cells from the nearest source to this one, or None."""
+        if self.at(cell) == math.inf:
+            return None
+        nodes = [self.graph.node[cell]]
+        while (node := self.previous[nodes[-1]]) >= 0:
+            nodes.append(node)
+        nodes.reverse()
+        rows, columns = self.graph.rows[nodes].tolist(), self.graph.columns[nodes].tolist()
+        return list(zip(rows, columns, strict=True))

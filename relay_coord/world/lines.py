@@ -1,0 +1,106 @@
+"""Which cells a straight line passes through, exactly: a thin diagonal wall never leaks.
+
+Points are in cells, column + i·row. `padded` is the array of solid cells with a solid border of
+one cell, which stands for everything outside the map.
+
+A line is walked along its longer axis. In each column it touches two cells at most: the one
+where it enters and the one where it leaves.
+"""
+
+import math
+
+import numpy as np
+
+BATCH_CELLS = 1 << 16
+"""Cells looked up at once. Arrays of this size stay in the processor's cache."""
+
+RAY_BLOCK = 32
+"""Cells that rays advance before those that have hit something are dropped."""
+
+
+def walls_on_line(padded: np.ndarray, a: complex, b: complex) -> tuple[int, float]:
+    """Return how many solid stretches lie between two points, and their share of the length."""
+    x0, y0, x1, y1 = a.real + 1, a.imag + 1, b.real + 1, b.imag + 1
+    if abs(y1 - y0) > abs(x1 - x0):
+        padded, x0, y0, x1, y1 = padded.T, y0, x0, y1, x1
+    if x1 < x0:
+        x0, y0, x1, y1 = x1, y1, x0, y0
+    slope = (y1 - y0) / (x1 - x0) if x1 > x0 else 0.0
+    first, last = (min(max(math.floor(x), 0), padded.shape[1] - 1) for x in (x0, x1))
+    columns = np.arange(first, last + 1)
+    xs = np.arange(first, last + 2, dtype=float)
+    xs[0], xs[-1] = x0, x1
+    rows = np.minimum(np.maximum(y0 + slope * (xs - x0), 0), padded.shape[0] - 1).astype(np.intp)
+    enters, leaves = padded[rows[:-1], columns], padded[rows[1:], columns]
+    walls = int(enters[0]) + np.count_nonzero(leaves > enters)
+    walls += np.count_nonzero(enters[1:] > leaves[:-1])
+    if not walls or x1 == x0:
+        return int(walls), 0.0
+    widths = xs[1:] - xs[:-1]
+    return int(walls), float(widths @ enters + widths @ leaves) / (2 * (x1 - x0))
+
+
+def walls_on_lines(
+    padded: np.ndarray, a: np.ndarray, b: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """`walls_on_line` for two flat arrays of points."""
+    walls, shares = np.zeros(len(a), np.intp), np.zeros(len(a))
+    is_steep = np.abs((b - a).imag) > np.abs((b - a).real)
+    a, b = (np.where(is_steep, 1j * p.conj(), p) + (1 + 1j) for p in (a, b))
+    a, b = np.where(b.real < a.real, (b, a), (a, b))
+    for chosen, steep in ((np.flatnonzero(~is_steep), False), (np.flatnonzero(is_steep), True)):
+        widths = np.minimum((b - a).real[chosen], max(padded.shape)) + 2
+        order = np.argsort(-widths)
+        done = 0
+        while done < len(order):
+            batch = chosen[order[done : done + 1 + int(BATCH_CELLS / widths[order[done]])]]
+            walls[batch], shares[batch] = _walk(padded, steep, a[batch, None], b[batch, None])
+            done += len(batch)
+    return walls, shares
+
+
+def _walk(
+    padded: np.ndarray, steep: bool, a: np.ndarray, b: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Walk lines of similar length from left to right. Shorter ones repeat their last cell."""
+    height, width = padded.shape[::-1] if steep else padded.shape
+    row_step, column_step = (1, height) if steep else (width, 1)
+    first, last = (np.clip(np.floor(p.real), 0, width - 1).astype(np.intp) for p in (a, b))
+    span = np.maximum((b - a).real, 1e-300)
+    columns = first + np.arange((last - first).max() + 2)
+    xs = np.where(columns > last, b.real, columns)
+    xs[:, :1] = a.real
+    xs -= a.real
+    rows = np.clip(a.imag + (b - a).imag / span * xs, 0, height - 1).astype(np.intp) * row_step
+    columns = np.minimum(columns[:, :-1], last) * column_step
+    enters, leaves = padded.take(rows[:, :-1] + columns), padded.take(rows[:, 1:] + columns)
+    walls = enters[:, 0] + (leaves > enters).sum(1) + (enters[:, 1:] > leaves[:, :-1]).sum(1)
+    solid_width = np.einsum("ij,ij->i", np.diff(xs), enters.view(np.uint8) + leaves)
+    return walls, solid_width / (2 * span[:, 0])
+
+
+def first_hits(padded: np.ndarray, origin: complex, angles: np.ndarray, reach: float) -> np.ndarray:
+    """Return how far each ray goes before it enters a solid cell: inf if further than `reach`."""
+    origin += 1 + 1j
+    height, width = padded.shape
+    is_inside = 0 <= origin.real < width and 0 <= origin.imag < height
+    if not is_inside or padded[int(origin.imag), int(origin.real)]:
+        return np.zeros(len(angles))
+    hits = np.full(len(angles), np.inf)
+    cos, sin = np.cos(angles), np.sin(angles)
+    for grid, x, y, dx, dy in (
+        (padded, origin.real, origin.imag, cos, sin),
+        (padded.T, origin.imag, origin.real, sin, cos),
+    ):
+        rays = np.flatnonzero(np.abs(dx) > 1e-12)
+        steps = np.arange(1, RAY_BLOCK + 1)
+        while len(rays):
+            forward = dx[rays, None]
+            columns = int(x) + np.where(forward > 0, steps, -steps)
+            lengths = (columns + (forward < 0) - x) / forward
+            rows = np.clip(y + lengths * dy[rays, None], 0, grid.shape[0] - 1).astype(np.intp)
+            is_solid = grid[rows, np.clip(columns, 0, grid.shape[1] - 1)]
+            hits[rays] = np.minimum(hits[rays], np.where(is_solid, lengths, np.inf).min(1))
+            rays = rays[lengths[:, -1] < np.minimum(hits[rays], reach)]
+            steps = steps + RAY_BLOCK
+    return np.where(hits <= reach, hits, np.inf)

@@ -1,0 +1,90 @@
+"""The multi-wall radio model: how much signal is lost between two points.
+
+loss = loss_at_1m + 10·exponent·log10(max(d, 1)) + wall_loss·walls + wall_loss_per_metre·depth
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from relay_coord.world.occupancy import OccupancyMap, Points
+
+MAX_WALL_DB = 1000.0
+"""Keeps a link's power finite behind any amount of rock."""
+
+
+@dataclass(frozen=True)
+class RadioModel:
+    """Powers are in dBm and losses in dB. Every method is symmetric in its two points."""
+
+    tx_power: float = 15.0
+    loss_at_1m: float = 40.0
+    exponent: float = 2.0
+    wall_loss: float = 0.0
+    sensitivity: float = -82.0
+    wall_loss_per_metre: float = 0.0
+    fading: float = 2.0
+    """The standard deviation of a simulated signal about the model's."""
+
+    def loss(self, a: Points, b: Points, occupancy: OccupancyMap | None = None) -> Any:
+        distance = _distance(a, b)
+        if isinstance(distance, float):
+            decades = math.log10(max(distance, 1.0))
+        else:
+            decades = np.log10(np.maximum(distance, 1.0))
+        return self.loss_at_1m + 10 * self.exponent * decades + self.loss_in_walls(a, b, occupancy)
+
+    def signal(self, a: Points, b: Points, occupancy: OccupancyMap | None = None) -> Any:
+        return self.tx_power - self.loss(a, b, occupancy)
+
+    def margin(self, a: Points, b: Points, occupancy: OccupancyMap | None = None) -> Any:
+        """Return the signal above the sensitivity. The link is up while this is at least 0."""
+        return self.signal(a, b, occupancy) - self.sensitivity
+
+    def power(self, a: Points, b: Points, occupancy: OccupancyMap | None = None) -> Any:
+        """Return dⁿ·10^(wall dB/10): the transmit power, over that for 1 m of open air."""
+        decibels = self.loss_in_walls(a, b, occupancy)
+        smaller: Any = min if isinstance(decibels, float) else np.minimum
+        return _distance(a, b) ** self.exponent * 10 ** (smaller(decibels, MAX_WALL_DB) / 10)
+
+    def loss_in_walls(self, a: Points, b: Points, occupancy: OccupancyMap | None) -> Any:
+        if occupancy is None or not (self.wall_loss or self.wall_loss_per_metre):
+            return 0.0
+        walls, depth = occupancy.walls(a, b)
+        return self.wall_loss * walls + self.wall_loss_per_metre * depth
+
+    @property
+    def budget(self) -> float:
+        """The margin at 1 m: what distance and walls may take before the link drops."""
+        return self.tx_power - self.loss_at_1m - self.sensitivity
+
+    def reach(self, margin: float = 0.0) -> float:
+        """Return the metres of open air at which a link is left with this margin."""
+        spare = self.budget - margin
+        return 10 ** min(spare / (10 * self.exponent), 12.0) if spare >= 0 else 0.0
+
+
+SQUARED_DISTANCE = RadioModel(exponent=2.0, wall_loss=0.0)
+"""Its `power` is d²: the cost of a link where a scenario has no `radio`."""
+
+# Walls: IEEE 802.11ax's simulation scenarios (11-14/0980) have 7 dB in an office and 5 dB in a
+# home, and 40.05 dB at 1 m. Their exponent is 2 up to 10 m (office) or 5 m (home), then 3.5; the
+# single exponents here match them at 32 m and at 15 m. COST 231's multi-wall model has exponent 2
+# and 3.4 dB or 6.9 dB a wall. Gazebo's RFComms has 40 dB and 2.5. The loss for each metre of
+# rock is no measurement: it says that a metre or two of rock ends a link.
+RADIO_PRESETS: dict[str, dict[str, float]] = {
+    "wifi_office": {"exponent": 2.5, "wall_loss": 7.0},
+    "wifi_home": {"exponent": 2.6, "wall_loss": 5.0},
+    "wifi_light_walls": {"exponent": 2.0, "wall_loss": 3.4},
+    "wifi_heavy_walls": {"exponent": 2.0, "wall_loss": 6.9},
+    "wifi_outdoors": {"exponent": 2.5, "wall_loss": 6.9},
+    "wifi_tunnel": {"exponent": 2.0, "wall_loss": 6.9, "wall_loss_per_metre": 20.0},
+}
+
+
+def _distance(a: Points, b: Points) -> Any:
+    if isinstance(a, complex) and isinstance(b, complex):
+        return abs(a - b)
+    return np.abs(np.subtract(a, b, dtype=complex))
