@@ -37,7 +37,7 @@ setup(
     package_data={
         PACKAGE: ["py.typed"],
         f"{PACKAGE}.scenario": ["schema.json", "gallery/*.yaml"],
-        f"{PACKAGE}.fleet": ["*.xml"],
+        f"{PACKAGE}.bringup": ["*.xml"],
     },
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{PACKAGE}"]),
@@ -58,7 +58,7 @@ setup(
         "jazzy": ros_wheels("ros-jazzy", rclpy="7.1.6", messages="5.3.6"),
         "generators": GENERATORS,
         "record": ["rosbags>=0.10.10"],
-        "test": ["hypothesis", "psutil", "pytest", "pytest-timeout"],
+        "test": ["hypothesis", "psutil", "pytest", "pytest-timeout", "shapely"],
         "dev": [
             "control",
             "hypothesis",
@@ -71,6 +71,7 @@ setup(
             "pytest-timeout",
             "pytest-xdist",
             "ruff",
+            "shapely",
             "types-PyYAML",
         ],
     },

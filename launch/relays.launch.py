@@ -13,15 +13,15 @@ from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from launch import LaunchContext, LaunchDescription
-from relay_coord.ending import LAUNCHER, report_error
+from relay_coord.bringup.nodes import PACKAGE, SETTINGS, NodeSpec
+from relay_coord.bringup.preparation import prepare
+from relay_coord.bringup.processes import command_line
 from relay_coord.errors import InputError, RunError
-from relay_coord.fleet.nodes import PACKAGE, SETTINGS, NodeSpec
-from relay_coord.fleet.preparation import prepare
-from relay_coord.fleet.processes import command_line
-from relay_coord.fleet.rviz import fit_view
 from relay_coord.scenario.loading import load_scenario
 from relay_coord.scenario.model import Scenario
 from relay_coord.scenario.settings import RVIZ, SCENARIO
+from relay_coord.shutdown import LAUNCHER, report_error
+from relay_coord.viz.rviz_config import fit_view
 
 ARGUMENTS = (SCENARIO, *SETTINGS, RVIZ)
 

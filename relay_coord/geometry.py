@@ -18,6 +18,19 @@ def is_sane(point: Point) -> bool:
     return abs(point.real) <= FARTHEST and abs(point.imag) <= FARTHEST
 
 
+def dot(a: Point, b: Point) -> float:
+    return a.real * b.real + a.imag * b.imag
+
+
+def cross(a: Point, b: Point) -> float:
+    """Positive if `b` points to the left of `a`."""
+    return a.real * b.imag - a.imag * b.real
+
+
+def unit(vector: Point) -> Point:
+    return vector / abs(vector) if vector else 0j
+
+
 def turned(vector: Point, angle: float) -> Point:
     return vector * cmath.rect(1.0, angle)
 

@@ -15,8 +15,10 @@ from relay_coord.planning.truncated import truncated_gains
 from relay_coord.sim.comparison import compare
 
 
-def gaps(trades, method):
-    return {trade.exchanges_per_step: trade.gap for trade in trades if trade.method == method}
+def gaps(tradeoff_points, method):
+    return {
+        trade.exchanges_per_step: trade.gap for trade in tradeoff_points if trade.method == method
+    }
 
 
 @pytest.mark.parametrize("shift", [(0, 0), (500_000, 5_400_000)])
@@ -24,22 +26,22 @@ def test_gaps_on_the_papers_scenario_are_the_known_ones_wherever_the_map_lies(sh
     data = yaml.safe_load(load_scenario("paper").text)
     for place in data["bases"] + data["relays"]:
         place["position"] = np.add(place["position"], shift)
-    trades = list(tradeoff.trades(load_scenario(data)))
+    tradeoff_points = list(tradeoff.tradeoff_points(load_scenario(data)))
 
     def rounded(method, *exchanges):
-        return [float(f"{gaps(trades, method)[count]:.1e}") for count in exchanges]
+        return [float(f"{gaps(tradeoff_points, method)[count]:.1e}") for count in exchanges]
 
     assert rounded(tradeoff.TRUNCATED, 1, 2, 3, 4) == [1.7e-2, 7.7e-4, 6.0e-5, 5.4e-6]
     assert rounded(tradeoff.FILTER, 1, 2, 3, 5) == [3.7e-3, 2.2e-4, 2.1e-5, 2.2e-7]
     assert rounded(tradeoff.JACOBI, 4) == [3.4e-3]
-    assert gaps(trades, tradeoff.TRUNCATED)[6] < tradeoff.NO_GAP
+    assert gaps(tradeoff_points, tradeoff.TRUNCATED)[6] < tradeoff.NO_GAP
 
 
 def test_subgradients_gap_is_that_of_a_run_from_random_starts():
     scenario = load_scenario(chain([(1, 3), (2, 4), (9, 2)], cost=BRISK | {"alpha": 0.8}))
     run = plan(scenario, "eap2", solver="subgradient").guarantees
-    trades = tradeoff.trades(scenario)
-    assert gaps(trades, tradeoff.SUBGRADIENT) == {201: pytest.approx(run.gap, rel=1e-3)}
+    tradeoff_points = tradeoff.tradeoff_points(scenario)
+    assert gaps(tradeoff_points, tradeoff.SUBGRADIENT) == {201: pytest.approx(run.gap, rel=1e-3)}
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -87,4 +89,4 @@ def test_progress_counts_every_frame_even_of_a_fleet_with_nothing_to_do():
     scenario = load_scenario(chain([(0, 0)], span=0))
     result = compare(scenario, 5, lambda work, steps: heard.append(steps))
     assert sum(heard) == 6 * (5 + 1)
-    assert {trade.gap for trade in result.trades} == {0}
+    assert {trade.gap for trade in result.tradeoff_points} == {0}

@@ -2,10 +2,10 @@
 
 import pytest
 
-from relay_coord.fleet.discovery import (
-    CROWD,
+from relay_coord.bringup.discovery import (
     LOOPBACK_ONLY,
     MANY_PROCESSES,
+    MAX_DEFAULT_PROCESSES,
     RANGE,
     discovery_environment,
 )
@@ -26,19 +26,24 @@ def installed(tmp_path, monkeypatch):
     return install
 
 
-@pytest.mark.parametrize("processes", [1, CROWD + 1])
+@pytest.mark.parametrize("processes", [1, MAX_DEFAULT_PROCESSES + 1])
 @pytest.mark.parametrize(("is_simulated", "present"), [(False, {}), (True, {RANGE: "SUBNET"})])
 def test_real_robots_and_a_wider_range_are_left_alone(is_simulated, processes, present):
     assert discovery_environment(is_simulated, processes, present) == {}
 
 
 def test_a_small_simulated_fleet_needs_only_the_range():
-    assert discovery_environment(True, CROWD, {}) == {RANGE: "LOCALHOST"}
-    assert discovery_environment(True, CROWD, {"ROS_DISTRO": "humble"})["ROS_LOCALHOST_ONLY"] == "1"
+    assert discovery_environment(True, MAX_DEFAULT_PROCESSES, {}) == {RANGE: "LOCALHOST"}
+    assert (
+        discovery_environment(True, MAX_DEFAULT_PROCESSES, {"ROS_DISTRO": "humble"})[
+            "ROS_LOCALHOST_ONLY"
+        ]
+        == "1"
+    )
 
 
 def test_a_crowd_on_fast_dds_is_kept_to_loopback_by_its_profile(installed):
-    added = discovery_environment(True, CROWD + 1, installed("rmw_fastrtps_cpp"))
+    added = discovery_environment(True, MAX_DEFAULT_PROCESSES + 1, installed("rmw_fastrtps_cpp"))
     assert added[PROFILE] == str(LOOPBACK_ONLY)
     assert (added[RANGE], added["RMW_IMPLEMENTATION"]) == ("SYSTEM_DEFAULT", "rmw_fastrtps_cpp")
 
@@ -56,6 +61,6 @@ def test_a_crowd_on_fast_dds_is_kept_to_loopback_by_its_profile(installed):
 def test_a_crowd_keeps_the_range_where_that_profile_would_not_do(
     installed, middleware, present, profile
 ):
-    added = discovery_environment(True, CROWD + 1, installed(middleware) | present)
+    added = discovery_environment(True, MAX_DEFAULT_PROCESSES + 1, installed(middleware) | present)
     assert (added[RANGE], added.get(PROFILE)) == ("LOCALHOST", profile)
     assert "RMW_IMPLEMENTATION" not in added

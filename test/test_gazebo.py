@@ -12,11 +12,11 @@ from support.scenarios import chain, saved
 from support.tools import require, require_module
 
 from relay_coord import load_scenario
+from relay_coord.bringup.nodes import SETTINGS, fleet_nodes
+from relay_coord.bringup.preparation import prepare
+from relay_coord.dependencies import gazebo_command
 from relay_coord.errors import RunError
-from relay_coord.fleet.gazebo import bridge_text, world_text
-from relay_coord.fleet.installed import gazebo_command
-from relay_coord.fleet.nodes import SETTINGS, fleet_nodes
-from relay_coord.fleet.preparation import prepare
+from relay_coord.sim.gazebo.world import bridge_text, world_text
 
 DEFAULTS = {setting.name: setting.default for setting in SETTINGS}
 

@@ -14,7 +14,7 @@ import yaml
 from support.scenarios import chain
 
 from relay_coord import load_scenario, plan
-from relay_coord.fleet.nodes import SETTINGS
+from relay_coord.bringup.nodes import SETTINGS
 from relay_coord.scenario.settings import RVIZ
 
 ROOT = Path(__file__).parents[1]

@@ -7,7 +7,7 @@ import struct
 import sys
 import termios
 
-from relay_coord.report.progress import Progress
+from relay_coord.analysis.progress import Progress
 
 
 def test_without_a_terminal_there_is_one_whole_line_in_ten_seconds(capsys):

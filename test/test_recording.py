@@ -11,10 +11,10 @@ from support.runs import in_real_time, serialised, simulated
 from support.scenarios import chain, saved
 
 from relay_coord import load_scenario, plan
+from relay_coord.analysis import recording
+from relay_coord.analysis.recording import HEADER, Recorder, message_types
 from relay_coord.errors import InputError
 from relay_coord.protocol.messages import Position
-from relay_coord.report import recording
-from relay_coord.report.recording import HEADER, Recorder, message_types
 
 rosbag2 = pytest.importorskip("rosbags.rosbag2")
 
@@ -61,8 +61,8 @@ def test_report_gives_the_runs_tally_and_each_relays_share(report, tmp_path):
     facts = report(record(tmp_path / "bag"))
     assert (facts["steps"], facts["policy"], facts["notes"]) == (60, "eap3", [])
     assert facts["total_cost"] == pytest.approx(TRUTH.total_cost)
-    shares = [own["link_cost"] + own["move_cost"] for own in facts["relays"].values()]
-    assert shares == pytest.approx(TRUTH.relay_link_cost + TRUTH.relay_move_cost)
+    relay_plans = [own["link_cost"] + own["move_cost"] for own in facts["relays"].values()]
+    assert relay_plans == pytest.approx(TRUTH.relay_link_cost + TRUTH.relay_move_cost)
     assert facts["relays"]["r2"]["path_length"] >= abs(5 - (4 - 2j)) - 0.01
     assert facts["links"][1] == {
         "between": ["r1", "r2"],

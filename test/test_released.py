@@ -11,7 +11,7 @@ from support.released import DATA, JSON_COMMANDS, key_paths, options_in, release
 from support.tools import require_module
 
 import relay_coord
-from relay_coord.fleet.nodes import SETTINGS
+from relay_coord.bringup.nodes import SETTINGS
 from relay_coord.scenario.settings import RVIZ, SCENARIO
 
 

@@ -8,17 +8,17 @@ import yaml
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
-from support.runs import in_real_time, painter_of, scene_after, simulated
+from support.runs import in_real_time, scene_after, scene_builder_of, simulated
 from support.scenarios import chain
 
 from relay_coord import load_scenario
-from relay_coord.fleet.rviz import fit_view
 from relay_coord.protocol.messages import Position
-from relay_coord.report import painter as painting
-from relay_coord.report.canvas import INCHES, Canvas
-from relay_coord.report.film import MOST_FRAMES, Film
-from relay_coord.report.scene import CENTRE_FRAME, LINK_COLOURS, Scene, Shape
-from relay_coord.report.states import DEAD, FOLLOWING, HALTED, OFF_PLAN, STANDING, UNHEARD
+from relay_coord.viz import scene_builder as painting
+from relay_coord.viz.canvas import INCHES, Canvas
+from relay_coord.viz.film import MOST_FRAMES, Film
+from relay_coord.viz.relay_states import DEAD, FOLLOWING, HALTED, OFF_PLAN, STANDING, UNHEARD
+from relay_coord.viz.rviz_config import fit_view
+from relay_coord.viz.scene import CENTRE_FRAME, LINK_COLOURS, Scene, Shape
 
 SCENARIO = load_scenario(chain([(1, 3), (4, -2), (5, 4)]))
 HEARD = in_real_time(SCENARIO, simulated(SCENARIO, 50)[1])
@@ -41,7 +41,7 @@ def test_a_settled_fleet_stands_on_its_resting_places_with_trails_from_the_start
 
 def test_links_are_coloured_by_power_and_not_by_length():
     links = [["a", "r1", 1e-6], ["r1", "b", 5.0]]
-    scene = painter_of(load_scenario(chain([(8, 0)], links=links)), []).scene(0.0)
+    scene = scene_builder_of(load_scenario(chain([(8, 0)], links=links)), []).scene(0.0)
     assert scene.on("links")[0].colours[::2] == (LINK_COLOURS[0], LINK_COLOURS[-1])
 
 
@@ -65,29 +65,31 @@ def test_a_dead_relay_is_marked_and_its_neighbours_are_linked():
     ],
 )
 def test_a_relays_own_word_gives_its_colour_and_the_reason(message, state, caption):
-    painter = painter_of(SCENARIO, HEARD)
-    painter.statuses.hear(NOW, "r1", message)
-    scene = painter.scene(NOW)
+    scene_builder = scene_builder_of(SCENARIO, HEARD)
+    scene_builder.statuses.hear(NOW, "r1", message)
+    scene = scene_builder.scene(NOW)
     assert scene.on("relays")[0].colours[0] == state.colour
     assert (texts(scene, "names")[0], texts(scene, "states")) == (f"r1 ({state.word})", [caption])
 
 
 def test_a_silent_relay_has_a_reason_only_while_it_still_gives_one():
-    painter = painter_of(SCENARIO, HEARD)
-    painter.statuses.hear(NOW, "r1", "standing still: it hears nobody")
-    painter.statuses.hear(NOW + 3.5, "r2", "standing still: its pose is stale")
-    assert texts(painter.scene(NOW + 4), "states") == [
+    scene_builder = scene_builder_of(SCENARIO, HEARD)
+    scene_builder.statuses.hear(NOW, "r1", "standing still: it hears nobody")
+    scene_builder.statuses.hear(NOW + 3.5, "r2", "standing still: its pose is stale")
+    assert texts(scene_builder.scene(NOW + 4), "states") == [
         "r1, r3: dead (silent)\nr2: dead (its pose is stale)"
     ]
 
 
 def test_relays_that_are_yet_to_start_are_not_dead():
-    assert painter_of(SCENARIO, []).scene(0.0).on("relays")[0].colours == (UNHEARD.colour,) * 3
+    assert (
+        scene_builder_of(SCENARIO, []).scene(0.0).on("relays")[0].colours == (UNHEARD.colour,) * 3
+    )
 
 
 def test_a_base_that_roams_for_ever_is_followed_by_a_trail_of_bounded_length():
     heard = [(step * 0.1, "b", Position(complex(10, step), 0.0)) for step in range(5000)]
-    scene = painter_of(SCENARIO, heard).scene(500.0)
+    scene = scene_builder_of(SCENARIO, heard).scene(500.0)
     assert scene.on("bases")[0].points == (0, 10 + 4999j)
     assert 10 < len(scene.on("trails")[0].points) < painting.MOST_TRAIL_POINTS / 5
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from relay_coord import load_scenario, plan
 from relay_coord.agent.agent import PLANNER
-from relay_coord.controller import Controller
+from relay_coord.agent.controller import Controller
 from relay_coord.geometry import Pose, is_sane
 from relay_coord.protocol import wire
 from relay_coord.protocol.messages import Beacon, Estimate, Position
@@ -16,7 +16,7 @@ from relay_coord.protocol.messages import Beacon, Estimate, Position
 PAPER = load_scenario("paper")
 PLANS = [plan(PAPER, policy) for policy in ("optimal", "eap1", "filter", "stream")]
 PLANS.append(plan(PAPER, solver="subgradient", rounds=20))
-SHARES = [made.shares()[1] for made in PLANS]
+SHARES = [made.relay_plans()[1] for made in PLANS]
 
 scalars = (
     st.none() | st.booleans() | st.integers() | st.floats() | st.sampled_from(list(PAPER.starts))
@@ -31,8 +31,8 @@ values = st.recursive(
 
 
 @st.composite
-def damaged_shares(draw):
-    data = part = json.loads(wire.encode_share(draw(st.sampled_from(SHARES))))
+def damaged_relay_plans(draw):
+    data = part = json.loads(wire.encode_relay_plan(draw(st.sampled_from(SHARES))))
     part = draw(st.sampled_from([data, data["gains"], data["gains"]]))
     while True:
         key = draw(st.sampled_from(list(part) if isinstance(part, dict) else range(len(part))))
@@ -46,8 +46,13 @@ def test_messages_come_back_as_they_were_sent():
     estimate, beacon = Estimate(2**48, 2**32 - 1, 3, (1 + 2j, -3j)), Beacon(2**47, 9, 8, 7, 6, True)
     assert wire.decode_estimate(wire.encode_estimate(estimate)) == estimate
     assert wire.decode_beacon(wire.encode_beacon(beacon)) == beacon
-    assert [wire.decode_share(wire.encode_share(share)) for share in SHARES] == SHARES
-    assert wire.decode_overview(wire.encode_overview(PLANS[0].overview())) == PLANS[0].overview()
+    assert [
+        wire.decode_relay_plan(wire.encode_relay_plan(relay_plan)) for relay_plan in SHARES
+    ] == SHARES
+    assert (
+        wire.decode_plan_summary(wire.encode_plan_summary(PLANS[0].plan_summary()))
+        == PLANS[0].plan_summary()
+    )
 
 
 @pytest.mark.parametrize(
@@ -58,8 +63,8 @@ def test_messages_come_back_as_they_were_sent():
         (wire.decode_estimate, [2.0, 1.0, 1.0, math.nan, 0.0], "not finite"),
         (wire.decode_estimate, [0.0] * 100_001, "oversized"),
         (wire.decode_beacon, [math.inf] * 6, "malformed"),
-        (wire.decode_share, "[" * 100_000, "malformed"),
-        (wire.decode_share, " " * (wire.MAX_TEXT + 1), "oversized"),
+        (wire.decode_relay_plan, "[" * 100_000, "malformed"),
+        (wire.decode_relay_plan, " " * (wire.MAX_TEXT + 1), "oversized"),
     ],
     ids=range(7),
 )
@@ -75,17 +80,17 @@ def test_a_decoder_gives_a_message_or_refuses(numbers, data):
         assert wire.encode_estimate(wire.decode_estimate(numbers)) == numbers
     with suppress(wire.BadMessage):
         assert wire.decode_beacon(numbers).scenario == numbers[0]
-    for decode in (wire.decode_share, wire.decode_overview):
+    for decode in (wire.decode_relay_plan, wire.decode_plan_summary):
         with pytest.raises(wire.BadMessage):
             decode(json.dumps(data))
 
 
 @settings(max_examples=500)
-@given(damaged_shares(), st.lists(st.complex_numbers(max_magnitude=1e100), max_size=3))
+@given(damaged_relay_plans(), st.lists(st.complex_numbers(max_magnitude=1e100), max_size=3))
 def test_no_share_or_estimate_makes_a_relay_fail(text, points):
     relay = Controller(PAPER, "relay2", 0.1)
     with suppress(wire.BadMessage):
-        relay.agent.hear(0.0, PLANNER, wire.decode_share(text))
+        relay.agent.hear(0.0, PLANNER, wire.decode_relay_plan(text))
     commands = []
     for now in (0.0, 2.0, 2.1, 2.2):
         relay.sense(now, Pose(1j))
@@ -93,7 +98,7 @@ def test_no_share_or_estimate_makes_a_relay_fail(text, points):
         for name in PAPER.relay_named:
             relay.agent.hear(now, name, Position(PAPER.starts[name], now, relay.agent.clock.step))
             for number in range(4):
-                step, number_of_plan = relay.agent.clock.step, relay.agent.charter.plan
+                step, number_of_plan = relay.agent.clock.step, relay.agent.law_selector.plan
                 relay.agent.hear(now, name, Estimate(number_of_plan, step, number, tuple(points)))
         commands.append(relay.update(now + 0.07).command)
     assert all(is_sane(command.linear / 100) for command in commands if command)

@@ -5,14 +5,21 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from typing import Any
 
-from relay_coord.agent.charter import Charter
 from relay_coord.agent.clock import StepClock
+from relay_coord.agent.estimate_buffer import EstimateBuffer
 from relay_coord.agent.law import Heard, Law, Rounds, View
-from relay_coord.agent.mailbox import Mailbox
-from relay_coord.agent.roster import Positions, Roster
+from relay_coord.agent.law_selector import LawSelector
+from relay_coord.agent.neighbour_table import NeighbourTable, Positions
 from relay_coord.errors import some_of
 from relay_coord.geometry import Point, is_sane
-from relay_coord.protocol.messages import POSITION_CYCLE, Beacon, Estimate, Message, Position, Share
+from relay_coord.protocol.messages import (
+    POSITION_CYCLE,
+    Beacon,
+    Estimate,
+    Message,
+    Position,
+    RelayPlan,
+)
 from relay_coord.protocol.stop import StopSwitch
 from relay_coord.protocol.wire import BadMessage
 from relay_coord.scenario.model import Scenario
@@ -20,7 +27,7 @@ from relay_coord.scenario.model import Scenario
 BEACONS_PER_SILENCE = 6
 """Beacons in each `dead_after`, so that losing a few means nothing."""
 
-BRIEFING = 1.0
+STOP_STATE_WAIT = 1.0
 """Seconds that a new relay waits for a peer's beacon, which would tell it of a stop."""
 
 PLANNER = "the planner"
@@ -34,26 +41,26 @@ class Decision:
 
     move: Point = 0j
     imbalance: float = 0.0
-    doubt: str = ""
+    hold_reason: str = ""
 
 
 class Agent:
     def __init__(self, scenario: Scenario, name: str) -> None:
         self._scenario = scenario
         self.positions = Positions(scenario)
-        self.roster = Roster(scenario, name, self.positions)
-        self.charter = Charter(scenario, name, self.roster)
+        self.neighbour_table = NeighbourTable(scenario, name, self.positions)
+        self.law_selector = LawSelector(scenario, name, self.neighbour_table)
         self.clock = StepClock(scenario.step_period)
         self.stop = StopSwitch()
         self.outbox: list[Message] = []
         self.dropped: Counter[str] = Counter()
-        self.strangers: set[str] = set()
+        self.mismatched: set[str] = set()
         """Those whose latest word came from another scenario."""
         self.steps = self.late_steps = 0
-        self._mailbox = Mailbox()
+        self._estimate_buffer = EstimateBuffer()
         self._beacon: Beacon | None = None
         self._beacon_due = -math.inf
-        self._briefed_at = math.inf
+        self._stop_state_known_at = math.inf
         self._here: Point | None = None
         self.is_deciding = False
         self._rounds: Rounds | None = None
@@ -65,7 +72,7 @@ class Agent:
         """When `update` is due, if no message comes first."""
         return self.clock.deadline if self.is_deciding else self.clock.next_begins
 
-    def hear(self, now: float, sender: str, message: Message | Share) -> None:
+    def hear(self, now: float, sender: str, message: Message | RelayPlan) -> None:
         try:
             if isinstance(message, Position):
                 if not is_sane(message.point):
@@ -90,54 +97,56 @@ class Agent:
         return decision
 
     def _hear_estimate(self, sender: str, estimate: Estimate) -> None:
-        law = self.charter.law
-        if estimate.plan != self.charter.plan:
+        law = self.law_selector.law
+        if estimate.plan != self.law_selector.plan:
             raise BadMessage("foreign")
-        if law and self.charter.follows_plan and sender in law.peers:
+        if law and self.law_selector.follows_plan and sender in law.peers:
             if not law.expects(sender, estimate.values):
                 raise BadMessage("malformed")
             self.clock.hear(estimate.step)
-            self._mailbox.put(sender, estimate)
+            self._estimate_buffer.put(sender, estimate)
 
-    def _hear_state(self, sender: str, message: Beacon | Share) -> None:
+    def _hear_state(self, sender: str, message: Beacon | RelayPlan) -> None:
         if message.scenario != self._scenario.fingerprint:
-            self.strangers.add(sender)
+            self.mismatched.add(sender)
             raise BadMessage("foreign")
-        if isinstance(message, Share):
-            self.charter.adopt(message)
+        if isinstance(message, RelayPlan):
+            self.law_selector.adopt(message)
         else:
-            self.charter.beacons[sender] = message
+            self.law_selector.beacons[sender] = message
             self.clock.hear(message.step)
-            self._briefed_at = -math.inf
-        self.strangers.discard(sender)
+            self._stop_state_known_at = -math.inf
+        self.mismatched.discard(sender)
         self.stop.merge(message.stop_count)
 
     def _begin(self, now: float, here: Point | None) -> None:
         self.clock.begin(now)
         self.steps += 1
         self._here, self.is_deciding, self._rounds, self._round = here, True, None, 0
-        law = self.charter.law
+        law = self.law_selector.law
         if here is not None:
-            self._briefed_at = min(self._briefed_at, now + BRIEFING * bool(self.roster.peers))
-            self.roster.review(now)
-        self.charter.review(now)
-        if self.charter.law is not law:
-            self._mailbox = Mailbox()
-        self._mailbox.discard_old(self.clock.step)
+            self._stop_state_known_at = min(
+                self._stop_state_known_at, now + STOP_STATE_WAIT * bool(self.neighbour_table.peers)
+            )
+            self.neighbour_table.review(now)
+        self.law_selector.review(now)
+        if self.law_selector.law is not law:
+            self._estimate_buffer = EstimateBuffer()
+        self._estimate_buffer.discard_old(self.clock.step)
         self._send_beacon(now)
         if here is not None:
             self.outbox.append(Position(here, now, self.clock.step % POSITION_CYCLE))
-            if self.charter.law and (opening := self.charter.law.opening()) is not None:
-                self.outbox.append(Estimate(self.charter.plan, self.clock.step, 0, opening))
+            if self.law_selector.law and (opening := self.law_selector.law.opening()) is not None:
+                self.outbox.append(Estimate(self.law_selector.plan, self.clock.step, 0, opening))
 
     def _send_beacon(self, now: float) -> None:
-        charter, located = self.charter, self._here is not None
+        law_selector, located = self.law_selector, self._here is not None
         state = Beacon(
             self._scenario.fingerprint,
-            charter.plan,
+            law_selector.plan,
             0,
             self.stop.count,
-            charter.hops_to_misfit,
+            law_selector.hops_to_off_plan,
             located,
         )
         interval = self._scenario.dead_after / BEACONS_PER_SILENCE
@@ -148,25 +157,27 @@ class Agent:
 
     def _advance(self, now: float, out_of_time: bool) -> Decision | None:
         """Run as many rounds as have been answered. Out of time, finish with what there is."""
-        if doubt := self._certain_doubt():
-            return self._decided(Decision(doubt=doubt))
-        assert self.charter.law and self._here is not None
-        law, step = self.charter.law, self.clock.step
+        if hold_reason := self._own_hold_reason():
+            return self._decided(Decision(hold_reason=hold_reason))
+        assert self.law_selector.law and self._here is not None
+        law, step = self.law_selector.law, self.clock.step
         try:
             if self._rounds is None:
                 if not (out_of_time or self._has_heard_positions(now, law)):
                     return None
-                if doubt := self._doubt_of_others(now):
-                    return self._decided(Decision(doubt=doubt))
+                if hold_reason := self._peer_hold_reason(now):
+                    return self._decided(Decision(hold_reason=hold_reason))
                 view = self._view(self._here, law)
                 self._rounds, self._imbalance = law.step(view), law.imbalance(view)
                 self._answer(None, out_of_time)
-            while out_of_time or len(self._mailbox.round(step, self._round)) == len(law.peers):
-                self._answer(self._mailbox.round(step, self._round), out_of_time)
+            while out_of_time or len(self._estimate_buffer.round(step, self._round)) == len(
+                law.peers
+            ):
+                self._answer(self._estimate_buffer.round(step, self._round), out_of_time)
         except StopIteration as finished:
             self.late_steps += out_of_time
             if not is_sane(finished.value):
-                return self._decided(Decision(doubt="its move is not finite"))
+                return self._decided(Decision(hold_reason="its move is not finite"))
             return self._decided(Decision(finished.value, self._imbalance))
         return None
 
@@ -175,36 +186,42 @@ class Agent:
         values = next(self._rounds) if heard is None else self._rounds.send(heard)
         self._round += 1
         if not out_of_time:
-            self.outbox.append(Estimate(self.charter.plan, self.clock.step, self._round, values))
+            self.outbox.append(
+                Estimate(self.law_selector.plan, self.clock.step, self._round, values)
+            )
 
     def _decided(self, decision: Decision) -> Decision:
         self.is_deciding = False
         return decision
 
-    def _certain_doubt(self) -> str:
+    def _own_hold_reason(self) -> str:
         """Return a reason to stand still that no waiting can remove."""
         if self.stop.stopped:
             return STOPPED
         if self._here is None:
             return "it has no pose"
-        if self.strangers and (strangers := self.strangers.intersection(self.roster.peers)):
-            return f"{some_of(sorted(strangers))} runs another scenario"
-        if not self.charter.law:
-            foreign = PLANNER in self.strangers
+        if self.mismatched and (
+            mismatched := self.mismatched.intersection(self.neighbour_table.peers)
+        ):
+            return f"{some_of(sorted(mismatched))} runs another scenario"
+        if not self.law_selector.law:
+            foreign = PLANNER in self.mismatched
             return "the planner runs another scenario" if foreign else "waiting for a plan"
-        return "it hears nobody" if self.roster.hears_nobody else ""
+        return "it hears nobody" if self.neighbour_table.hears_nobody else ""
 
-    def _doubt_of_others(self, now: float) -> str:
-        unheard = self.roster.unheard(now) or (self.roster.peers if now < self._briefed_at else [])
+    def _peer_hold_reason(self, now: float) -> str:
+        unheard = self.neighbour_table.unheard(now) or (
+            self.neighbour_table.peers if now < self._stop_state_known_at else []
+        )
         return f"waiting for {some_of(unheard)}" if unheard else ""
 
     def _has_heard_positions(self, now: float, law: Law[Any]) -> bool:
         step = self.clock.step
-        if now < self._briefed_at or self.positions.lag(step, law.peers):
+        if now < self._stop_state_known_at or self.positions.lag(step, law.peers):
             return False
-        return law.opening() is None or len(self._mailbox.round(step, 0)) == len(law.peers)
+        return law.opening() is None or len(self._estimate_buffer.round(step, 0)) == len(law.peers)
 
     def _view(self, here: Point, law: Law[Any]) -> View:
         positions = {name: self.positions.latest[name] for name in law.gains.weights}
         lag = self.positions.lag(self.clock.step, law.peers)
-        return View(here, positions, lag, self._mailbox.openings())
+        return View(here, positions, lag, self._estimate_buffer.openings())

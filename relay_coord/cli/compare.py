@@ -3,6 +3,7 @@
 import argparse
 from pathlib import Path
 
+from relay_coord.analysis.text import energy, percent, table
 from relay_coord.cli.common import (
     add_json,
     add_out,
@@ -13,15 +14,14 @@ from relay_coord.cli.common import (
     progress,
 )
 from relay_coord.planning.planner import POLICIES
-from relay_coord.planning.tradeoff import Trade
-from relay_coord.report import side_by_side
-from relay_coord.report.pictures import check_picture
-from relay_coord.report.text import energy, percent, table
+from relay_coord.planning.tradeoff import TradeoffPoint
 from relay_coord.scenario.loading import load_scenario
 from relay_coord.scenario.model import Scenario
 from relay_coord.scenario.settings import STEPS
 from relay_coord.sim.comparison import Comparison, compare
 from relay_coord.sim.simulation import DEFAULT_STEPS
+from relay_coord.viz import side_by_side
+from relay_coord.viz.pictures import check_picture
 
 EXAMPLE = "relay-coord compare three_bases --steps 500 --out figures"
 
@@ -70,11 +70,11 @@ def run(arguments: argparse.Namespace) -> int:
 
 def _draw(result: Comparison, gaps: Path, stage_costs: Path, totals: Path, paths: Path) -> None:
     planned = [
-        Trade(policy, outcome.exchanges_per_step, result.promised[policy].gap)
+        TradeoffPoint(policy, outcome.exchanges_per_step, result.promised[policy].gap)
         for policy, outcome in result.outcomes.items()
         if policy != "optimal"  # its one exchange is with everybody
     ]
-    side_by_side.draw_gap_against_exchanges(gaps, result.trades, planned)
+    side_by_side.draw_gap_against_exchanges(gaps, result.tradeoff_points, planned)
     side_by_side.draw_stage_costs(stage_costs, result.outcomes, "Links and driving")
     side_by_side.draw_totals(totals, result.outcomes)
     side_by_side.draw_trajectories(paths, result.outcomes)

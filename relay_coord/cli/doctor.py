@@ -5,21 +5,21 @@ from dataclasses import asdict, replace
 from functools import partial
 
 from relay_coord.cli.common import add_json, add_scenario, add_settings, print_json
+from relay_coord.doctor.diagnosis import Diagnosis
+from relay_coord.doctor.survey import Finding, RobotSurvey, Survey
 from relay_coord.errors import InputError, quoted, suggest
-from relay_coord.fleet.diagnosis import Diagnosis
-from relay_coord.fleet.survey import Finding, RobotSurvey, Survey
-from relay_coord.fleet.wiring import as_simulated
-from relay_coord.scenario import words
+from relay_coord.scenario import parsers
 from relay_coord.scenario.loading import load_scenario
 from relay_coord.scenario.model import Relay, Scenario
 from relay_coord.scenario.settings import NODE_SIM, ONLY, Setting
+from relay_coord.scenario.simulators import as_simulated
 
 EXAMPLE = "relay-coord doctor room --only relay1"
 
 ROBOTS = replace(ONLY, description="look only at these relays' robots, with commas")
 TIMEOUT = Setting(
     "timeout",
-    partial(words.number, low=1, high=3600),
+    partial(parsers.number, low=1, high=3600),
     6.0,
     "seconds that a fault must last to be reported; raise it on a slow network (default: 6)",
 )
@@ -33,7 +33,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     chosen = _chosen(load_scenario(arguments.scenario), arguments.only)
-    from relay_coord.ros.doctor import examine
+    from relay_coord.ros.clients.doctor import examine
 
     relays = [as_simulated(relay, arguments.sim) for relay in chosen]
     survey, diagnosis = examine(relays, arguments.timeout)
@@ -55,7 +55,9 @@ def _chosen(scenario: Scenario, only: tuple[str, ...] | None) -> list[Relay]:
 def _text(survey: Survey, diagnosis: Diagnosis) -> str:
     lines = _lines("the fleet", diagnosis.fleet) if diagnosis.fleet else []
     for name, findings in diagnosis.robots.items():
-        lines += _lines(name, findings) if findings else [f"{name}: {_bill(survey.robots[name])}"]
+        lines += (
+            _lines(name, findings) if findings else [f"{name}: {_ok_text(survey.robots[name])}"]
+        )
     return "\n".join(lines)
 
 
@@ -63,7 +65,7 @@ def _lines(subject: str, findings: list[Finding]) -> list[str]:
     return [f"{subject}:", *(f"  - {f.problem}\n    fix: {f.remedy}" for f in findings)]
 
 
-def _bill(seen: RobotSurvey) -> str:
+def _ok_text(seen: RobotSurvey) -> str:
     if seen.status:
         return f"ok, {seen.status.message}"
     unread = "" if seen.reading else "; only that will show whether its pose can be used"

@@ -9,24 +9,24 @@ from pathlib import Path
 from relay_coord.cli.common import add_settings, note
 from relay_coord.errors import InputError
 from relay_coord.files import whole_file
-from relay_coord.scenario import words
+from relay_coord.scenario import parsers
 from relay_coord.scenario.settings import Setting
 from relay_coord.scenario.starter import POINT, ROBOTS, starter
 
 EXAMPLE = "relay-coord init lab.yaml --relays 3 --distance 6 --robot turtlebot3_burger"
 
 RELAYS = Setting(
-    "relays", partial(words.integer, low=1, high=10_000), 4, "how many relays (default: 4)"
+    "relays", partial(parsers.integer, low=1, high=10_000), 4, "how many relays (default: 4)"
 )
 DISTANCE = Setting(
     "distance",
-    partial(words.number, low=0.1, high=100_000),
+    partial(parsers.number, low=0.1, high=100_000),
     10.0,
     "metres between the two bases (default: 10)",
 )
 ROBOT = Setting(
     "robot",
-    partial(words.choice, choices=ROBOTS),
+    partial(parsers.choice, choices=ROBOTS),
     POINT,
     f"{', '.join(ROBOTS)} (default: {POINT}, which has no limits)",
 )

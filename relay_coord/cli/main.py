@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import NoReturn
 
-from relay_coord.ending import conclude
 from relay_coord.errors import InputError, RunError, quoted, suggest
+from relay_coord.shutdown import run_and_shut_down
 
 COMMANDS = {
     "init": "write a commented starter scenario",
@@ -53,7 +53,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def main(words: Sequence[str] | None = None) -> int:
-    return conclude(lambda: _run(sys.argv[1:] if words is None else words))
+    return run_and_shut_down(lambda: _run(sys.argv[1:] if words is None else words))
 
 
 def _run(words: Sequence[str]) -> int:

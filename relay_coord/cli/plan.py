@@ -5,10 +5,10 @@ import json
 from dataclasses import asdict
 from typing import Any
 
+from relay_coord.analysis.text import energy, percent, positions_table, table
 from relay_coord.cli.common import add_json, add_scenario, add_settings, note, print_json
 from relay_coord.planning.planner import Plan, plan
-from relay_coord.protocol.wire import encode_share
-from relay_coord.report.text import energy, percent, positions_table, table
+from relay_coord.protocol.wire import encode_relay_plan
 from relay_coord.scenario.loading import load_scenario
 from relay_coord.scenario.settings import POLICY, ROUNDS, SOLVER
 
@@ -55,7 +55,10 @@ def _gains(made: Plan) -> dict[str, Any] | None:
     """Return what each relay is sent; None for an `optimal` so large that it is mostly gains."""
     if made.policy == "optimal" and len(made.scenario.relays) > 500:
         return None
-    return {share.relay: json.loads(encode_share(share))["gains"] for share in made.shares()}
+    return {
+        relay_plan.relay: json.loads(encode_relay_plan(relay_plan))["gains"]
+        for relay_plan in made.relay_plans()
+    }
 
 
 def _text(made: Plan) -> str:

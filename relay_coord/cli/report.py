@@ -5,13 +5,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from relay_coord.analysis.replay import replay
+from relay_coord.analysis.text import MOST_ROWS, energy, percent, summary_text, table
 from relay_coord.cli.common import add_json, add_settings, note, print_json, progress
-from relay_coord.report.pictures import check_picture
-from relay_coord.report.replay import replay
-from relay_coord.report.review_pictures import PICTURES
-from relay_coord.report.text import MOST_ROWS, energy, percent, summary_text, table
 from relay_coord.scenario.loading import load_scenario
 from relay_coord.scenario.settings import Setting
+from relay_coord.viz.pictures import check_picture
+from relay_coord.viz.review_pictures import PICTURES
 
 EXAMPLE = "relay-coord report my_run --out my_report"
 

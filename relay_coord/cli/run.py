@@ -6,6 +6,11 @@ import os
 import tempfile
 from pathlib import Path
 
+from relay_coord.analysis.text import summary_text
+from relay_coord.bringup.discovery import RANGE
+from relay_coord.bringup.nodes import SETTINGS
+from relay_coord.bringup.preparation import prepare
+from relay_coord.bringup.processes import Processes
 from relay_coord.cli.common import (
     add_json,
     add_scenario,
@@ -15,11 +20,6 @@ from relay_coord.cli.common import (
     require_ros,
 )
 from relay_coord.errors import RunError
-from relay_coord.fleet.discovery import RANGE
-from relay_coord.fleet.nodes import SETTINGS
-from relay_coord.fleet.preparation import prepare
-from relay_coord.fleet.processes import Processes
-from relay_coord.report.text import summary_text
 from relay_coord.scenario.loading import load_scenario
 
 EXAMPLE = "relay-coord run paper --lockstep --steps 1000 --plot run.png"

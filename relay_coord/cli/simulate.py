@@ -7,17 +7,17 @@ from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 
+from relay_coord.analysis.outcome import Frame
+from relay_coord.analysis.text import summary_text
 from relay_coord.cli.common import add_json, add_scenario, add_settings, note, print_json, progress
 from relay_coord.errors import InputError, quoted
 from relay_coord.files import whole_file
 from relay_coord.planning.planner import plan
-from relay_coord.report.outcome import Frame
-from relay_coord.report.pictures import check_picture, draw_run
-from relay_coord.report.text import summary_text
 from relay_coord.scenario import settings as s
 from relay_coord.scenario.loading import load_scenario
 from relay_coord.scenario.model import Scenario
 from relay_coord.sim.simulation import DEFAULT_STEPS, simulate
+from relay_coord.viz.pictures import check_picture, draw_run
 
 EXAMPLE = "relay-coord simulate paper --policy filter --loss 0.3 --kill relay3@200 --plot run.png"
 
@@ -47,7 +47,7 @@ def run(arguments: argparse.Namespace) -> int:
     choices = {name: getattr(arguments, name) for name in ("solver", "rounds", "seed")}
     made = plan(scenario, arguments.policy, **choices)
     note(*made.notes)
-    radio = {name: getattr(arguments, name) for name in ("loss", "delay", "repeat", "seed")}
+    faults = {name: getattr(arguments, name) for name in ("loss", "delay", "repeat", "seed")}
     with _csv_writer(arguments.csv, scenario) as write, progress(total=arguments.steps + 1) as bar:
         outcome = simulate(
             made,
@@ -55,7 +55,7 @@ def run(arguments: argparse.Namespace) -> int:
             kill=kill,
             revive=revive,
             on_frame=lambda frame: (write(frame), bar.update()),
-            **radio,
+            **faults,
         )
     if arguments.plot:
         draw_run(outcome, Path(arguments.plot))

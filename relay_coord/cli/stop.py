@@ -6,9 +6,9 @@ from dataclasses import asdict
 from functools import partial
 
 from relay_coord.cli.common import add_json, add_scenario, add_settings, note, print_json
+from relay_coord.doctor.survey import WHERE_TO_LOOK
 from relay_coord.errors import InputError, RunError
-from relay_coord.fleet.survey import WHERE_TO_LOOK
-from relay_coord.scenario import words
+from relay_coord.scenario import parsers
 from relay_coord.scenario.loading import load_scenario
 from relay_coord.scenario.settings import Setting
 
@@ -16,7 +16,7 @@ EXAMPLE = "relay-coord stop room"
 
 TIMEOUT = Setting(
     "timeout",
-    partial(words.number, low=1, high=3600),
+    partial(parsers.number, low=1, high=3600),
     10.0,
     "seconds to go on repeating it while somebody has not confirmed (default: 10)",
 )
@@ -44,9 +44,9 @@ def named_relays(arguments: argparse.Namespace) -> Iterable[str]:
 
 
 def tell_fleet(arguments: argparse.Namespace, named: Iterable[str], stop: bool) -> None:
-    from relay_coord.ros.roll_call import call_roll
+    from relay_coord.ros.clients.stop_client import request_stop
 
-    answers = call_roll(stop, named, arguments.timeout)
+    answers = request_stop(stop, named, arguments.timeout)
     if arguments.json:
         print_json({"stop": stop, **asdict(answers)})
     elif answers.confirmed:

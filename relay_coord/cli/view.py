@@ -11,14 +11,14 @@ from functools import partial
 from pathlib import Path
 
 from relay_coord.cli.common import add_scenario, add_settings, note, progress, require_ros
+from relay_coord.doctor.survey import WHERE_TO_LOOK
 from relay_coord.errors import RunError
-from relay_coord.fleet.survey import WHERE_TO_LOOK
 from relay_coord.protocol import topics
-from relay_coord.report.film import Film, check_film, is_animation
-from relay_coord.report.window import Window, open_window
-from relay_coord.scenario import words
+from relay_coord.scenario import parsers
 from relay_coord.scenario.loading import load_scenario
 from relay_coord.scenario.settings import Setting
+from relay_coord.viz.film import Film, check_film, is_animation
+from relay_coord.viz.window import Window, open_window
 
 EXAMPLE = "relay-coord view --out fleet.gif --seconds 20"
 
@@ -26,11 +26,11 @@ FALLBACK = "fleet.png"
 FILE_TIMEOUT = 20.0
 POLL_PERIOD = 0.04
 
-_DURATION = partial(words.number, low=0.1, high=1e9)
+_DURATION = partial(parsers.number, low=0.1, high=1e9)
 OUT = Setting("out", str, None, "write a picture (.png) or an animation (.gif), not a window")
 SECONDS = Setting("seconds", _DURATION, None, "watch for at most this long")
 UNTIL_END = Setting(
-    "until-end", words.boolean, False, "watch until the fleet ends, as an animation always does"
+    "until-end", parsers.boolean, False, "watch until the fleet ends, as an animation always does"
 )
 TIMEOUT = Setting(
     "timeout",
@@ -73,16 +73,16 @@ def run(arguments: argparse.Namespace) -> int:
 def _watch(
     arguments: argparse.Namespace, is_over: Callable[[], bool], window: Window | None = None
 ) -> Film:
-    from relay_coord.ros.onlooker import Onlooker
-    from relay_coord.ros.spinning import spin
-    from relay_coord.ros.visitor import visit
+    from relay_coord.ros.clients.command_node import create_command_node
+    from relay_coord.ros.clients.marker_subscriber import MarkerSubscriber
+    from relay_coord.ros.wait_loop import spin
 
     follows = window or arguments.until_end or is_animation(Path(arguments.out))
     seconds = arguments.seconds or (math.inf if follows else 0.0)
     timeout = arguments.timeout or (math.inf if window else FILE_TIMEOUT)
     film = Film()
-    node = visit("view")
-    fleet = Onlooker(node, (lambda _: None) if window else film.add)
+    node = create_command_node("view")
+    fleet = MarkerSubscriber(node, (lambda _: None) if window else film.add)
     if window:
         node.create_timer(POLL_PERIOD, lambda: window.update(fleet.scene, fleet.has_ended))
     deadline = time.monotonic() + timeout

@@ -1,1 +1,1 @@
-"""Which processes make up a fleet, and how `run` starts and ends them."""
+"""A released import path. The code is in `bringup`."""

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from relay_coord.geometry import Point
-from relay_coord.motion.inputs import Sighting
+from relay_coord.motion.inputs import PeerState
 from relay_coord.motion.kinematics import LATENCY, Brakes
 from relay_coord.scenario.model import Scenario
 
@@ -16,7 +16,7 @@ _MEMORY = 2.0
 """Seconds over which a speed is forgotten. One that has paused to turn may set off again."""
 
 
-def watchdog_patience(scenario: Scenario) -> float:
+def watchdog_timeout(scenario: Scenario) -> float:
     """Return the seconds of a relay's silence after which its watchdog stops the robot."""
     return scenario.step_period + 0.4
 
@@ -30,10 +30,10 @@ class _Track(NamedTuple):
 class Coasting:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
-        self._seconds = watchdog_patience(scenario) + _UNSEEN
+        self._seconds = watchdog_timeout(scenario) + _UNSEEN
         self._tracks: dict[str, _Track] = {}
 
-    def follow(self, now: float, name: str, seen: Sighting, top_speed: float) -> None:
+    def follow(self, now: float, name: str, seen: PeerState, top_speed: float) -> None:
         """Note a sighting. A robot is taken to be at `top_speed` until it has been watched."""
         heard_at = now - seen.age
         last = self._tracks.setdefault(name, _Track(seen.position, heard_at, top_speed))
@@ -42,7 +42,7 @@ class Coasting:
             remembered = last.speed * math.exp(-seconds / _MEMORY)
             self._tracks[name] = _Track(seen.position, heard_at, max(shown, remembered))
 
-    def berth(self, name: str) -> float:
+    def margin(self, name: str) -> float:
         """Return how far from its last sighting a dead robot may have come to rest."""
         if name not in self._tracks:
             return 0.0

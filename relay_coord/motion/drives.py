@@ -4,9 +4,9 @@ import cmath
 import math
 from collections.abc import Sequence
 
-from relay_coord.geometry import STAND_STILL, Command, Point, turned
-from relay_coord.motion.cell import Wall, clearance
-from relay_coord.motion.kinematics import Brakes, clamped, shortened, unit
+from relay_coord.geometry import STAND_STILL, Command, Point, turned, unit
+from relay_coord.motion.half_planes import HalfPlane, clearance
+from relay_coord.motion.kinematics import Brakes, clamped, shortened
 from relay_coord.scenario.model import Robot
 
 
@@ -20,12 +20,14 @@ class SingleIntegrator:
         """The last one commanded, in the shared frame."""
 
     def command(
-        self, heading: float, wanted: Point, walls: Sequence[Wall], seconds: float
+        self, heading: float, wanted: Point, half_planes: Sequence[HalfPlane], seconds: float
     ) -> Command:
         last, most = self.velocity, _most_change(self._robot.max_acceleration, seconds)
         velocity = wanted if abs(wanted - last) <= most else last + most * unit(wanted - last)
-        if walls:
-            velocity = shortened(velocity, self._brakes.speed(clearance(walls, unit(velocity))))
+        if half_planes:
+            velocity = shortened(
+                velocity, self._brakes.speed(clearance(half_planes, unit(velocity)))
+            )
             if abs(velocity - last) > most * (1 + 1e-9):
                 velocity = last - shortened(last, most)
         self.velocity = velocity
@@ -48,15 +50,17 @@ class DiffDrive:
         """The last one commanded, in the shared frame."""
 
     def command(
-        self, heading: float, wanted: Point, walls: Sequence[Wall], seconds: float
+        self, heading: float, wanted: Point, half_planes: Sequence[HalfPlane], seconds: float
     ) -> Command:
         facing = cmath.rect(1.0, heading)
         most = _most_change(self._robot.max_acceleration, seconds)
         most_turn = _most_change(self._robot.max_turn_acceleration, seconds)
         speed, turn = self._pursue(wanted / facing)
         speed, turn = _toward(self._speed, speed, most), _toward(self._turn, turn, most_turn)
-        if walls and speed:
-            speed = clamped(speed, self._safe_speed(walls, facing if speed > 0 else -facing, turn))
+        if half_planes and speed:
+            speed = clamped(
+                speed, self._safe_speed(half_planes, facing if speed > 0 else -facing, turn)
+            )
             if abs(speed - self._speed) > most * (1 + 1e-9):
                 # Braking both at once is the path that the last command was checked for.
                 speed, turn = _toward(self._speed, 0.0, most), _toward(self._turn, 0.0, most_turn)
@@ -81,12 +85,12 @@ class DiffDrive:
         speed = self._gear * abs(wanted) * max(0.0, 2 * math.cos(error) - 1)
         return clamped(speed, self._robot.max_speed), clamped(turn, self._robot.max_turn_rate)
 
-    def _safe_speed(self, walls: Sequence[Wall], direction: Point, turn: float) -> float:
+    def _safe_speed(self, half_planes: Sequence[HalfPlane], direction: Point, turn: float) -> float:
         """Allow for every heading that the robot may have before it has stopped turning."""
         swings = (0.0, self._turn_brakes.distance(turn), self._turn_brakes.distance(self._turn))
         low, high = min(swings), max(swings)
         middle = turned(direction, (low + high) / 2)
-        return self._brakes.speed(clearance(walls, middle, (high - low) / 2))
+        return self._brakes.speed(clearance(half_planes, middle, (high - low) / 2))
 
 
 def _most_change(acceleration: float | None, seconds: float) -> float:

@@ -6,7 +6,7 @@ from relay_coord.geometry import Point
 
 
 @dataclass(frozen=True)
-class Sighting:
+class PeerState:
     """Where a relay or base was last heard to be, and how many seconds ago."""
 
     position: Point
@@ -14,7 +14,7 @@ class Sighting:
 
 
 @dataclass(frozen=True)
-class Wish:
+class VelocityRequest:
     """What the agent wants of the robot, in the shared frame."""
 
     velocity: Point

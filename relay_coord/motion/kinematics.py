@@ -9,19 +9,6 @@ LATENCY = 0.1
 """Seconds by which a pose may be out of date when it arrives."""
 
 
-def dot(a: Point, b: Point) -> float:
-    return a.real * b.real + a.imag * b.imag
-
-
-def cross(a: Point, b: Point) -> float:
-    """Positive if `b` points to the left of `a`."""
-    return a.real * b.imag - a.imag * b.real
-
-
-def unit(vector: Point) -> Point:
-    return vector / abs(vector) if vector else 0j
-
-
 def shortened(vector: Point, limit: float | None) -> Point:
     if limit is None or abs(vector) <= limit:
         return vector

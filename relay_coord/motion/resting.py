@@ -3,7 +3,7 @@
 import math
 
 from relay_coord.geometry import Point
-from relay_coord.motion.inputs import Wish
+from relay_coord.motion.inputs import VelocityRequest
 from relay_coord.scenario.model import Scenario
 
 _LOUDEST_NOISE = 0.02
@@ -27,20 +27,20 @@ class Rest:
         # Small imbalances add up: the middle of a chain of N is (N + 1)² / 4 of them from home.
         self._near = relay.robot.goal_tolerance / ((len(scenario.relays) + 1) ** 2 / 4)
         self._period = period
-        self._patience = 4 * closing_time(scenario, name)
+        self._horizon = 4 * closing_time(scenario, name)
         self._is_resting = False
         self._mean = self._last = self._last_change = 0j
         self._variance = 0.0
 
-    def velocity(self, wish: Wish, way: Point, driven: Point) -> Point:
+    def velocity(self, request: VelocityRequest, way: Point, driven: Point) -> Point:
         """Return `way`, smoothed, or zero at rest. `driven` is the move since the last call."""
-        if not wish.velocity or not wish.imbalance:
+        if not request.velocity or not request.imbalance:
             return 0j
         # A policy that looks beyond the neighbours can be content with some imbalance.
-        seconds = min(wish.imbalance / abs(wish.velocity), self._patience)
+        seconds = min(request.imbalance / abs(request.velocity), self._horizon)
         offset = way * seconds
-        doubt = self._average(offset, driven)
-        wake, sleep = self._near + 3.5 * doubt, self._near / 2 + doubt
+        uncertainty = self._average(offset, driven)
+        wake, sleep = self._near + 3.5 * uncertainty, self._near / 2 + uncertainty
         self._is_resting = abs(self._mean) <= (wake if self._is_resting else sleep)
         return 0j if self._is_resting else self._mean / seconds
 

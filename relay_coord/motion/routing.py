@@ -2,20 +2,19 @@
 
 from itertools import accumulate
 
-from relay_coord.geometry import Point
-from relay_coord.motion.fence import Fence
-from relay_coord.motion.kinematics import cross, unit
+from relay_coord.geometry import Point, cross, unit
+from relay_coord.world.fence import Fence
 
 
 class Router:
-    def __init__(self, fence: Fence, berth: float) -> None:
+    def __init__(self, fence: Fence, margin: float) -> None:
         """Corners are passed at a distance of `berth`."""
         self._fence = fence
         self._along = [0.0, *accumulate(abs(b - a) for a, b in fence.edges)]
         inward = 1j if fence.area > 0 else -1j
         directions = [unit(b - a) for a, b in fence.edges]
         self._waypoints = [
-            corner + berth * inward * unit(directions[index - 1] + directions[index])
+            corner + margin * inward * unit(directions[index - 1] + directions[index])
             for index, (corner, _) in enumerate(fence.edges)
         ]
 

@@ -3,24 +3,24 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from relay_coord.geometry import Point
-from relay_coord.motion.cell import ALL_ROUND, Wall
+from relay_coord.geometry import Point, unit
 from relay_coord.motion.coasting import Coasting
-from relay_coord.motion.fence import Fence
-from relay_coord.motion.inputs import Sighting, Wish
-from relay_coord.motion.kinematics import Brakes, shortened, unit
-from relay_coord.motion.lookout import Lookout
+from relay_coord.motion.constraints import Constraints
+from relay_coord.motion.half_planes import ALL_ROUND, HalfPlane
+from relay_coord.motion.inputs import PeerState, VelocityRequest
+from relay_coord.motion.kinematics import Brakes, shortened
 from relay_coord.motion.passing import Passer
 from relay_coord.motion.routing import Router
 from relay_coord.motion.untangling import Untangler
 from relay_coord.scenario.model import Scenario
+from relay_coord.world.fence import Fence
 
 
-class Way(NamedTuple):
-    wish: Wish
+class FilterResult(NamedTuple):
+    request: VelocityRequest
     """The agent's, unless the filter has put another in its place."""
     velocity: Point
-    walls: tuple[Wall, ...] = ()
+    half_planes: tuple[HalfPlane, ...] = ()
     """What the drive must be able to stop short of, whatever it makes of the velocity."""
     remark: str = ""
 
@@ -32,7 +32,7 @@ class SafetyFilter:
         fence = Fence(corners) if corners else None
         self._brakes = Brakes(reaction, robot.max_acceleration)
         coasting = Coasting(scenario)
-        self._lookout = Lookout(scenario, name, reaction, fence, coasting)
+        self._constraints = Constraints(scenario, name, reaction, fence, coasting)
         self._router = Router(fence, 1.5 * robot.radius + 0.05) if fence else None
         self._untangler = Untangler(scenario, name, separation, fence, coasting)
         self._passer = Passer(separation)
@@ -42,31 +42,31 @@ class SafetyFilter:
         now: float,
         seconds: float,
         position: Point,
-        wish: Wish,
-        links: Mapping[str, Sighting],
-        robots: Mapping[str, Sighting],
-    ) -> Way:
+        request: VelocityRequest,
+        links: Mapping[str, PeerState],
+        robots: Mapping[str, PeerState],
+    ) -> FilterResult:
         """`seconds` have passed since the last call."""
-        walls = tuple(self._lookout.walls(now, position, links, robots))
+        half_planes = tuple(self._constraints.half_planes(now, position, links, robots))
         remark = ""
         if robots and (
-            homing := self._untangler.wish(seconds, position, wish, {**links, **robots})
+            homing := self._untangler.request(seconds, position, request, {**links, **robots})
         ):
-            wish, remark = homing, "min_separation: untangling"
-        wanted, range_ = shortened(wish.velocity, self._robot.max_speed), wish.imbalance
+            request, remark = homing, "min_separation: untangling"
+        wanted, range_ = shortened(request.velocity, self._robot.max_speed), request.imbalance
         waypoint = self._router.waypoint(position, unit(wanted), range_) if self._router else None
         if waypoint is not None:
             wanted, remark = unit(waypoint - position) * abs(wanted), "geofence: going round"
 
         # Walls bound stopping distances, so the way is chosen among those.
         direction, length = unit(wanted), self._brakes.distance(abs(wanted))
-        blocking = [wall for wall in walls if wall.blocks(direction, length)]
+        blocking = [plane for plane in half_planes if plane.blocks(direction, length)]
         if not blocking:
             self._passer.clear()
-            return Way(wish, wanted, walls, remark)
-        tightest = min(blocking, key=lambda wall: wall.room)
-        length = min([length] + [wall.room for wall in walls if wall.spread == ALL_ROUND])
-        near = [wall for wall in walls if wall.room <= length or tightest.room < 0]
+            return FilterResult(request, wanted, half_planes, remark)
+        tightest = min(blocking, key=lambda plane: plane.room)
+        length = min([length] + [plane.room for plane in half_planes if plane.spread == ALL_ROUND])
+        near = [plane for plane in half_planes if plane.room <= length or tightest.room < 0]
         move = self._passer.way(seconds, near, direction * length, range_)
         velocity = unit(move) * self._brakes.speed(abs(move))
-        return Way(wish, velocity, walls, remark or tightest.reason)
+        return FilterResult(request, velocity, half_planes, remark or tightest.reason)

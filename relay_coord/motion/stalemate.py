@@ -6,7 +6,7 @@ import random
 
 from relay_coord.geometry import Point
 
-_PATIENCE = 5
+_TIMEOUT = 5
 """Spells in a tangle, without progress, that make a stalemate."""
 _STEP = 2.5
 """Separations by which a robot steps out of one."""
@@ -31,7 +31,7 @@ class Stalemate:
             self._least_to_go, self._stuck_for, self._tries = math.inf, 0.0, 0
         elif to_go < self._least_to_go - self._separation:
             self._least_to_go, self._stuck_for, self._tries = to_go, 0.0, 0
-        elif self._stuck_for > _PATIENCE * self._spell and self._tries < _TRIES:
+        elif self._stuck_for > _TIMEOUT * self._spell and self._tries < _TRIES:
             bearing = self._dice.uniform(-math.pi, math.pi)
             self._refuge = position + cmath.rect(_STEP * self._separation, bearing)
             self._seconds_away = self._spell * self._dice.uniform(1, 3)

@@ -8,15 +8,15 @@ import math
 import random
 from collections.abc import Mapping
 
-from relay_coord.geometry import Point
+from relay_coord.geometry import Point, dot, unit
 from relay_coord.motion.coasting import Coasting
-from relay_coord.motion.fence import Fence
-from relay_coord.motion.inputs import Sighting, Wish
-from relay_coord.motion.kinematics import dot, shortened, unit
+from relay_coord.motion.inputs import PeerState, VelocityRequest
+from relay_coord.motion.kinematics import shortened
 from relay_coord.motion.resting import closing_time
 from relay_coord.motion.stalemate import Stalemate
 from relay_coord.scenario.graph import without
 from relay_coord.scenario.model import Scenario
+from relay_coord.world.fence import Fence
 
 # In units of min_separation:
 _NEAR = 1.5
@@ -48,22 +48,26 @@ class Untangler:
         self._solved_for: object = None
         self._places: dict[str, Point] = {}
 
-    def wish(
-        self, seconds: float, position: Point, wish: Wish, sightings: Mapping[str, Sighting]
-    ) -> Wish | None:
+    def request(
+        self,
+        seconds: float,
+        position: Point,
+        request: VelocityRequest,
+        peer_states: Mapping[str, PeerState],
+    ) -> VelocityRequest | None:
         """Return the wish to follow in place of the policy's, while there is a tangle."""
         self._seconds_left -= seconds
         self._seconds_aside -= seconds
         near = {
             name: seen.position - position
-            for name, seen in sightings.items()
+            for name, seen in peer_states.items()
             if abs(seen.position - position) < _NEAR * self._separation
             and seen.age <= self._scenario.dead_after
             and name not in self._bases
         }
         if not near and self._seconds_left <= 0:
             return None
-        places = self._resting_places(sightings)
+        places = self._resting_places(peer_states)
         home, spell = places[self._name], self._spell
         for name, offset in near.items():
             if abs(offset - (places[name] - home)) <= _MISPLACED * self._separation:
@@ -80,30 +84,32 @@ class Untangler:
         if refuge is not None:
             home, self._seconds_left = refuge, max(self._seconds_left, spell)
         elif self._seconds_aside > 0:
-            home = self._aside(home, sightings)
+            home = self._aside(home, peer_states)
         # A relay that only follows has no speed of its own to get out of the way with.
-        speed = max(abs(wish.velocity), self._separation / self._closing_time)
+        speed = max(abs(request.velocity), self._separation / self._closing_time)
         way = home - position
-        return Wish(shortened(way / max(self._closing_time, 1.0), speed), abs(way))
+        return VelocityRequest(shortened(way / max(self._closing_time, 1.0), speed), abs(way))
 
-    def _aside(self, home: Point, sightings: Mapping[str, Sighting]) -> Point:
+    def _aside(self, home: Point, peer_states: Mapping[str, PeerState]) -> Point:
         """Leave a robot that has further to go a lane between this one and what cannot move."""
-        wrecks = {
+        dead_robots = {
             name: seen.position - home
-            for name, seen in sightings.items()
+            for name, seen in peer_states.items()
             if seen.age > self._scenario.dead_after
         }
         fixed = [
-            (abs(offset) - self._separation / 2 - self._coasting.berth(name), unit(offset))
-            for name, offset in wrecks.items()
+            (abs(offset) - self._separation / 2 - self._coasting.margin(name), unit(offset))
+            for name, offset in dead_robots.items()
         ]
         fixed += self._fence.bearings(home) if self._fence else ()
         distance, toward = min(fixed, key=lambda bearing: bearing[0], default=(0.0, 0j))
         return home - toward * max(0.0, _LANE * self._separation - distance)
 
-    def _resting_places(self, sightings: Mapping[str, Sighting]) -> dict[str, Point]:
-        dead = {name for name, seen in sightings.items() if seen.age > self._scenario.dead_after}
-        self._bases |= {name: sightings[name].position for name in self._bases if name in sightings}
+    def _resting_places(self, peer_states: Mapping[str, PeerState]) -> dict[str, Point]:
+        dead = {name for name, seen in peer_states.items() if seen.age > self._scenario.dead_after}
+        self._bases |= {
+            name: peer_states[name].position for name in self._bases if name in peer_states
+        }
         if self._solved_for != (dead, self._bases):
             self._solved_for = (dead, dict(self._bases))
             self._places = resting_places(without(self._scenario, dead), self._bases)

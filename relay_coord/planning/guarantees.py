@@ -28,7 +28,7 @@ class Guarantees:
 
 
 @dataclass(frozen=True)
-class Course:
+class Rollout:
     """A policy's run, followed until the rest of it can be written down."""
 
     discounted_cost: float
@@ -66,7 +66,7 @@ def gap(cost: float, best: float) -> float:
     return max(cost / best - 1, 0.0) if best > 0 else 0.0
 
 
-def follow(problem: Problem, mover: Mover, rest: np.ndarray) -> Course:
+def follow(problem: Problem, mover: Mover, rest: np.ndarray) -> Rollout:
     """Run the law until the discounted sum is exact and, within a budget, the fleet settles.
 
     One method serves every policy, with or without memory, and never forms a dense matrix.
@@ -92,7 +92,7 @@ def follow(problem: Problem, mover: Mover, rest: np.ndarray) -> Course:
         exact = tail * (before + excess) <= 1e-10 * total or step >= 1_000_000
         if exact and (unsettled < 0.5 or step >= budget):
             cost = total + tail * resting
-            return Course(cost, step, unsettled, settled_at, balance, ahead_from, largest)
+            return Rollout(cost, step, unsettled, settled_at, balance, ahead_from, largest)
         z[:n] += move
 
 
@@ -100,14 +100,14 @@ def _furthest(offsets: np.ndarray) -> float:
     return math.sqrt(np.einsum("ij,ij->i", offsets, offsets).max())
 
 
-def _settling_steps(course: Course, margin: float) -> int | None:
+def _settling_steps(course: Rollout, margin: float) -> int | None:
     """Past the budget, the slowest mode's rate gives the remainder."""
     if course.unsettled <= 1:
         return course.settled_at
     return course.steps + math.ceil(math.log(course.unsettled) / margin) if margin > 0 else None
 
 
-def _break_even(course: Course, saving_at_rest: float) -> int | None:
+def _break_even(course: Rollout, saving_at_rest: float) -> int | None:
     if course.ahead_from <= course.steps:
         return course.ahead_from if saving_at_rest >= 0 or course.settled_at == 0 else None
     return (

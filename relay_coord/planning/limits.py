@@ -8,8 +8,8 @@ from scipy.spatial import cKDTree
 
 from relay_coord.errors import InputError
 from relay_coord.geometry import Point
-from relay_coord.motion.fence import Fence
 from relay_coord.scenario.model import Scenario
+from relay_coord.world.fence import Fence
 
 _ROUNDING = 1e-6
 """The fraction by which a computed resting place may seem to break a limit that it just meets."""

@@ -17,7 +17,7 @@ from relay_coord.planning.policy import Options, Policy
 from relay_coord.planning.problem import Problem
 from relay_coord.planning.riccati import DENSE_LIMIT
 from relay_coord.planning.stream import Stream
-from relay_coord.protocol.messages import NO_PLAN, Overview, Share
+from relay_coord.protocol.messages import NO_PLAN, PlanSummary, RelayPlan
 from relay_coord.scenario.graph import without
 from relay_coord.scenario.model import Safety, Scenario, digest
 from relay_coord.scenario.settings import POLICY, ROUNDS, SEED, SOLVER
@@ -71,20 +71,20 @@ class Plan:
     def without(self, dead: Collection[str]) -> "Plan":
         return Plan(self.scenario, self.policy, self.design.options, dead)
 
-    def shares(self, stop_count: int = 0) -> list[Share]:
+    def relay_plans(self, stop_count: int = 0) -> list[RelayPlan]:
         # A restarted planner comes to the same number, so the relays notice nothing.
         fingerprint = self.scenario.fingerprint
         number = NO_PLAN + 1 + digest((fingerprint, self.policy, self.design.options, self.dead))
         problem = self.design.problem
         return [
-            Share(fingerprint, number, name, self.policy, self.design.gains(relay), stop_count)
+            RelayPlan(fingerprint, number, name, self.policy, self.design.gains(relay), stop_count)
             for relay, name in enumerate(problem.names[: problem.n])
         ]
 
-    def overview(self, moved_bases: Mapping[str, Point] | None = None) -> Overview:
+    def plan_summary(self, moved_bases: Mapping[str, Point] | None = None) -> PlanSummary:
         problem = self.design.problem
         places = [complex(x, y) for x, y in self.rest(moved_bases)[: problem.n]]
-        return Overview(
+        return PlanSummary(
             self.scenario.fingerprint,
             self.policy,
             self.exchanges_per_step,

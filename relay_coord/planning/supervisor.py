@@ -3,7 +3,7 @@
 import math
 
 from relay_coord.planning.planner import Plan
-from relay_coord.protocol.messages import START_GRACE, Beacon, Share
+from relay_coord.protocol.messages import START_GRACE, Beacon, RelayPlan
 from relay_coord.protocol.stop import StopSwitch
 
 
@@ -11,7 +11,7 @@ class Supervisor:
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
         self.stop = StopSwitch()
-        self.strangers: set[str] = set()
+        self.mismatched: set[str] = set()
         """The relays that run another scenario."""
         self._dead_at: dict[str, float] = {}
         self._issued: tuple[Plan, int] | None = None
@@ -19,9 +19,9 @@ class Supervisor:
     def hear(self, now: float, relay: str, beacon: Beacon) -> None:
         scenario = self.plan.scenario
         if beacon.scenario != scenario.fingerprint:
-            self.strangers.add(relay)
+            self.mismatched.add(relay)
             return
-        self.strangers.discard(relay)
+        self.mismatched.discard(relay)
         self.stop.merge(beacon.stop_count)
         if beacon.located:
             if not self._dead_at:
@@ -29,7 +29,7 @@ class Supervisor:
                 self._dead_at = dict.fromkeys(scenario.relay_named, now + grace)
             self._dead_at[relay] = now + scenario.dead_after
 
-    def review(self, now: float) -> list[Share]:
+    def review(self, now: float) -> list[RelayPlan]:
         """Return the shares to hand out: all of them if anything has changed, else none."""
         relays = self.plan.scenario.relay_named
         dead = sorted(name for name in relays if now > self._dead_at.get(name, math.inf))
@@ -39,4 +39,4 @@ class Supervisor:
         if self._issued == (self.plan, self.stop.count):
             return []
         self._issued = (self.plan, self.stop.count)
-        return self.plan.shares(self.stop.count)
+        return self.plan.relay_plans(self.stop.count)

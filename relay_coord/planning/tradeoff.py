@@ -30,13 +30,13 @@ Law = tuple[int, Mover, sparse.csr_matrix]
 
 
 @dataclass(frozen=True)
-class Trade:
+class TradeoffPoint:
     method: str
     exchanges_per_step: int
     gap: float
 
 
-def trades(scenario: Scenario) -> Iterator[Trade]:
+def tradeoff_points(scenario: Scenario) -> Iterator[TradeoffPoint]:
     """Yield each method at more and more rounds, leaving out those that the fleet outgrows."""
     problem = Problem(scenario)
     methods = {FILTER: _filters(problem)}
@@ -49,7 +49,7 @@ def trades(scenario: Scenario) -> Iterator[Trade]:
         for rounds, mover, rows in laws:
             rest = problem.balance(rows, problem.start[problem.n :])
             excess = gap(follow(problem, mover, rest).discounted_cost, best)
-            yield Trade(method, 1 + rounds, excess)
+            yield TradeoffPoint(method, 1 + rounds, excess)
             if excess < NO_GAP:
                 break
 

@@ -51,13 +51,13 @@ class Beacon:
     step: int
     stop_count: int
     """How often the fleet has been stopped or resumed: odd while it is stopped."""
-    hops_to_misfit: int
+    hops_to_off_plan: int
     """Links to the nearest relay that cannot follow the plan; the fleet's size if all can."""
     located: bool
 
 
 @dataclass(frozen=True)
-class Share:
+class RelayPlan:
     """One relay's part of a plan."""
 
     scenario: int
@@ -72,7 +72,7 @@ Message = Position | Estimate | Beacon
 
 
 @dataclass(frozen=True)
-class Overview:
+class PlanSummary:
     """The plan as onlookers need it. No relay listens to this."""
 
     scenario: int

@@ -15,7 +15,7 @@ from relay_coord.protocol.gains import (
     StreamGains,
     SubgradientGains,
 )
-from relay_coord.protocol.messages import STEP_CYCLE, Beacon, Estimate, Overview, Share
+from relay_coord.protocol.messages import STEP_CYCLE, Beacon, Estimate, PlanSummary, RelayPlan
 
 Record = TypeVar("Record")
 
@@ -69,27 +69,27 @@ def decode_beacon(numbers: Sequence[float]) -> Beacon:
     return Beacon(scenario, plan, step % STEP_CYCLE, stops, hops, bool(located))
 
 
-def encode_share(share: Share) -> str:
-    law = next(name for name, kind in _LAWS.items() if type(share.gains) is kind)
-    return json.dumps({"law": law, **asdict(share)}, default=xy)
+def encode_relay_plan(relay_plan: RelayPlan) -> str:
+    law = next(name for name, kind in _LAWS.items() if type(relay_plan.gains) is kind)
+    return json.dumps({"law": law, **asdict(relay_plan)}, default=xy)
 
 
-def decode_share(text: str) -> Share:
+def decode_relay_plan(text: str) -> RelayPlan:
     data = _parsed(text)
     if not isinstance(data.get("law"), str) or data["law"] not in _LAWS:
         raise BadMessage("malformed")
-    share = _record(Share, data, gains=_LAWS[data["law"]])
-    if not share.gains.is_sound():
+    relay_plan = _record(RelayPlan, data, gains=_LAWS[data["law"]])
+    if not relay_plan.gains.is_sound():
         raise BadMessage("malformed")
-    return share
+    return relay_plan
 
 
-def encode_overview(overview: Overview) -> str:
-    return json.dumps(asdict(overview), default=xy)
+def encode_plan_summary(plan_summary: PlanSummary) -> str:
+    return json.dumps(asdict(plan_summary), default=xy)
 
 
-def decode_overview(text: str) -> Overview:
-    return _record(Overview, _parsed(text))
+def decode_plan_summary(text: str) -> PlanSummary:
+    return _record(PlanSummary, _parsed(text))
 
 
 def estimate_bytes(values: int) -> int:

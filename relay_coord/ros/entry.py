@@ -6,7 +6,7 @@ import threading
 from collections.abc import Callable
 from importlib import import_module
 
-from relay_coord.ending import conclude, has_lost_launcher
+from relay_coord.shutdown import has_launcher_exited, run_and_shut_down
 
 
 def _executable(module: str) -> Callable[[], int]:
@@ -16,8 +16,10 @@ def _executable(module: str) -> Callable[[], int]:
             signal.signal(number, lambda *_: interrupted.set())
         from relay_coord.ros.runtime import serve
 
-        kind = getattr(import_module(f"relay_coord.ros.{module}"), f"{module.title()}Node")
-        status = conclude(lambda: serve(kind, lambda: interrupted.is_set() or has_lost_launcher()))
+        kind = getattr(import_module(f"relay_coord.ros.nodes.{module}"), f"{module.title()}Node")
+        status = run_and_shut_down(
+            lambda: serve(kind, lambda: interrupted.is_set() or has_launcher_exited())
+        )
         # Ctrl-C comes twice under ros2 launch, and must not spoil a clean exit.
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, signal.SIG_IGN)

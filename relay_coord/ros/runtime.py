@@ -10,12 +10,12 @@ from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
-from relay_coord.ending import AT_END
 from relay_coord.errors import InputError, quoted, suggest
-from relay_coord.ros.spinning import spin
+from relay_coord.ros.wait_loop import spin
 from relay_coord.scenario.loading import load_scenario
 from relay_coord.scenario.model import Scenario
 from relay_coord.scenario.settings import SCENARIO, Setting
+from relay_coord.shutdown import EXIT_STACK
 
 _ROS_PARAMETERS = ("qos_overrides.", "start_type_description_service")
 
@@ -25,7 +25,7 @@ class FleetNode(Node):
 
     def __init__(self, name: str, *settings: Setting, namespace: str = "relay_coord") -> None:
         super().__init__(name, namespace=namespace)
-        AT_END.callback(self.destroy_node)
+        EXIT_STACK.callback(self.destroy_node)
         self.is_finished = False
         self.settings = {s.name: self._declare(s) for s in (SCENARIO, *settings)}
         self._refuse_unknown_parameters()
@@ -72,7 +72,7 @@ class FleetNode(Node):
                 raise InputError(f"unknown parameter {quoted(name)}; {remedy}")
 
 
-class Alarm:
+class OneShotTimer:
     """Calls back at a time that changes from one call to the next."""
 
     def __init__(self, node: FleetNode, callback: Callable[[], None]) -> None:
@@ -97,7 +97,7 @@ def start_ros(arguments: list[str] | None = None) -> None:
         rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
     except (RuntimeError, ValueError) as error:
         raise InputError(f"ROS did not start: {str(error).split(', at ')[0]}") from None
-    AT_END.callback(rclpy.try_shutdown)
+    EXIT_STACK.callback(rclpy.try_shutdown)
 
 
 def serve(kind: Callable[[], FleetNode], is_interrupted: Callable[[], bool]) -> int:

@@ -4,7 +4,7 @@ from typing import Any
 
 from relay_coord.errors import some_of, suggest
 from relay_coord.scenario.auto_links import MOST_BASES, auto_links, chain
-from relay_coord.scenario.document import Mistake
+from relay_coord.scenario.document import ScenarioError
 from relay_coord.scenario.graph import reachable
 from relay_coord.scenario.model import Base, Cost, Link, Relay, Robot, Safety, Scenario
 from relay_coord.scenario.presets import PRESETS
@@ -53,9 +53,9 @@ def _check_names(data: Data) -> None:
         for index, entry in enumerate(data[group]):
             name, path = entry["name"], (group, index, "name")
             if name in seen:
-                raise Mistake(f"the name '{name}' is repeated; give each its own", path)
+                raise ScenarioError(f"the name '{name}' is repeated; give each its own", path)
             if group == "relays" and name in RESERVED_NAMES:
-                raise Mistake(f"'{name}' is the name of another node; choose a new one", path)
+                raise ScenarioError(f"'{name}' is the name of another node; choose a new one", path)
             seen.add(name)
 
 
@@ -91,12 +91,12 @@ def _links(written: Any, bases: tuple[Base, ...], relays: tuple[Relay, ...]) -> 
     if written == "auto":
         if len(bases) > MOST_BASES:
             message = f"auto joins up to {MOST_BASES} bases, not {len(bases)}; list the links"
-            raise Mistake(message, ("links",))
+            raise ScenarioError(message, ("links",))
         return auto_links(bases, relays)
     if written == "chain":
         if len(bases) != 2:
             message = f"a chain needs two bases, not {len(bases)}; write `auto` or list the links"
-            raise Mistake(message, ("links",))
+            raise ScenarioError(message, ("links",))
         return chain([bases[0].name, *(relay.name for relay in relays), bases[1].name])
     names = dict.fromkeys([base.name for base in bases] + [relay.name for relay in relays])
     links: dict[frozenset[str], Link] = {}
@@ -104,11 +104,15 @@ def _links(written: Any, bases: tuple[Base, ...], relays: tuple[Relay, ...]) -> 
         link, path = Link(*entry), ("links", index)
         for end in (link.a, link.b):
             if end not in names:
-                raise Mistake(f"no relay or base is named '{end}'; {suggest(end, names)}", path)
+                raise ScenarioError(
+                    f"no relay or base is named '{end}'; {suggest(end, names)}", path
+                )
         if link.a == link.b:
-            raise Mistake(f"'{link.a}' is linked to itself; name its neighbour", path)
+            raise ScenarioError(f"'{link.a}' is linked to itself; name its neighbour", path)
         if links.setdefault(frozenset(entry[:2]), link) is not link:
-            raise Mistake(f"the link from '{link.a}' to '{link.b}' is repeated; keep one", path)
+            raise ScenarioError(
+                f"the link from '{link.a}' to '{link.b}' is repeated; keep one", path
+            )
     return list(links.values())
 
 
@@ -121,7 +125,7 @@ def _dead_after(data: Data, period: float) -> float:
     seconds = data.get("dead_after", max(Scenario.dead_after, 30 * period))
     if seconds < 3 * period - 1e-9:
         message = f"{seconds:g} s is under three steps; raise it to {3 * period:g} or more"
-        raise Mistake(message, ("dead_after",))
+        raise ScenarioError(message, ("dead_after",))
     return seconds
 
 
@@ -130,7 +134,9 @@ def _check_connected(scenario: Scenario) -> None:
     lost = [name for name in scenario.relay_named if name not in joined]
     if lost:
         path = ("relays", list(scenario.relay_named).index(lost[0]))
-        raise Mistake(f"no links lead from {some_of(lost)} to a base; add one under `links`", path)
+        raise ScenarioError(
+            f"no links lead from {some_of(lost)} to a base; add one under `links`", path
+        )
 
 
 def _check_own_topics(data: Data, relays: tuple[Relay, ...]) -> None:
@@ -145,7 +151,7 @@ def _check_own_topics(data: Data, relays: tuple[Relay, ...]) -> None:
             if owners.setdefault(topic, relay.name) != relay.name:
                 is_shared = key in data.get("robot", {})
                 is_own = key in data["relays"][index].get("robot", {})
-                raise Mistake(
+                raise ScenarioError(
                     f"'{owners[topic]}' and '{relay.name}' would both {verb} {topic}; "
                     "drop the leading slash to give each its own",
                     ("robot", key) if is_shared and not is_own else ("relays", index, "robot", key),

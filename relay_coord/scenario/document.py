@@ -43,7 +43,7 @@ _LOOKALIKES = {
 Path = tuple[str | int, ...]
 
 
-class Mistake(Exception):
+class ScenarioError(Exception):
     """Something wrong at a key or a line. The loader adds the file's name."""
 
     def __init__(self, message: str, path: Path = (), line: int | None = None) -> None:
@@ -69,7 +69,7 @@ class Node:
 def decode(content: bytes) -> str:
     """Read text as editors save it."""
     if len(content) > MAX_BYTES:
-        raise Mistake(f"larger than the limit of {MAX_BYTES // 2**20} MiB; is it a scenario?")
+        raise ScenarioError(f"larger than the limit of {MAX_BYTES // 2**20} MiB; is it a scenario?")
     try:
         text = content.decode(_encoding(content))
     except UnicodeDecodeError:
@@ -94,12 +94,14 @@ def _encoding(content: bytes) -> str:
 
 def parse(text: str) -> Node:
     if control := re.search("[\0-\x08\x0b-\x1f\x7f\ufffe\uffff]", text):
-        raise Mistake(
+        raise ScenarioError(
             f"the character {quoted(control[0])} is not text; save the scenario as plain text",
             line=text.count("\n", 0, control.start()) + 1,
         )
     if text.count("\n%") > MAX_DIRECTIVES:
-        raise Mistake(f"more lines start with % than the limit of {MAX_DIRECTIVES}; remove them")
+        raise ScenarioError(
+            f"more lines start with % than the limit of {MAX_DIRECTIVES}; remove them"
+        )
     try:
         events = yaml.parse(text, Loader=getattr(yaml, "CBaseLoader", yaml.BaseLoader))
         return _TreeBuilder(events).document()
@@ -107,7 +109,7 @@ def parse(text: str) -> Node:
         mark = error.problem_mark or error.context_mark
         line = min(mark.line if mark else 0, text.rstrip().count("\n")) + 1
         if "nesting depth" in str(error.problem):  # newer parsers look ahead and see it first
-            raise Mistake(_TOO_DEEP, line=line) from None
+            raise ScenarioError(_TOO_DEEP, line=line) from None
         remedy = "check the indentation, brackets and colons"
         written = text.split("\n", line)[line - 1]
         if "\t" in written:
@@ -116,9 +118,9 @@ def parse(text: str) -> Node:
             remedy = "remove the ``` lines that were copied with it"
         elif error.context_mark and error.context_mark.line + 1 < line:
             remedy += f" from line {error.context_mark.line + 1} on"
-        raise Mistake(f"not valid YAML ({error.problem}); {remedy}", line=line) from None
+        raise ScenarioError(f"not valid YAML ({error.problem}); {remedy}", line=line) from None
     except (yaml.YAMLError, ValueError, OverflowError):
-        raise Mistake("holds a character or escape that is not text; remove it") from None
+        raise ScenarioError("holds a character or escape that is not text; remove it") from None
 
 
 class _TreeBuilder:
@@ -136,16 +138,16 @@ class _TreeBuilder:
             node = self._node(next(self._events), ())
             # A stray --- before or after the scenario makes an empty document.
             if count > 2 or (root and node.value != ""):
-                raise Mistake("a second YAML document; keep one a file", line=node.line)
+                raise ScenarioError("a second YAML document; keep one a file", line=node.line)
             root = root if node.value == "" else node
         if not root:
-            raise Mistake("the file is empty; `relay-coord init` writes a starter")
+            raise ScenarioError("the file is empty; `relay-coord init` writes a starter")
         return root
 
     def _node(self, event: Any, path: Path) -> Node:
         line, before = event.start_mark.line + 1, self._values
         if len(path) > MAX_DEPTH:
-            raise Mistake(_TOO_DEEP, path[:1], line)
+            raise ScenarioError(_TOO_DEEP, path[:1], line)
         if isinstance(event, yaml.AliasEvent):
             return self._alias(event.anchor or "", path, line)
         self._count(1, path, line)
@@ -162,7 +164,7 @@ class _TreeBuilder:
 
     def _alias(self, anchor: str, path: Path, line: int) -> Node:
         if anchor not in self._anchors:
-            raise Mistake(f"*{anchor[:60]} needs a complete &{anchor[:60]} above", path, line)
+            raise ScenarioError(f"*{anchor[:60]} needs a complete &{anchor[:60]} above", path, line)
         original, size = self._anchors[anchor]
         self._count(size, path, line)
         return Node(original.value, line)
@@ -170,26 +172,28 @@ class _TreeBuilder:
     def _count(self, values: int, path: Path, line: int) -> None:
         self._values += values
         if self._values > MAX_VALUES:
-            raise Mistake(f"expands past the limit of {MAX_VALUES:,} values", path[:1], line)
+            raise ScenarioError(f"expands past the limit of {MAX_VALUES:,} values", path[:1], line)
 
     def _until_end(self, most: int, kind: str, path: Path, line: int) -> Iterator[Any]:
         for _ in range(most + 1):
             if isinstance(event := next(self._events), yaml.CollectionEndEvent):
                 return
             yield event
-        raise Mistake(f"has more {kind} than the limit of {most:,}", path, line)
+        raise ScenarioError(f"has more {kind} than the limit of {most:,}", path, line)
 
     def _entries(self, path: Path, first_line: int) -> dict[str, Node]:
         entries: dict[str, Node] = {}
         for event in self._until_end(MAX_KEYS, "keys", path, first_line):
             line = event.start_mark.line + 1
             if not isinstance(event, yaml.ScalarEvent):
-                raise Mistake("a key must be a word; check the colons and brackets", path, line)
+                raise ScenarioError(
+                    "a key must be a word; check the colons and brackets", path, line
+                )
             key = sys.intern(_short(event.value, path, line))
             if key in entries:
                 remedy = COMMA_HINT if key[:1].isdigit() else "keep one"
                 message = f"the key {quoted(key)} is repeated from line {entries[key].line}"
-                raise Mistake(f"{message}; {remedy}", path, line)
+                raise ScenarioError(f"{message}; {remedy}", path, line)
             entries[key] = self._node(next(self._events), (*path, key))
             entries[key].line = line
         return _merged(entries.pop("<<"), path) | entries if "<<" in entries else entries
@@ -198,7 +202,7 @@ class _TreeBuilder:
 def _short(text: str, path: Path, line: int) -> str:
     if len(text) > MAX_CHARACTERS:
         message = f"{quoted(text[:60])} is longer than the limit of {MAX_CHARACTERS:,} characters"
-        raise Mistake(f"{message}; check the quotes and colons", path, line)
+        raise ScenarioError(f"{message}; check the quotes and colons", path, line)
     return text
 
 
@@ -207,6 +211,6 @@ def _merged(sources: Node, path: Path) -> dict[str, Node]:
     entries: dict[str, Node] = {}
     for source in reversed(sources.value) if isinstance(sources.value, list) else [sources]:
         if not isinstance(source.value, dict):
-            raise Mistake("<< takes keys and values, as in `<<: *robot`", path, source.line)
+            raise ScenarioError("<< takes keys and values, as in `<<: *robot`", path, source.line)
         entries |= source.value
     return entries

@@ -8,7 +8,7 @@ from typing import Any
 
 from relay_coord.errors import InputError, quoted, suggest
 from relay_coord.scenario.building import build
-from relay_coord.scenario.document import MAX_BYTES, Mistake, Node, decode, parse
+from relay_coord.scenario.document import MAX_BYTES, Node, ScenarioError, decode, parse
 from relay_coord.scenario.model import Scenario
 from relay_coord.scenario.schema import validated
 
@@ -47,10 +47,10 @@ def parse_scenario(content: bytes, source: str, *, with_lines: bool = True) -> S
         text = decode(content)
         tree = parse(text)
         return build(validated(tree), source, text)
-    except Mistake as mistake:
-        line = mistake.line or (tree.line_of(mistake.path) if tree else None)
+    except ScenarioError as error:
+        line = error.line or (tree.line_of(error.path) if tree else None)
         place = f"{source}:{line}" if line and with_lines else source
-        parts = (place, _key(mistake.path), str(mistake))
+        parts = (place, _key(error.path), str(error))
         raise InputError(": ".join(part for part in parts if part)) from None
 
 

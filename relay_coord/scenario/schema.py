@@ -9,8 +9,8 @@ from typing import Any
 from jsonschema import Draft7Validator, ValidationError
 
 from relay_coord.errors import InputError, quoted, suggest
-from relay_coord.scenario import words
-from relay_coord.scenario.document import COMMA_HINT, Mistake, Node, Path
+from relay_coord.scenario import parsers
+from relay_coord.scenario.document import COMMA_HINT, Node, Path, ScenarioError
 
 Schema = dict[str, Any]
 
@@ -55,7 +55,7 @@ def _refuse_newer_version(tree: Node) -> None:
         version = _typed(tree.value["version"], SCHEMA["properties"]["version"], ("version",))
         if version > VERSION:
             message = f"{version:g} is newer than this release reads ({VERSION})"
-            raise Mistake(f"{message}; upgrade relay_coord", ("version",))
+            raise ScenarioError(f"{message}; upgrade relay_coord", ("version",))
 
 
 def _checked(node: Node, schema: Schema, path: Path) -> Any:
@@ -69,7 +69,7 @@ def _checked(node: Node, schema: Schema, path: Path) -> Any:
         own = {key: schema[key] for key in schema if key not in _MET_BY_TYPING + _ANNOTATIONS}
         _VALIDATORS[id(schema)] = Draft7Validator(own)
     for error in _VALIDATORS[id(schema)].iter_errors(value):
-        raise Mistake(_explained(error, schema), path)
+        raise ScenarioError(_explained(error, schema), path)
     return value
 
 
@@ -79,13 +79,13 @@ def _typed(node: Node, schema: Schema, path: Path) -> Any:
     if isinstance(node.value, list) and "items" in schema:
         return _typed_list(node.value, schema, path)
     if not isinstance(node.value, str) or schema["type"] in ("object", "array"):
-        raise Mistake(f"expected {_shape(schema)}", path)
+        raise ScenarioError(f"expected {_shape(schema)}", path)
     if not node.value.strip():
-        raise Mistake(f"the value is missing; write {_shape(schema)}", path)
+        raise ScenarioError(f"the value is missing; write {_shape(schema)}", path)
     try:
         return _typed_scalar(node.value, schema)
     except InputError as error:
-        raise Mistake(str(error), path) from None
+        raise ScenarioError(str(error), path) from None
 
 
 def _typed_mapping(entries: dict[str, Node], schema: Schema, path: Path) -> dict[str, Any]:
@@ -93,7 +93,7 @@ def _typed_mapping(entries: dict[str, Node], schema: Schema, path: Path) -> dict
     for key in entries:
         if key not in known:
             message = f"unknown key {quoted(key)}; {_remedy_for_key(key, known)}"
-            raise Mistake(message, path, entries[key].line)
+            raise ScenarioError(message, path, entries[key].line)
     return {
         key: _checked(node, known[key], (*path, key))
         for key, node in entries.items()
@@ -117,8 +117,12 @@ def _remedy_for_key(key: str, known: Schema) -> str:
 def _typed_list(nodes: list[Node], schema: Schema, path: Path) -> list[Any]:
     if len(nodes) > schema.get("maxItems", len(nodes)):
         if "title" not in schema:
-            raise Mistake(f"has {len(nodes):,} entries; the limit is {schema['maxItems']:,}", path)
-        raise Mistake(f"expected {schema['title']}, not {len(nodes)} values; {COMMA_HINT}", path)
+            raise ScenarioError(
+                f"has {len(nodes):,} entries; the limit is {schema['maxItems']:,}", path
+            )
+        raise ScenarioError(
+            f"expected {schema['title']}, not {len(nodes)} values; {COMMA_HINT}", path
+        )
     items = schema["items"]
     return [
         _checked(node, items[index] if isinstance(items, list) else items, (*path, index))
@@ -128,14 +132,14 @@ def _typed_list(nodes: list[Node], schema: Schema, path: Path) -> list[Any]:
 
 def _typed_scalar(text: str, schema: Schema) -> str | float | bool:
     if choices := schema.get("then", schema).get("enum"):
-        return words.choice(text, choices)
+        return parsers.choice(text, choices)
     if schema["type"] == "number":
-        return words.number(text)
+        return parsers.number(text)
     if schema["type"] == "integer":
-        return words.integer(text)
+        return parsers.integer(text)
     if schema["type"] == "boolean":
-        return words.boolean(text)
-    return words.name(text) if schema["pattern"] == _NAME["pattern"] else text.strip()
+        return parsers.boolean(text)
+    return parsers.name(text) if schema["pattern"] == _NAME["pattern"] else text.strip()
 
 
 def _shape(schema: Schema) -> str:

@@ -11,7 +11,7 @@ from typing import Any
 
 from relay_coord.errors import InputError
 from relay_coord.protocol.gains import MAX_ROUNDS
-from relay_coord.scenario import words
+from relay_coord.scenario import parsers
 from relay_coord.scenario.schema import POLICIES
 
 
@@ -24,7 +24,7 @@ class Setting:
 
     @property
     def is_flag(self) -> bool:
-        return self.parse is words.boolean
+        return self.parse is parsers.boolean
 
     def read(self, value: object) -> Any:
         """Check a value, given as text or as it is. None or empty text is the default."""
@@ -37,11 +37,11 @@ class Setting:
 
 
 def _one_of(*choices: str) -> Callable[[str], str]:
-    return partial(words.choice, choices=choices)
+    return partial(parsers.choice, choices=choices)
 
 
 def _names(text: str) -> tuple[str, ...]:
-    names = tuple(words.name(part) for part in text.replace(",", " ").split())
+    names = tuple(parsers.name(part) for part in text.replace(",", " ").split())
     if not names:
         raise InputError("names nothing; write names with commas between them")
     return names
@@ -59,24 +59,24 @@ SOLVER = Setting(
 )
 ROUNDS = Setting(
     "rounds",
-    partial(words.integer, low=0, high=MAX_ROUNDS),
+    partial(parsers.integer, low=0, high=MAX_ROUNDS),
     None,
     "rounds of estimates a step, or the degree of stream (default: the planner chooses)",
 )
 SEED = Setting(
-    "seed", partial(words.integer, low=0, high=2**32), 0, "seeds all that is random (default: 0)"
+    "seed", partial(parsers.integer, low=0, high=2**32), 0, "seeds all that is random (default: 0)"
 )
-STEPS = Setting("steps", partial(words.integer, low=1, high=1e9), None, "how many steps to run")
-STEP = Setting("step", partial(words.integer, low=0, high=1e9), 0, "a step, counted from 0")
+STEPS = Setting("steps", partial(parsers.integer, low=1, high=1e9), None, "how many steps to run")
+STEP = Setting("step", partial(parsers.integer, low=0, high=1e9), 0, "a step, counted from 0")
 LOSS = Setting(
-    "loss", partial(words.number, low=0, high=1), 0.0, "the chance that a message is lost, 0 to 1"
+    "loss", partial(parsers.number, low=0, high=1), 0.0, "the chance that a message is lost, 0 to 1"
 )
 REPEAT = Setting(
-    "repeat", partial(words.number, low=0, high=1), 0.0, "the chance that a message arrives twice"
+    "repeat", partial(parsers.number, low=0, high=1), 0.0, "the chance that a message arrives twice"
 )
 DELAY = Setting(
     "delay",
-    partial(words.number, low=0, high=3600),
+    partial(parsers.number, low=0, high=3600),
     0.0,
     "each message takes a random time, up to this many seconds, so they also overtake",
 )
@@ -91,7 +91,7 @@ NODE_SIM = replace(
 )
 LOCKSTEP = Setting(
     "lockstep",
-    words.boolean,
+    parsers.boolean,
     False,
     "advance the built-in simulator's clock as soon as every relay has commanded",
 )
@@ -100,12 +100,12 @@ ONLY = Setting(
 )
 WATCHDOG = Setting(
     "watchdog",
-    words.boolean,
+    parsers.boolean,
     None,
     "start a watchdog beside each relay (default: with `only`, Gazebo or real robots)",
 )
 RECORD = Setting("record", str, None, "write a rosbag2 of the run to this new folder")
 PLOT = Setting("plot", str, None, "draw the paths and the energy to this picture file")
 RESULT = Setting("result", str, None, "at the end, write the tally to this JSON file")
-PROGRESS = Setting("progress", words.boolean, False, "show a progress bar on standard error")
-RVIZ = Setting("rviz", words.boolean, None, "start RViz (default: true, unless `only` is given)")
+PROGRESS = Setting("progress", parsers.boolean, False, "show a progress bar on standard error")
+RVIZ = Setting("rviz", parsers.boolean, None, "start RViz (default: true, unless `only` is given)")

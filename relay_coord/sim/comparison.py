@@ -4,11 +4,11 @@ from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from relay_coord.analysis.outcome import Outcome
 from relay_coord.errors import InputError
 from relay_coord.planning.guarantees import Guarantees
 from relay_coord.planning.planner import POLICIES, plan
-from relay_coord.planning.tradeoff import Trade, trades
-from relay_coord.report.outcome import Outcome
+from relay_coord.planning.tradeoff import TradeoffPoint, tradeoff_points
 from relay_coord.scenario.model import Scenario
 from relay_coord.sim.simulation import simulate
 
@@ -20,7 +20,7 @@ class Comparison:
     notes: dict[str, list[str]] = field(default_factory=dict)
     refused: dict[str, str] = field(default_factory=dict)
     """The reason, for each policy that cannot be planned here."""
-    trades: list[Trade] = field(default_factory=list)
+    tradeoff_points: list[TradeoffPoint] = field(default_factory=list)
 
     def facts(self, policy: str) -> dict[str, Any]:
         """Return the plan's promises over an endless run, and the tally of the simulated one."""
@@ -44,7 +44,7 @@ class Comparison:
             "optimal_cost": next(iter(self.promised.values())).optimal_cost,
             "policies": {policy: self.facts(policy) for policy in self.outcomes},
             "refused": self.refused,
-            "gap_against_exchanges": [asdict(trade) for trade in self.trades],
+            "gap_against_exchanges": [asdict(trade) for trade in self.tradeoff_points],
         }
 
 
@@ -65,9 +65,9 @@ def compare(
             on_progress(policy, steps + 1)
     if not result.outcomes:
         raise InputError(result.refused["filter"])  # it scales, so its reason is not the size
-    for trade in trades(scenario):
+    for trade in tradeoff_points(scenario):
         on_progress(f"{trade.method}, {trade.exchanges_per_step} exchanges", 0)
-        result.trades.append(trade)
+        result.tradeoff_points.append(trade)
     return result
 
 

@@ -10,7 +10,7 @@ from relay_coord.protocol.messages import Message
 
 
 @dataclass(frozen=True)
-class Radio:
+class ChannelFaults:
     loss: float = 0.0
     delay: float = 0.0
     """Each copy of a message takes from zero to this many seconds."""
@@ -18,8 +18,8 @@ class Radio:
 
 
 class Network:
-    def __init__(self, radio: Radio, seed: int) -> None:
-        self.radio = radio
+    def __init__(self, faults: ChannelFaults, seed: int) -> None:
+        self.faults = faults
         self._random = random.Random(seed)
         self._in_flight: list[tuple[float, int, str, str, Message]] = []
         self._order = itertools.count()
@@ -30,9 +30,9 @@ class Network:
 
     def send(self, now: float, sender: str, receiver: str, message: Message) -> None:
         chance = self._random.random
-        for _ in range(2 if chance() < self.radio.repeat else 1):
-            if chance() >= self.radio.loss:
-                arrival = now + chance() * self.radio.delay
+        for _ in range(2 if chance() < self.faults.repeat else 1):
+            if chance() >= self.faults.loss:
+                arrival = now + chance() * self.faults.delay
                 heapq.heappush(
                     self._in_flight, (arrival, next(self._order), sender, receiver, message)
                 )

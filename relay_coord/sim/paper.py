@@ -8,9 +8,9 @@ twice; and the sum runs over k = 0 … T, which is one step more than T.
 from dataclasses import replace
 from itertools import islice
 
+from relay_coord.analysis.outcome import Outcome
+from relay_coord.analysis.tally import Tally
 from relay_coord.planning.planner import POLICIES, Plan, plan
-from relay_coord.report.outcome import Outcome
-from relay_coord.report.tally import Tally
 from relay_coord.scenario.loading import GALLERY, load_scenario
 from relay_coord.scenario.model import Scenario
 from relay_coord.sim.simulation import by_matrices, simulate

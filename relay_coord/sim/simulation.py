@@ -3,15 +3,15 @@
 from collections.abc import Callable, Iterator, Mapping
 from itertools import islice
 
+from relay_coord.analysis.outcome import Frame, Outcome
+from relay_coord.analysis.tally import Tally
 from relay_coord.errors import InputError, quoted, suggest
 from relay_coord.planning.planner import Plan
-from relay_coord.report.outcome import Frame, Outcome
-from relay_coord.report.tally import Tally
-from relay_coord.scenario import words
+from relay_coord.scenario import parsers
 from relay_coord.scenario.model import Scenario
 from relay_coord.scenario.settings import DELAY, LOSS, REPEAT, SEED, STEP, STEPS
-from relay_coord.sim.network import Network, Radio
-from relay_coord.sim.world import World
+from relay_coord.sim.fleet import SimulatedFleet
+from relay_coord.sim.network import ChannelFaults, Network
 
 DEFAULT_STEPS = 1000
 
@@ -38,7 +38,7 @@ def simulate(
         raise InputError("simulate takes a plan; get one from plan(scenario)")
     count = STEPS.read(steps) or DEFAULT_STEPS
     network = Network(
-        Radio(LOSS.read(loss), DELAY.read(delay), REPEAT.read(repeat)), SEED.read(seed)
+        ChannelFaults(LOSS.read(loss), DELAY.read(delay), REPEAT.read(repeat)), SEED.read(seed)
     )
     deaths = _schedule("kill", kill, plan.scenario)
     returns = _schedule("revive", revive, plan.scenario)
@@ -46,10 +46,10 @@ def simulate(
         if deaths.get(name, step) >= step:
             raise InputError(f"revive: {name} is not dead before step {step}; kill it earlier")
 
-    if network.radio == Radio() and not deaths and plan.scenario.follows_the_model:
+    if network.faults == ChannelFaults() and not deaths and plan.scenario.follows_the_model:
         frames = by_matrices(plan)
     else:
-        frames = by_agents(World(plan, network), deaths, returns)
+        frames = by_agents(SimulatedFleet(plan, network), deaths, returns)
     tally = Tally(plan.scenario)
     for frame in islice(frames, count + 1):
         tally.add(frame)
@@ -69,7 +69,7 @@ def by_matrices(plan: Plan) -> Iterator[Frame]:
 
 
 def by_agents(
-    world: World, deaths: Mapping[str, int], returns: Mapping[str, int]
+    world: SimulatedFleet, deaths: Mapping[str, int], returns: Mapping[str, int]
 ) -> Iterator[Frame]:
     while True:
         for act, schedule in ((world.kill, deaths), (world.start, returns)):
@@ -81,7 +81,7 @@ def by_agents(
 
 
 def _schedule(option: str, steps: Mapping[str, int] | None, scenario: Scenario) -> dict[str, int]:
-    schedule = {words.name(name): STEP.read(step) for name, step in (steps or {}).items()}
+    schedule = {parsers.name(name): STEP.read(step) for name, step in (steps or {}).items()}
     known = [*scenario.relay_named, "planner"]
     for name in schedule:
         if name not in known:

@@ -8,7 +8,7 @@ from support.scenarios import chain
 
 from relay_coord import load_scenario, plan
 from relay_coord.agent.agent import PLANNER
-from relay_coord.controller import Controller
+from relay_coord.agent.controller import Controller
 from relay_coord.geometry import STAND_STILL, Pose
 from relay_coord.protocol.gains import Gains
 from relay_coord.protocol.messages import Beacon, Estimate, Position
@@ -19,14 +19,14 @@ HERE = Pose(4 + 3j)
 class Bench:
     def __init__(self, policy="eap3", rounds=None, planned=True, **more):
         self.scenario = load_scenario(chain([(2, 0), (4, 3), (8, 0)], **more))
-        self.share = plan(self.scenario, policy, rounds=rounds).shares()[1]
+        self.relay_plan = plan(self.scenario, policy, rounds=rounds).relay_plans()[1]
         self.relay = Controller(self.scenario, "r2", command_period=0.1)
         self.agent = self.relay.agent
-        self.beacon = Beacon(self.scenario.fingerprint, self.share.plan, 0, 0, 3, True)
+        self.beacon = Beacon(self.scenario.fingerprint, self.relay_plan.plan, 0, 0, 3, True)
         self.now = 100.0
         self.hear("r1", self.beacon)
         if planned:
-            self.hear(PLANNER, self.share)
+            self.hear(PLANNER, self.relay_plan)
 
     def hear(self, sender, message):
         self.agent.hear(self.now, sender, message)
@@ -49,7 +49,7 @@ class Bench:
         return self.begin(**how).command or self.finish().command
 
     def answer(self, number, senders=("r1", "r3"), **changes):
-        estimate = Estimate(self.share.plan, self.agent.clock.step, number, (0j,))
+        estimate = Estimate(self.relay_plan.plan, self.agent.clock.step, number, (0j,))
         for name in senders:
             self.hear(name, replace(estimate, **changes))
         return self.relay.update(self.now)
@@ -62,7 +62,7 @@ def test_the_command_is_the_move_over_the_period_in_the_body_frame():
 
 
 @pytest.mark.parametrize(
-    ("how", "doubt"),
+    ("how", "hold_reason"),
     [
         ({"pose": None}, "it has no pose"),
         ({"pose": Pose(complex(math.nan, 0))}, "its pose is not finite"),
@@ -70,21 +70,21 @@ def test_the_command_is_the_move_over_the_period_in_the_body_frame():
         ({"heard": ["r1"]}, "waiting for r3"),
     ],
 )
-def test_in_doubt_it_stands_still_and_says_why(how, doubt):
+def test_in_doubt_it_stands_still_and_says_why(how, hold_reason):
     bench = Bench()
-    assert (bench.step(**how), bench.relay.doubt) == (STAND_STILL, doubt)
+    assert (bench.step(**how), bench.relay.hold_reason) == (STAND_STILL, hold_reason)
 
 
 def test_without_a_plan_it_stands_still():
     bench = Bench(planned=False)
-    assert (bench.step(), bench.relay.doubt) == (STAND_STILL, "waiting for a plan")
+    assert (bench.step(), bench.relay.hold_reason) == (STAND_STILL, "waiting for a plan")
 
 
 def test_stale_pose_commands_zero():
     bench = Bench()
     assert bench.step() != STAND_STILL
     commands = [bench.step(pose=None) for _ in range(6)]
-    assert (commands[-1], bench.relay.doubt) == (STAND_STILL, "its pose is stale")
+    assert (commands[-1], bench.relay.hold_reason) == (STAND_STILL, "its pose is stale")
 
 
 def test_a_stop_does_not_wait_for_the_next_step():
@@ -97,7 +97,7 @@ def test_a_stop_does_not_wait_for_the_next_step():
 @pytest.mark.parametrize("sender", [PLANNER, "r1"])
 def test_a_new_relay_learns_of_a_stop_and_of_its_end(sender):
     bench = Bench()
-    word = bench.share if sender == PLANNER else bench.beacon
+    word = bench.relay_plan if sender == PLANNER else bench.beacon
     for count, moves in ((1, False), (0, False), (2, True), (1, True)):
         bench.hear(sender, replace(word, stop_count=count))
         assert (bench.step() != STAND_STILL) == moves
@@ -150,20 +150,23 @@ def test_an_estimate_that_does_not_belong_is_dropped_and_counted(changes, reason
 def test_a_neighbour_from_another_scenario_halts_it_until_that_is_mended():
     bench = Bench()
     bench.hear("r1", replace(bench.beacon, scenario=5))
-    assert (bench.step(), bench.relay.doubt) == (STAND_STILL, "r1 runs another scenario")
+    assert (bench.step(), bench.relay.hold_reason) == (STAND_STILL, "r1 runs another scenario")
     bench.hear("r1", bench.beacon)
     assert bench.step() != STAND_STILL
 
 
 def test_a_plan_from_another_scenario_is_not_followed():
     bench = Bench(planned=False)
-    bench.hear(PLANNER, replace(bench.share, scenario=5))
-    assert (bench.step(), bench.relay.doubt) == (STAND_STILL, "the planner runs another scenario")
+    bench.hear(PLANNER, replace(bench.relay_plan, scenario=5))
+    assert (bench.step(), bench.relay.hold_reason) == (
+        STAND_STILL,
+        "the planner runs another scenario",
+    )
 
 
 def test_no_share_lifts_the_speed_limit():
     bench = Bench(robot={"max_speed": 0.3})
-    bench.hear(PLANNER, replace(bench.share, gains=Gains({"r1": 1e3, "r3": 0.0})))
+    bench.hear(PLANNER, replace(bench.relay_plan, gains=Gains({"r1": 1e3, "r3": 0.0})))
     assert abs(bench.step().linear) == pytest.approx(0.3)
 
 

@@ -11,14 +11,14 @@ from relay_coord import load_scenario, plan, simulate
 from relay_coord.geometry import STAND_STILL
 from relay_coord.scenario.graph import without
 from relay_coord.scenario.schema import POLICIES
-from relay_coord.sim.network import Network, Radio
-from relay_coord.sim.world import World
+from relay_coord.sim.fleet import SimulatedFleet
+from relay_coord.sim.network import ChannelFaults, Network
 
 FIVE = [(1, 2), (2, -1), (4, 3), (7, 1), (8, -2)]
 
 
 def world_of(data, policy=None, loss=0.0):
-    return World(plan(load_scenario(data), policy), Network(Radio(loss), seed=0))
+    return SimulatedFleet(plan(load_scenario(data), policy), Network(ChannelFaults(loss), seed=0))
 
 
 def play(world, steps):
@@ -32,7 +32,7 @@ def assert_at(world, places, tolerance=1e-2):
 
 
 def policies(world):
-    return {relay.agent.charter.policy for relay in world.relays.values()}
+    return {relay.agent.law_selector.policy for relay in world.relays.values()}
 
 
 @pytest.mark.parametrize("policy", ["eap2", "eap3", "filter", "stream"])
@@ -45,7 +45,9 @@ def test_losing_three_messages_in_ten_costs_under_one_percent(policy, seed):
 
 
 def test_no_delay_speeds_the_fleet_up():
-    world = World(plan(load_scenario(chain(FIVE))), Network(Radio(delay=0.25), seed=0))
+    world = SimulatedFleet(
+        plan(load_scenario(chain(FIVE))), Network(ChannelFaults(delay=0.25), seed=0)
+    )
     play(world, 300)
     assert {relay.agent.clock.step for relay in world.relays.values()} == {300}
 
@@ -88,7 +90,7 @@ def test_the_planner_plans_again_and_the_rest_spread_out(policy):
     play(world, 200)
     assert_at(world, evenly_spaced(["r1", "r2", "r4", "r5"]))
     assert world.planner.plan.dead == ("r3",)
-    assert all(relay.agent.charter.follows_plan for relay in world.relays.values())
+    assert all(relay.agent.law_selector.follows_plan for relay in world.relays.values())
 
 
 @pytest.mark.parametrize("policy", POLICIES)
@@ -116,8 +118,8 @@ def test_a_relay_that_hears_nobody_stands_still_and_the_plan_resumes_with_the_ra
     world.kill("planner")
     play(world, 300)
     assert set(world.commands.values()) == {STAND_STILL}
-    assert {relay.doubt for relay in world.relays.values()} == {"it hears nobody"}
-    world.network.radio = Radio()
+    assert {relay.hold_reason for relay in world.relays.values()} == {"it hears nobody"}
+    world.network.faults = ChannelFaults()
     play(world, 30)
     assert policies(world) == {"eap2"}
 
@@ -151,21 +153,21 @@ def test_any_schedule_of_faults_keeps_the_limits_and_ends_in_convergence(seed):
     chance = random.Random(seed)
     data = random_graph(seed, stiff=True, most=5) | {"robot": {"max_speed": 20}, "dead_after": 1}
     made = plan(load_scenario(data), POLICIES[seed % 6])
-    world = World(made, Network(Radio(), seed))
+    world = SimulatedFleet(made, Network(ChannelFaults(), seed))
     names = ["planner", *world.bodies]
     for _ in range(120):
         if chance.random() < 0.1:
             chance.choice([world.kill, world.start])(chance.choice(names))
         if chance.random() < 0.05:
             loss, delay = chance.choice([0, 0.3, 0.6, 1]), chance.choice([0, 0.05, 0.5])
-            world.network.radio = Radio(loss, delay, repeat=0.2)
+            world.network.faults = ChannelFaults(loss, delay, repeat=0.2)
         if chance.random() < 0.02 and world.relays:
             chance.choice(list(world.relays.values())).agent.stop.request(chance.random() < 0.5)
         world.step()
         for command in world.commands.values():
             assert cmath.isfinite(command.linear) and abs(command.linear) <= 20 + 1e-9
 
-    world.network.radio = Radio()
+    world.network.faults = ChannelFaults()
     for name in names:
         if not (world.planner if name == "planner" else name in world.relays):
             world.start(name)

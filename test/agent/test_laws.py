@@ -8,9 +8,9 @@ from support.scenarios import random_graph
 
 from relay_coord import load_scenario, plan
 from relay_coord.scenario.schema import POLICIES
-from relay_coord.sim.network import Network, Radio
+from relay_coord.sim.fleet import SimulatedFleet
+from relay_coord.sim.network import ChannelFaults, Network
 from relay_coord.sim.simulation import by_agents, by_matrices
-from relay_coord.sim.world import World
 
 DESIGNS = [(policy, "jacobi") for policy in POLICIES]
 DESIGNS += [("eap1", "subgradient"), ("eap2", "subgradient")]
@@ -21,7 +21,7 @@ DESIGNS += [("eap1", "subgradient"), ("eap2", "subgradient")]
 def test_agents_move_and_talk_as_planned(policy, solver, seed):
     rounds = 20 if solver == "subgradient" else None
     made = plan(load_scenario(random_graph(seed)), policy, solver=solver, rounds=rounds, seed=seed)
-    agents = by_agents(World(made, Network(Radio(), 0)), {}, {})
+    agents = by_agents(SimulatedFleet(made, Network(ChannelFaults(), 0)), {}, {})
     for heard, computed in islice(zip(agents, by_matrices(made), strict=True), 10):
         np.testing.assert_allclose(heard.positions, computed.positions, atol=1e-9)
     assert (heard.messages, heard.bytes) == (computed.messages, computed.bytes)

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field, replace
 from itertools import combinations, pairwise
 
 from relay_coord.geometry import STAND_STILL, Pose
-from relay_coord.motion.fence import Fence
-from relay_coord.motion.pilot import Pilot, Sighting, Wish
+from relay_coord.motion.motion_controller import MotionController, PeerState, VelocityRequest
 from relay_coord.scenario.model import Base, Cost, Link, Relay, Robot, Safety, Scenario
 from relay_coord.scenario.presets import PRESETS
 from relay_coord.sim.robots import Body
+from relay_coord.world.fence import Fence
 
 BURGER = Robot(**PRESETS["turtlebot3_burger"])
 TURTLEBOT4 = Robot(**PRESETS["turtlebot4"])
@@ -74,7 +74,7 @@ class Trial:
         scenario, relays = self.scenario, self.scenario.relays
         self.rng, self.now, self.period = random.Random(self.seed), 0.0, scenario.step_period
         self.bodies = {relay.name: Body(relay.robot, relay.start) for relay in relays}
-        self.pilots = {name: Pilot(scenario, name, self.period) for name in self.bodies}
+        self.pilots = {name: MotionController(scenario, name, self.period) for name in self.bodies}
         self.commands = dict.fromkeys(self.bodies, STAND_STILL)
         self.earlier = {relay.name: relay.start for relay in relays}
         self.heard = {
@@ -151,17 +151,17 @@ class Trial:
 
     def _command(self, name, pose):
         scenario, relay = self.scenario, self.scenario.relay_named[name]
-        robots = {other: Sighting(at, self.now - t) for other, (at, t) in self.heard[name].items()}
-        seen = robots | {base.name: Sighting(base.position, 0.0) for base in scenario.bases}
+        robots = {other: PeerState(at, self.now - t) for other, (at, t) in self.heard[name].items()}
+        seen = robots | {base.name: PeerState(base.position, 0.0) for base in scenario.bases}
         alive = [n for n in self.bodies if n == name or seen[n].age <= scenario.dead_after]
         order = ["west", *alive, "east"]
         links = {order[order.index(name) + side]: None for side in (-1, 1)}
         links = {other: seen[other] for other in links}
         pull = sum(link.position - pose.position for link in links.values())
         inertia = 2 * (1 - scenario.cost.alpha) / scenario.cost.alpha * relay.kappa_m
-        wish = Wish(pull / (inertia + 2) / self.period, abs(pull) / 2)
+        request = VelocityRequest(pull / (inertia + 2) / self.period, abs(pull) / 2)
         robots = robots if scenario.safety.min_separation else {}
-        command = self.pilots[name].steer(self.now, pose, wish, links, robots)
+        command = self.pilots[name].steer(self.now, pose, request, links, robots)
         assert_within_limits(relay.robot, self.commands[name], command, self.period)
         self.commands[name] = command
 

@@ -6,11 +6,11 @@ from motion_trials import BURGER, box, chain
 
 from relay_coord.errors import InputError
 from relay_coord.geometry import xy
-from relay_coord.motion.fence import Fence
 from relay_coord.motion.untangling import resting_places
 from relay_coord.planning.limits import check_limits
 from relay_coord.scenario.loading import load_scenario
 from relay_coord.scenario.model import Link, Safety
+from relay_coord.world.fence import Fence
 
 
 def check(scenario):

@@ -8,9 +8,9 @@ import pytest
 from motion_trials import BURGER, KINDS, SEPARATION, Trial, box, chain, random_trial
 
 import relay_coord
-from relay_coord.motion.cell import Wall, nearest_within
-from relay_coord.motion.kinematics import dot, unit
-from relay_coord.motion.pilot import Pilot, Sighting, Wish
+from relay_coord.geometry import dot, unit
+from relay_coord.motion.half_planes import HalfPlane, nearest_within
+from relay_coord.motion.motion_controller import MotionController, PeerState, VelocityRequest
 from relay_coord.motion.untangling import resting_places
 from relay_coord.scenario.loading import load_scenario
 from relay_coord.scenario.model import Safety
@@ -42,8 +42,10 @@ def test_random_fleets_arrive_without_breaking_a_limit(case):
 
 def test_random_fleets_pass_a_dead_robot_and_take_the_places_that_it_leaves_free():
     def is_taken(trial):
-        wrecks = [trial.paths[name][-1] for name in trial.deaths]
-        gaps = [abs(wreck - place) for wreck in wrecks for place in trial.places.values()]
+        dead_robots = [trial.paths[name][-1] for name in trial.deaths]
+        gaps = [
+            abs(dead_robot - place) for dead_robot in dead_robots for place in trial.places.values()
+        ]
         has_coasted = any(trial.deaths.values())
         return min(gaps) < (2.6 if has_coasted else 2) * SEPARATION
 
@@ -112,9 +114,9 @@ def test_robot_that_starts_outside_the_fence_comes_in(robot):
 
 @every_kind
 def test_robot_drives_round_a_wall_of_the_fence(robot):
-    wall = (1.6 + 3j, 1.6 + 0.5j, 1.4 + 0.5j, 1.4 + 3j)
+    plane = (1.6 + 3j, 1.6 + 0.5j, 1.4 + 0.5j, 1.4 + 3j)
     corners = box(6, 3)
-    safety = Safety(geofence=(*corners[:3], *wall, corners[3]))
+    safety = Safety(geofence=(*corners[:3], *plane, corners[3]))
     trial = Trial(chain([0.9 + 2.5j], [robot], 6, safety), late=True)
     assert arrived(trial.run(90, until=arrived))
     assert_safe(trial)
@@ -137,10 +139,12 @@ def test_survivors_spread_evenly_although_their_links_are_then_too_long(robot):
 @pytest.mark.parametrize("safety", [Safety(max_link_length=1.5), Safety(geofence=box(1.2, 1))])
 def test_robot_pulled_hard_past_a_limit_stops_at_it(robot, safety):
     scenario = chain([0.2 + 0.3j], [robot], 3, safety)
-    pilot, body = Pilot(scenario, "r0", 0.1), Body(robot, scenario.relays[0].start)
+    motion, body = MotionController(scenario, "r0", 0.1), Body(robot, scenario.relays[0].start)
     limit, seen = 1.5 - (robot.radius if safety.geofence else 0), body.pose
     for tick in range(300):
-        command = pilot.steer(tick / 10, seen, Wish(5 + 0j, 5.0), {"west": Sighting(0j, 0.0)}, {})
+        command = motion.steer(
+            tick / 10, seen, VelocityRequest(5 + 0j, 5.0), {"west": PeerState(0j, 0.0)}, {}
+        )
         seen = body.pose
         body.drive(command, 0.1)
         reached = body.pose.position.real if safety.geofence else abs(body.pose.position)
@@ -155,11 +159,14 @@ def test_projection_finds_the_nearest_move_within_the_walls():
         return complex(rng.gauss(0, 1), rng.gauss(0, 1))
 
     def is_allowed(move):
-        return all(dot(move, wall.normal) <= wall.room + 1e-9 for wall in walls)
+        return all(dot(move, plane.normal) <= plane.room + 1e-9 for plane in half_planes)
 
     for _ in range(100):
-        walls, wanted = [Wall(unit(point()), rng.random(), "") for _ in range(5)], point()
-        nearest = nearest_within(walls, wanted)
+        half_planes, wanted = (
+            [HalfPlane(unit(point()), rng.random(), "") for _ in range(5)],
+            point(),
+        )
+        nearest = nearest_within(half_planes, wanted)
         rivals = filter(is_allowed, [nearest + point() / 10 for _ in range(50)])
         assert is_allowed(nearest)
         assert all(abs(rival - wanted) >= abs(nearest - wanted) - 1e-8 for rival in rivals)

@@ -56,5 +56,5 @@ def test_the_papers_bound_on_eap2_is_millions_for_a_gap_of_313():
 def test_the_subgradient_method_has_the_papers_settings_and_reports_its_error():
     made = plan(load_scenario("paper"), "eap2", solver="subgradient")
     assert made.exchanges_per_step == 201
-    assert made.shares()[0].gains.step / 1000 == pytest.approx(1e-4)
+    assert made.relay_plans()[0].gains.step / 1000 == pytest.approx(1e-4)
     assert "3.6%" in made.notes[0]

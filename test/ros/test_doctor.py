@@ -12,8 +12,8 @@ from support.probe import LATCHED
 from support.robots import ForeignRobot, robots_of
 from support.scenarios import chain, saved
 
-from relay_coord.fleet.nodes import NodeSpec
-from relay_coord.fleet.processes import command_line
+from relay_coord.bringup.nodes import NodeSpec
+from relay_coord.bringup.processes import command_line
 
 
 def finished(probe, program):

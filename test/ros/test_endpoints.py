@@ -4,7 +4,7 @@ import pytest
 from rclpy.qos import HistoryPolicy, QoSProfile
 from std_msgs.msg import Int32
 
-from relay_coord.ros.endpoints import Publisher
+from relay_coord.ros.adapters.endpoints import Publisher
 
 KEEP_ALL = QoSProfile(history=HistoryPolicy.KEEP_ALL)
 

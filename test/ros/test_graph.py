@@ -53,9 +53,9 @@ def test_the_planner_latches_each_relays_own_share(probe, start):
     statuses = probe.statuses()
     start("run", "paper", "--only", "planner")
     probe.until_said(statuses, "planner", "planned eap2")
-    shares = probe.collect(String, "/relay1/relay/gains", LATCHED)
-    share = wire.decode_share(probe.until(lambda: shares)[0].data)
-    assert share.gains.weights == pytest.approx(
+    relay_plans = probe.collect(String, "/relay1/relay/gains", LATCHED)
+    relay_plan = wire.decode_relay_plan(probe.until(lambda: relay_plans)[0].data)
+    assert relay_plan.gains.weights == pytest.approx(
         {"relay2": 0.95e-3 * 10.713445989, "base1": 0.95e-3 * 13.965026031}
     )
 
@@ -179,5 +179,7 @@ def test_counted_bytes_are_the_serialised_ones():
 
 
 def test_a_relay_loads_neither_scipy_nor_matplotlib():
-    code = "import sys, relay_coord.ros.relay; print({'scipy', 'matplotlib'} & set(sys.modules))"
+    code = (
+        "import sys, relay_coord.ros.nodes.relay; print({'scipy', 'matplotlib'} & set(sys.modules))"
+    )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

@@ -15,13 +15,13 @@ from rclpy.serialization import deserialize_message, serialize_message
 from std_msgs.msg import Bool, Float64MultiArray
 from support.messages import generated, sourced
 from support.probe import LATCHED
-from support.runs import in_real_time, painter_of, simulated
+from support.runs import in_real_time, scene_builder_of, simulated
 from support.scenarios import chain, random_graph, saved
 from visualization_msgs.msg import Marker, MarkerArray
 
 from relay_coord import load_scenario
-from relay_coord.report.scene import CENTRE_FRAME
-from relay_coord.ros.markers import read_markers, read_spending, write_markers
+from relay_coord.ros.adapters.markers import read_markers, read_spending, write_markers
+from relay_coord.viz.scene import CENTRE_FRAME
 
 VIEW = yaml.safe_load((Path(__file__).parents[2] / "config" / "relays.rviz").read_text())
 UTM = complex(612_345.678, 5_432_109.876)
@@ -71,9 +71,9 @@ def faults(array, frame="map"):
 def markers_of(data, steps=40, **faulty):
     scenario = load_scenario(data)
     heard = in_real_time(scenario, simulated(scenario, steps, **faulty)[1]) if steps else []
-    painter = painter_of(scenario, heard)
-    shapes = painter.scene(heard[-1][0] if heard else 0.0).shapes
-    array = write_markers(shapes, scenario.frame, painter.map.centre, painter.unit)
+    scene_builder = scene_builder_of(scenario, heard)
+    shapes = scene_builder.scene(heard[-1][0] if heard else 0.0).shapes
+    array = write_markers(shapes, scenario.frame, scene_builder.map.centre, scene_builder.unit)
     return shapes, deserialize_message(serialize_message(array), MarkerArray)
 
 

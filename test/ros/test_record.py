@@ -8,10 +8,10 @@ from support.scenarios import chain, saved
 from support.waiting import until
 
 from relay_coord import load_scenario, plan, simulate
+from relay_coord.analysis.bags import Bag
+from relay_coord.analysis.recording import STATUSES
+from relay_coord.analysis.replay import replay
 from relay_coord.errors import InputError
-from relay_coord.report.bags import Bag
-from relay_coord.report.recording import STATUSES
-from relay_coord.report.replay import replay
 
 pytest.importorskip("rosbags")
 

@@ -9,8 +9,8 @@ from support.probe import LATCHED
 from support.robots import robots_of
 from support.scenarios import chain, saved
 
-from relay_coord.ros.roll_call import REPEAT
-from relay_coord.ros.visitor import DISCOVERY_TIME
+from relay_coord.ros.clients.command_node import DISCOVERY_TIME
+from relay_coord.ros.clients.stop_client import REPEAT
 
 STOPPED = "the fleet is stopped"
 

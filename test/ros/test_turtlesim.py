@@ -13,8 +13,8 @@ from support.messages import generated, sourced
 from support.probe import LATCHED
 from support.scenarios import chain, saved
 
-from relay_coord.ros.errands import PATIENCE
-from relay_coord.ros.turtles import RING
+from relay_coord.ros.adapters.service_queue import TIMEOUT
+from relay_coord.ros.nodes.turtles import RING
 
 FAR = complex(500_000, 4_000_000)
 
@@ -130,7 +130,7 @@ def test_bases_end_in_their_places_though_an_answer_does_not_come(
 
     def stall():
         before = turtlesim.stdout.count("will stall")
-        stalls.publish(Float64(data=PATIENCE + 0.5))
+        stalls.publish(Float64(data=TIMEOUT + 0.5))
         probe.until(lambda: turtlesim.stdout.count("will stall") > before)
 
     stall()

@@ -12,8 +12,8 @@ from support.scenarios import chain, saved
 from support.tools import require, require_module
 from support.waiting import until
 
-from relay_coord.report import style
-from relay_coord.report.window import TITLE
+from relay_coord.viz import style
+from relay_coord.viz.window import TITLE
 
 DATA = chain([(1, 3), (5, 4)], cost={"kappa_c": 1.0, "kappa_m": 200.0, "alpha": 0.95})
 NO_DISPLAY = {"DISPLAY": "", "WAYLAND_DISPLAY": "", "MPLBACKEND": ""}

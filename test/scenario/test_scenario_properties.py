@@ -13,7 +13,7 @@ from scenario_texts import CLEAN, loaded
 
 from relay_coord import InputError, load_scenario
 from relay_coord.scenario import schema
-from relay_coord.scenario.document import Mistake, parse
+from relay_coord.scenario.document import ScenarioError, parse
 
 FULL = (Path(__file__).parents[1] / "data" / "format_version_1.yaml").read_text(encoding="utf-8")
 WRITTEN = json.loads(Path(schema.__file__).with_name("schema.json").read_text(encoding="utf-8"))
@@ -73,7 +73,7 @@ def test_loader_accepts_just_what_the_published_schema_does(text):
     for data in changes(yaml.safe_load(text)):
         try:
             is_accepted = schema.validated(parse(json.dumps(data))) == data
-        except Mistake:
+        except ScenarioError:
             is_accepted = False
         assert is_accepted == published.is_valid(data), data
 

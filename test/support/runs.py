@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from relay_coord.analysis.recording import POSE, TEXT, message_types
+from relay_coord.analysis.run_tracker import RunTracker
 from relay_coord.planning.planner import plan
 from relay_coord.protocol import topics, wire
 from relay_coord.protocol.messages import Position
-from relay_coord.report.painter import Painter
-from relay_coord.report.recording import POSE, TEXT, message_types
-from relay_coord.report.witness import Witness
 from relay_coord.sim.simulation import simulate
+from relay_coord.viz.scene_builder import SceneBuilder
 
 
 def simulated(scenario, steps, policy=None, **faults):
@@ -33,26 +33,26 @@ def in_real_time(scenario, poses, clock=lambda name, time: 5000 + time):
     ]
 
 
-def witness_of(scenario, heard, **options):
-    witness = Witness(scenario, **options)
-    witness.hear_plan(plan(scenario).overview())
+def tracker_of(scenario, heard, **options):
+    tracker = RunTracker(scenario, **options)
+    tracker.hear_plan(plan(scenario).plan_summary())
     for message in heard:
-        witness.hear(*message)
-    return witness
+        tracker.hear(*message)
+    return tracker
 
 
-def painter_of(scenario, heard):
-    witness = witness_of(scenario, [])
-    painter = Painter(scenario, witness)
+def scene_builder_of(scenario, heard):
+    tracker = tracker_of(scenario, [])
+    scene_builder = SceneBuilder(scenario, tracker)
     for received, name, position in heard:
-        witness.hear(received, name, position)
-        painter.extend_trail(name)
-    return painter
+        tracker.hear(received, name, position)
+        scene_builder.extend_trail(name)
+    return scene_builder
 
 
 def scene_after(scenario, steps, **faults):
     heard = in_real_time(scenario, simulated(scenario, steps, **faults)[1])
-    return painter_of(scenario, heard).scene(heard[-1][0])
+    return scene_builder_of(scenario, heard).scene(heard[-1][0])
 
 
 def serialised(scenario, heard, policy=None, frame="map"):
@@ -62,7 +62,7 @@ def serialised(scenario, heard, policy=None, frame="map"):
     def make(name, *fields):
         return store.types[name.replace("/", "/msg/")](*fields)
 
-    text = make("std_msgs/String", wire.encode_overview(plan(scenario, policy).overview()))
+    text = make("std_msgs/String", wire.encode_plan_summary(plan(scenario, policy).plan_summary()))
     yield topics.PLAN, TEXT, 10**9, bytes(store.serialize_cdr(text, TEXT))
     upright = make("geometry_msgs/Quaternion", 0.0, 0.0, 0.0, 1.0)
     for received, name, position in heard:

@@ -19,7 +19,7 @@ from rclpy.time import Time
 from rosgraph_msgs.msg import Clock as ClockMessage
 from std_msgs.msg import Bool
 
-from relay_coord.ending import AT_END
+from relay_coord.shutdown import AT_END
 from support.stand_ins.running import spin_until_signalled
 
 TICK = 0.02

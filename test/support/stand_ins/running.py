@@ -3,7 +3,7 @@ import signal
 
 import rclpy
 
-from relay_coord.ending import AT_END, conclude
+from relay_coord.shutdown import AT_END, conclude
 
 
 def spin_until_signalled(node):

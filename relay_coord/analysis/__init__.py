@@ -1,0 +1,1 @@
+"""The energy tally, recordings and reports."""

@@ -1,0 +1,123 @@
+"""Add up a run's energy, one frame at a time."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from relay_coord.analysis.outcome import Frame, History, Outcome
+from relay_coord.planning.problem import Problem
+from relay_coord.scenario.graph import without
+from relay_coord.scenario.model import Scenario
+
+MOST_SAMPLES = 2048
+MOST_POINTS = 2_000_000
+
+
+class _Sample(NamedTuple):
+    step: int
+    frame: Frame
+    link_cost: float
+    move_cost: float
+
+
+class Tally:
+    """Step k costs the links as they stood in frame k, and the moves from there to frame k + 1.
+
+    Its memory is bounded: when the history is full, every other sample is dropped.
+    """
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self._fleet = Problem(scenario)
+        self._links = _LinkMeter(scenario, self._fleet, frozenset())
+        self._relay_links, self._relay_moves = np.zeros((2, self._fleet.n))
+        self._discounted = self._messages = self._bytes = 0.0
+        self._latest: _Sample | None = None
+        self._samples: list[_Sample] = []
+        self._stride = 1
+
+    @property
+    def steps(self) -> int:
+        return self._latest.step if self._latest else 0
+
+    def add(self, frame: Frame) -> None:
+        """Take the next frame. Its array is kept, so it must not change afterwards."""
+        self._latest = (
+            self._stepped(self._latest, frame) if self._latest else _Sample(0, frame, 0, 0)
+        )
+        if self._latest.step % self._stride == 0:
+            self._samples.append(self._latest)
+        if len(self._samples) > min(MOST_SAMPLES, max(MOST_POINTS // len(frame.positions), 4)):
+            del self._samples[1::2]
+            self._stride *= 2
+
+    def _stepped(self, before: _Sample, frame: Frame) -> _Sample:
+        if before.frame.dead != self._links.dead:
+            self._relay_links += self._links.by_relay()
+            self._links = _LinkMeter(self._scenario, self._fleet, before.frame.dead)
+        links = self._links.charge(before.frame.positions)
+        moves = (frame.positions - before.frame.positions)[: self._fleet.n]
+        driving = self._fleet.r * np.einsum("ij,ij->i", moves, moves)
+        self._relay_moves += driving
+        moved = float(driving.sum())
+        self._discounted += self._fleet.alpha**before.step * (links + moved)
+        self._messages += frame.messages
+        self._bytes += frame.bytes
+        return _Sample(before.step + 1, frame, before.link_cost + links, before.move_cost + moved)
+
+    def spending(self, most: int) -> np.ndarray:
+        """Return up to `most` rows of seconds, energy on links and on driving, ending with now."""
+        if not self._latest:
+            return np.zeros((1, 3))
+        stride, period = -(-len(self._samples) // (most - 1)), self._scenario.step_period
+        samples = [*self._samples[::stride], self._latest]
+        return np.array([(s.step * period, s.link_cost, s.move_cost) for s in samples])
+
+    def outcome(self, policy: str, exchanges_per_step: int) -> Outcome:
+        assert self._latest, "a tally needs a first frame"
+        samples = [sample for sample in self._samples if sample is not self._latest]
+        steps, frames, link_costs, move_costs = zip(*samples, self._latest, strict=True)
+        history = History(
+            np.array(steps),
+            np.array([frame.positions for frame in frames]),
+            np.array(link_costs, float),
+            np.array(move_costs, float),
+            tuple(frame.dead for frame in frames),
+        )
+        return Outcome(
+            scenario=self._scenario,
+            policy=policy,
+            exchanges_per_step=exchanges_per_step,
+            steps=self._latest.step,
+            link_cost=self._latest.link_cost,
+            move_cost=self._latest.move_cost,
+            discounted_cost=self._discounted,
+            messages=round(self._messages),
+            bytes=round(self._bytes),
+            relay_link_cost=self._relay_links + self._links.by_relay(),
+            relay_move_cost=self._relay_moves.copy(),
+            history=history,
+        )
+
+
+class _LinkMeter:
+    """The energy of each link, for as long as the same relays are dead."""
+
+    def __init__(self, scenario: Scenario, fleet: Problem, dead: frozenset[str]) -> None:
+        self.dead = dead
+        self._relays = fleet.n
+        self._living = Problem(without(scenario, dead)) if dead else fleet
+        self._rows = np.flatnonzero([name not in dead for name in fleet.names])
+        self._spent = np.zeros(len(self._living.link_weights))
+
+    def charge(self, positions: np.ndarray) -> float:
+        z = positions[self._rows] if self.dead else positions
+        energy = self._living.link_weights * self._living.squared_lengths(z)
+        self._spent += energy
+        return float(energy.sum())
+
+    def by_relay(self) -> np.ndarray:
+        ends = self._rows[self._living.ends]
+        is_relay = ends < self._relays
+        each = np.broadcast_to(self._spent / np.maximum(is_relay.sum(axis=0), 1), ends.shape)
+        return np.bincount(ends[is_relay], each[is_relay], self._relays)

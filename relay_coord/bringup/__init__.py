@@ -1,0 +1,1 @@
+"""Which processes make a fleet, how they discover each other, and how they start and end."""

@@ -1,0 +1,112 @@
+"""The one list of nodes that both `relay-coord run` and the launch file start."""
+
+import os
+import sys
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from relay_coord.errors import InputError, quoted, suggest
+from relay_coord.scenario import settings as s
+from relay_coord.scenario.loading import shipped_names
+from relay_coord.scenario.model import Scenario
+from relay_coord.sim.gazebo.world import BRIDGE_FILE, WORLD_FILE
+
+PACKAGE = "relay_coord"
+SETTINGS = (
+    *(s.POLICY, s.SOLVER, s.ROUNDS, s.SEED),
+    *(s.SIM, s.LOCKSTEP, s.ONLY, s.WATCHDOG),
+    *(s.STEPS, s.RECORD, s.PLOT),
+)
+"""The options of `run`, and the arguments of the launch file."""
+
+Choices = Mapping[str, Any]
+"""The value of each of SETTINGS, by name."""
+
+
+@dataclass(frozen=True)
+class NodeSpec:
+    executable: str
+    name: str
+    namespace: str = f"/{PACKAGE}"
+    parameters: dict[str, Any] = field(default_factory=dict)
+    package: str | None = PACKAGE
+    """None is for Gazebo, which is a program on the PATH and no ROS node."""
+    arguments: tuple[str, ...] = ()
+
+    @property
+    def is_ours(self) -> bool:
+        return self.package == PACKAGE
+
+    @property
+    def label(self) -> str:
+        return f"{self.namespace.rstrip('/')}/{self.name}"
+
+
+def fleet_nodes(scenario: Scenario, choices: Choices, folder: Path = Path()) -> list[NodeSpec]:
+    """`folder` is where a simulator finds the files that are generated for it."""
+    sim, only = choices["sim"], choices["only"]
+    _check(scenario, choices)
+    is_shipped = scenario.source in shipped_names() and not os.path.isfile(scenario.source)
+    source = scenario.source if is_shipped else os.path.abspath(os.path.expanduser(scenario.source))
+
+    def node(executable: str, name: str, namespace: str, *passed: str) -> NodeSpec:
+        parameters = {key: choices[key] for key in passed if choices.get(key) is not None}
+        if sim == "gazebo":
+            parameters["use_sim_time"] = True
+        return NodeSpec(
+            f"{executable}_node", name, f"/{namespace}", {"scenario": source, **parameters}
+        )
+
+    def wanted(name: str) -> bool:
+        return only is None or name in only
+
+    guarded = choices["watchdog"]
+    if guarded is None:
+        guarded = not choices["lockstep"] and (only is not None or sim in ("none", "gazebo"))
+
+    nodes = []
+    if wanted("planner"):
+        nodes.append(
+            node("planner", "planner", PACKAGE, "policy", "solver", "rounds", "seed", "lockstep")
+        )
+    if wanted("monitor") or any(choices.get(key) for key in ("steps", "record", "plot")):
+        passed = ("steps", "lockstep", "record", "plot", "result", "progress")
+        nodes.append(node("monitor", "monitor", PACKAGE, *passed))
+    if wanted("sim") and sim == "builtin":
+        nodes.append(node("simulator", "sim", PACKAGE, "lockstep"))
+    if wanted("sim") and sim == "turtlesim":
+        nodes.append(NodeSpec("turtlesim_node", "turtlesim", "/", {"holonomic": True}, "turtlesim"))
+        nodes.append(node("turtles", "turtles", PACKAGE))
+    if wanted("sim") and sim == "gazebo":
+        nodes += _gazebo_nodes(folder)
+    for name in filter(wanted, scenario.relay_named):
+        nodes.append(node("relay", "relay", name, "sim", "lockstep"))
+        if guarded:
+            nodes.append(node("watchdog", "watchdog", name, "sim"))
+    return nodes
+
+
+def has_display() -> bool:
+    return sys.platform != "linux" or any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY")))
+
+
+def _gazebo_nodes(folder: Path) -> list[NodeSpec]:
+    options = ("-r",) if has_display() else ("-r", "-s")  # run at once; the server alone
+    bridged = {"config_file": str(folder / BRIDGE_FILE), "use_sim_time": True}
+    return [
+        NodeSpec("gazebo", "gazebo", package=None, arguments=(*options, str(folder / WORLD_FILE))),
+        NodeSpec("parameter_bridge", "bridge", parameters=bridged, package="ros_gz_bridge"),
+    ]
+
+
+def _check(scenario: Scenario, choices: Choices) -> None:
+    known = [*scenario.relay_named, "planner", "sim", "monitor"]
+    for name in choices["only"] or ():
+        if name not in known:
+            raise InputError(f"only: no node is named {quoted(name)}; {suggest(name, known)}")
+    if choices["sim"] == "none" and "sim" in (choices["only"] or ()):
+        raise InputError("only: there is no sim to start when sim is none; choose a simulator")
+    if choices["lockstep"] and choices["sim"] != "builtin":
+        raise InputError(f"lockstep needs the built-in simulator, and sim is {choices['sim']}")

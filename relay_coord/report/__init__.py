@@ -1,1 +1,0 @@
-"""The energy tally, and the tables and plots made from it."""

@@ -1,0 +1,1 @@
+"""Publishers, subscribers and conversions between ROS messages and the package's types."""

@@ -1,0 +1,73 @@
+"""One publisher of commands that hides Twist against TwistStamped."""
+
+from typing import Any
+
+from geometry_msgs.msg import Twist, TwistStamped
+from rclpy.qos import QoSProfile
+
+from relay_coord.geometry import STAND_STILL, Command
+from relay_coord.protocol import topics
+from relay_coord.ros.adapters import qos
+from relay_coord.ros.adapters.convert import write_command
+from relay_coord.ros.adapters.endpoints import Publisher
+from relay_coord.ros.runtime import FleetNode
+from relay_coord.scenario.model import Robot
+from relay_coord.scenario.simulators import base_frame
+
+STAMPED = "geometry_msgs/msg/TwistStamped"
+MONITORING_TOOLS = ("_ros2cli", "rosbag2", "rqt")
+"""These subscribe with whatever type is being published, so they say nothing of the robot."""
+
+
+def listeners(node: Any, topic: str) -> list[Any]:
+    """Return the endpoints that subscribe to a topic in order to act on it."""
+    found = node.get_subscriptions_info_by_topic(topic)
+    return [endpoint for endpoint in found if not endpoint.node_name.startswith(MONITORING_TOOLS)]
+
+
+class CommandPublisher:
+    def __init__(
+        self,
+        node: FleetNode,
+        relay: str,
+        robot: Robot,
+        profile: QoSProfile = qos.RELIABLE,
+        scale: float = 1.0,
+    ) -> None:
+        """`scale` is the robot's units of length in a metre."""
+        self._node, self._robot, self._profile, self._scale = node, robot, profile, scale
+        self._frame = base_frame(node.scenario, relay)
+        self._topic = topics.of_robot(relay, robot.cmd_vel_topic)
+        self._open(stamped=robot.cmd_vel_type == "twist_stamped")
+
+    @property
+    def is_heard(self) -> bool:
+        return self._publisher.is_heard
+
+    def follow_robot(self) -> None:
+        """Under `auto`, change to the type that the robot subscribes to. Call this now and then."""
+        if self._robot.cmd_vel_type != "auto":
+            return
+        types = {endpoint.topic_type for endpoint in listeners(self._node, self._topic)}
+        if types and (STAMPED in types) != self._stamped:
+            self._publisher.close()
+            self._open(stamped=STAMPED in types)
+
+    def send(self, command: Command) -> None:
+        if self._scale != 1.0:
+            command = Command(command.linear * self._scale, command.angular)
+        if self._stamped:
+            self._message.header.stamp = self._node.get_clock().now().to_msg()
+        write_command(command, self._message.twist if self._stamped else self._message)
+        self._publisher.publish(self._message)
+
+    def send_last_zero(self) -> None:
+        self.send(STAND_STILL)
+        self._publisher.wait_until_delivered(seconds=1)
+
+    def _open(self, stamped: bool) -> None:
+        self._stamped = stamped
+        self._message = TwistStamped() if stamped else Twist()
+        if stamped:
+            self._message.header.frame_id = self._frame
+        self._publisher = Publisher(self._node, type(self._message), self._topic, self._profile)

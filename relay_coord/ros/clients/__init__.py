@@ -1,0 +1,1 @@
+"""The short-lived nodes of commands that talk to a running fleet."""

@@ -1,0 +1,124 @@
+"""The monitor node: tallies, shows and records a run. The fleet runs the same without it."""
+
+import json
+import time
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import PoseStamped
+from rclpy.clock import Clock, ClockType
+from rclpy.serialization import serialize_message
+from std_msgs.msg import String
+
+from relay_coord.analysis.progress import Progress
+from relay_coord.analysis.recording import Recorder
+from relay_coord.analysis.run_tracker import RunTracker
+from relay_coord.errors import RunError
+from relay_coord.files import whole_file
+from relay_coord.protocol import topics, wire
+from relay_coord.ros.adapters import qos
+from relay_coord.ros.adapters.convert import read_position
+from relay_coord.ros.adapters.diagnostics import PREFIX
+from relay_coord.ros.adapters.display import Display
+from relay_coord.ros.adapters.endpoints import subscribe
+from relay_coord.ros.runtime import FleetNode
+from relay_coord.scenario.settings import LOCKSTEP, PLOT, PROGRESS, RECORD, RESULT, STEPS
+from relay_coord.viz.pictures import check_picture, draw_run
+from relay_coord.viz.scene_builder import SceneBuilder
+
+REFRESH_PERIOD = 0.25
+FLUSH_PERIOD = 0.75
+"""Both are seconds on the wall, however fast or slow simulated time runs."""
+
+
+class MonitorNode(FleetNode):
+    def __init__(self) -> None:
+        super().__init__("monitor", STEPS, LOCKSTEP, RECORD, PLOT, RESULT, PROGRESS)
+        scenario, steps, folder = self.scenario, self.settings["steps"], self.settings["record"]
+        if self.settings["plot"]:
+            check_picture(Path(self.settings["plot"]))
+        self._epoch_ns, self._last_ns = time.time_ns() - time.monotonic_ns(), 0
+        self._tracker = RunTracker(scenario, steps)
+        self._scene_builder = SceneBuilder(scenario, self._tracker)
+        self._display = Display(self, self._scene_builder)
+        self._progress = Progress(steps, self._wall()) if self.settings["progress"] else None
+        self._recorder = Recorder(Path(folder), scenario, steps, self._ns()) if folder else None
+
+        of_relays = [qos.LOSSLESS if self.settings["lockstep"] else qos.BEST_EFFORT]
+        for name in scenario.starts:
+            for profile in of_relays if name in scenario.relay_named else qos.LIVE_OR_LATCHED:
+                hear = partial(self._on_pose, name)
+                subscribe(self, PoseStamped, topics.pose(name), hear, profile)
+        subscribe(self, String, topics.PLAN, self._on_plan, qos.LATCHED)
+        subscribe(self, DiagnosticArray, topics.DIAGNOSTICS, self._on_diagnostics, qos.BEST_EFFORT)
+        wall_clock = Clock(clock_type=ClockType.STEADY_TIME)
+        self.create_timer(REFRESH_PERIOD, self._refresh, clock=wall_clock)
+        self._flusher = self.create_timer(FLUSH_PERIOD, self._flush, clock=wall_clock)
+
+    def close(self) -> None:
+        if self._recorder:
+            self._recorder.close()
+        self._display.close(self._wall())
+        outcome = self._tracker.conclude()
+        if self._progress:
+            self._progress.close(outcome.steps)
+        if self.settings["result"]:
+            with whole_file(Path(self.settings["result"])) as path:
+                path.write_text(json.dumps(outcome.summary()))
+        if self.settings["plot"]:
+            draw_run(outcome, Path(self.settings["plot"]))
+        if self._recorder and self._recorder.failure:
+            raise RunError(self._recorder.failure)
+
+    def _on_pose(self, name: str, message: PoseStamped) -> None:
+        received = self._receive(topics.pose(name), message)
+        with suppress(wire.BadMessage):
+            self._tracker.hear(received, name, read_position(message, self.scenario.frame))
+            self._scene_builder.extend_trail(name)
+        self.is_finished = self._tracker.is_finished
+
+    def _on_plan(self, message: String) -> None:
+        with suppress(wire.BadMessage):
+            plan_summary = wire.decode_plan_summary(message.data)
+            if plan_summary.scenario == self.scenario.fingerprint:
+                self._receive(topics.PLAN, message)
+                self._tracker.hear_plan(plan_summary)
+        self.is_finished = self._tracker.is_finished
+
+    def _on_diagnostics(self, message: DiagnosticArray) -> None:
+        # A node's own status comes first; the planner's word on the dead follows its own.
+        if message.status and (own := message.status[0]).name.startswith(PREFIX):
+            received = self._receive(topics.DIAGNOSTICS, message)
+            if own.hardware_id in self.scenario.relay_named:
+                self._scene_builder.statuses.hear(received, own.hardware_id, own.message)
+
+    def _receive(self, topic: str, message: Any) -> float:
+        """Record a message, and return its time of receipt just as `report` will read it."""
+        received = self._ns()
+        if self._recorder:
+            self._recorder.write(topic, received, serialize_message(message))
+        return received * 1e-9
+
+    def _ns(self) -> int:
+        """Return a Unix time that never jumps or repeats, so that a recording keeps its order."""
+        self._last_ns = max(self._epoch_ns + time.monotonic_ns(), self._last_ns + 1)
+        return self._last_ns
+
+    def _wall(self) -> float:
+        return self._ns() * 1e-9
+
+    def _refresh(self) -> None:
+        self._display.refresh(self._wall())
+        if self._progress:
+            self._progress.show(self._tracker.tally.steps, self._wall())
+
+    def _flush(self) -> None:
+        if self._recorder:
+            self._recorder.flush()
+            if not self._recorder.failure:
+                return
+            self.get_logger().error(self._recorder.failure)
+        self._flusher.cancel()

@@ -1,0 +1,119 @@
+"""A scenario as Gazebo needs it: a world, and the topics that ros_gz_bridge carries."""
+
+from pathlib import Path
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
+
+import yaml
+
+from relay_coord.errors import some_of
+from relay_coord.files import whole_file
+from relay_coord.geometry import Point, Pose
+from relay_coord.protocol import topics
+from relay_coord.scenario.model import Scenario
+from relay_coord.scenario.simulators import (
+    GAZEBO_LIMITS,
+    bounding_square,
+    fleet_in,
+    world_transform,
+)
+from relay_coord.sim.gazebo import sdf
+from relay_coord.sim.gazebo.robot import robot_model
+from relay_coord.sim.gazebo.sdf import tag
+
+WORLD_FILE, BRIDGE_FILE = "world.sdf", "bridge.yaml"
+
+PHYSICS_STEP = 0.01
+"""Gazebo publishes its clock at every step, and each node has to receive that."""
+
+BODY_RADIUS = 0.2
+"""For a robot that the scenario takes as a point."""
+
+
+def write_gazebo_files(scenario: Scenario, folder: Path) -> None:
+    for name, text in ((WORLD_FILE, world_text(scenario)), (BRIDGE_FILE, bridge_text(scenario))):
+        with whole_file(folder / name) as path:
+            path.write_text(text)
+
+
+def gazebo_notes(scenario: Scenario) -> list[str]:
+    origin = world_transform("gazebo", scenario).origin
+    notes = [f"Gazebo's zero is the point ({origin.real:.0f}, {origin.imag:.0f}) of the map"]
+    if sliding := [relay.name for relay in scenario.relays if relay.robot.model != "diff_drive"]:
+        notes.append(f"in Gazebo, {some_of(sliding)} will drive on two wheels")
+    if unlimited := [relay.name for relay in scenario.relays if not relay.robot.max_speed]:
+        notes.append(
+            f"in Gazebo, {some_of(unlimited)} will keep to {GAZEBO_LIMITS['max_speed']} m/s"
+        )
+    return notes
+
+
+def world_text(scenario: Scenario) -> str:
+    fit = world_transform("gazebo", scenario)
+    _, side = bounding_square(scenario)
+    point_radius = min(BODY_RADIUS, 0.4 * (scenario.safety.min_separation or 1.0))
+    world = tag(
+        "world",
+        tag("physics", *sdf.values(max_step_size=PHYSICS_STEP, real_time_factor=1), type="ignored"),
+        sdf.plugin("physics"),
+        sdf.plugin("user-commands"),
+        sdf.plugin("scene-broadcaster"),
+        _sun(),
+        _ground(2 * side + 20),
+        *(_mast(base.name, fit.to_world(base.position)) for base in scenario.bases),
+        *(
+            robot_model(
+                relay,
+                Pose(fit.to_world(relay.position), relay.heading),
+                relay.robot.radius or point_radius,
+            )
+            for relay in fleet_in("gazebo", scenario).relays
+        ),
+        name="relay_coord",
+    )
+    root = tag("sdf", world, version="1.8")
+    ElementTree.indent(root)
+    return f'<?xml version="1.0"?>\n{ElementTree.tostring(root, encoding="unicode")}\n'
+
+
+def bridge_text(scenario: Scenario) -> str:
+    entries = [_bridged(topics.CLOCK, "rosgraph_msgs", "Clock", "GZ_TO_ROS")]
+    for relay in fleet_in("gazebo", scenario).relays:
+        commands = topics.of_robot(relay.name, relay.robot.cmd_vel_topic)
+        poses = topics.of_robot(relay.name, relay.robot.pose_topic)
+        entries.append(_bridged(commands, "geometry_msgs", "Twist", "ROS_TO_GZ"))
+        entries.append(_bridged(poses, "nav_msgs", "Odometry", "GZ_TO_ROS"))
+    return yaml.safe_dump(entries, sort_keys=False)
+
+
+def _bridged(topic: str, package: str, message: str, direction: str) -> dict[str, str]:
+    return {
+        "ros_topic_name": topic,
+        "gz_topic_name": topic,
+        "ros_type_name": f"{package}/msg/{message}",
+        "gz_type_name": f"gz.msgs.{message}",
+        "direction": direction,
+    }
+
+
+def _sun() -> Element:
+    light = sdf.values(diffuse=(0.9, 0.9, 0.9, 1), direction=(-0.4, 0.2, -0.9))
+    return tag("light", *light, name="sun", type="directional")
+
+
+def _ground(side: float) -> Element:
+    plane = sdf.geometry("plane", normal=(0, 0, 1), size=(side, side))
+    parts = sdf.collision(plane, friction=1.0), sdf.visual(plane, (0.8, 0.8, 0.8))
+    return _scenery("ground", sdf.pose(0, 0, 0), *parts)
+
+
+def _mast(name: str, place: Point) -> Element:
+    """It is only seen: the relays do not steer round bases, so they must not hit them."""
+    pole = sdf.visual(sdf.geometry("cylinder", radius=0.08, length=1.5), (0.84, 0.37, 0.0))
+    return _scenery(f"base-{name}", sdf.pose(place.real, place.imag, 0.75), pole)
+
+
+def _scenery(name: str, pose: Element, *parts: Element) -> Element:
+    return tag(
+        "model", *sdf.values(static="true"), pose, tag("link", *parts, name="link"), name=name
+    )

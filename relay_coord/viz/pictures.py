@@ -1,0 +1,62 @@
+"""Picture files. Matplotlib is imported only when one is drawn."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from relay_coord.analysis.outcome import Outcome
+from relay_coord.errors import InputError, suggest
+from relay_coord.files import check_writable, whole_file
+from relay_coord.viz.panels import draw_energy, draw_paths
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+FORMATS = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
+DOTS_PER_INCH = 110
+
+_SETTINGS = {
+    "agg.path.chunksize": 2000,  # one path for a whole fleet overflows the renderer otherwise
+    "axes.formatter.use_mathtext": True,
+    "text.usetex": False,
+}
+
+
+def check_picture(path: Path) -> None:
+    """Raise InputError now for a picture that could not be saved after the work."""
+    if path.suffix.lower() not in FORMATS:
+        remedy = suggest(path.suffix, FORMATS)
+        raise InputError(f"cannot draw {path}: its ending is not a picture format; {remedy}")
+    check_writable(path)
+
+
+@contextmanager
+def picture(path: Path, width: float, height: float) -> Iterator["Figure"]:
+    """Yield a figure of so many inches, and save it whole if the block succeeds."""
+    check_picture(path)
+    from matplotlib import rc_context
+    from matplotlib.figure import Figure
+
+    with rc_context(_SETTINGS), warnings.catch_warnings():  # type: ignore[arg-type]
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a file's name, in any script
+        figure = Figure((width, height), DOTS_PER_INCH, constrained_layout=True)
+        yield figure
+        with whole_file(path) as scratch:
+            figure.savefig(scratch, format=path.suffix[1:].lower())
+
+
+def as_text(words: str) -> str:
+    """Keep Matplotlib from reading a user's words as a formula, or choking on them."""
+    return "".join(c if c.isprintable() else "?" for c in words[:60]).replace("$", r"\$")
+
+
+def draw_run(outcome: Outcome, path: Path) -> None:
+    """Draw the paths above the energy over time."""
+    with picture(path, 8, 7) as figure:
+        paths, energy = figure.subplots(2, gridspec_kw={"height_ratios": (5, 3)})
+        draw_paths(paths, outcome)
+        draw_energy(energy, outcome)
+        policy, source = as_text(outcome.policy), as_text(Path(outcome.scenario.source).name)
+        paths.set_title(f"{policy} on {source}, {outcome.steps:,} steps")

@@ -1,0 +1,32 @@
+"""A program ends with its own output and status, even if DDS hangs while it closes."""
+
+import subprocess
+import sys
+
+import pytest
+
+HANGING = """
+import ctypes, sys
+from relay_coord import InputError
+from relay_coord import shutdown
+
+def work():
+    ending.EXIT_STACK.callback(ctypes.PyDLL(None).pause)  # for ever, and with Python's lock held
+    print("the result")
+    {}
+
+ending.TIMEOUT = 1
+ending.run_and_shut_down(work)
+sys.exit("it did not hang")
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's timers")
+@pytest.mark.parametrize(
+    ("last_line", "status", "errors"),
+    [("return 0", 0, ""), ("raise InputError('a slip')", 2, "error: a slip\n")],
+)
+def test_a_hang_while_closing_loses_neither_output_nor_status(last_line, status, errors):
+    command = [sys.executable, "-c", HANGING.format(last_line)]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=60)
+    assert (done.returncode, done.stdout, done.stderr) == (status, "the result\n", errors)
