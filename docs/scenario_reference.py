@@ -11,6 +11,7 @@ from relay_coord.scenario import document
 from relay_coord.scenario.auto_links import MOST_BASES
 from relay_coord.scenario.presets import PRESETS
 from relay_coord.scenario.schema import SCHEMA, Schema, allowed_range
+from relay_coord.world.radio import RADIO_PRESETS
 
 PAGE = Path(__file__).with_name("scenarios.md")
 MARK = "<!-- scenario_reference.py writes the rest of this page. -->\n"
@@ -41,7 +42,8 @@ def current(page: str) -> str:
             parts += [f"### `{name}`", _keys(schema)]
         elif "properties" in schema.get("items", ()):
             parts += [f"### Each of `{name}`", _keys(schema["items"])]
-    parts += ["### Presets", _presets(), "### Kinds of value", _kinds()]
+    parts += ["### Robot presets", _presets(PRESETS), "### Radio presets", _presets(RADIO_PRESETS)]
+    parts += ["### Kinds of value", _kinds()]
     return page.partition(MARK)[0] + MARK + "\n" + "\n\n".join(parts) + "\n"
 
 
@@ -75,6 +77,8 @@ def _value(schema: Schema) -> str:
     if schema["type"] in ("number", "integer"):
         return f"{schema['type']}, {allowed_range(schema)}"
     if schema["type"] == "string":
+        if "maxLength" not in schema:
+            return schema["title"]
         return "path" if "/" in schema["pattern"] else "name"
     if schema["type"] == "array" and "title" in schema:
         return "point"
@@ -83,13 +87,13 @@ def _value(schema: Schema) -> str:
     return {"array": "list", "object": "keys, below", "boolean": "`true`, `false`"}[schema["type"]]
 
 
-def _presets() -> str:
-    keys = dict.fromkeys(key for preset in PRESETS.values() for key in preset)
+def _presets(presets: dict[str, dict]) -> str:
+    keys = dict.fromkeys(key for preset in presets.values() for key in preset)
     rows = (
-        [f"`{key}`", *(_written(body[key]) if key in body else "" for body in PRESETS.values())]
+        [f"`{key}`", *(_written(body[key]) if key in body else "" for body in presets.values())]
         for key in keys
     )
-    return _table(["key", *map(_written, PRESETS)], rows)
+    return _table(["key", *map(_written, presets)], rows)
 
 
 def _kinds() -> str:

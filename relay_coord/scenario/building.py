@@ -8,6 +8,8 @@ from relay_coord.scenario.document import ScenarioError
 from relay_coord.scenario.graph import reachable
 from relay_coord.scenario.model import Base, Cost, Link, Relay, Robot, Safety, Scenario
 from relay_coord.scenario.presets import PRESETS
+from relay_coord.scenario.site import check_starts, radio_model
+from relay_coord.world.occupancy import OccupancyMap
 
 Data = dict[str, Any]
 
@@ -22,11 +24,17 @@ DEFAULT_POSE_TOPICS = {
 }
 
 
-def build(data: Data, source: str, text: str) -> Scenario:
+def build(
+    data: Data, source: str, text: str, occupancy: OccupancyMap | None, notes: list[str]
+) -> Scenario:
     _check_names(data)
+    _check_macs(data)
     cost = Cost(**data["cost"])
-    bases = tuple(Base(base["name"], complex(*base["position"])) for base in data["bases"])
+    bases = tuple(_base(entry) for entry in data["bases"])
     relays = _relays(data, cost)
+    radio = radio_model(data["radio"]) if "radio" in data else None
+    if occupancy:
+        check_starts(occupancy, relays)
     settings = {key: data[key] for key in ("policy", "tolerance", "max_rounds") if key in data}
     period = data.get("step_period", Scenario.step_period)
     scenario = Scenario(
@@ -40,6 +48,9 @@ def build(data: Data, source: str, text: str) -> Scenario:
         frame=data.get("frame", Scenario.frame).removeprefix("/"),
         source=source,
         text=text,
+        map=occupancy,
+        radio=radio,
+        notes=tuple(notes),
         **settings,
     )
     _check_connected(scenario)
@@ -59,6 +70,33 @@ def _check_names(data: Data) -> None:
             seen.add(name)
 
 
+def _check_macs(data: Data) -> None:
+    owners: dict[str, str] = {}
+    for group in ("bases", "relays"):
+        for index, entry in enumerate(data[group]):
+            if (mac := _mac(entry)) and owners.setdefault(mac, entry["name"]) != entry["name"]:
+                message = f"{mac} is the address of '{owners[mac]}' already; give each its own"
+                raise ScenarioError(message, (group, index, "mac"))
+
+
+def _mac(entry: Data) -> str | None:
+    """Return the address as `iw` prints it."""
+    return entry["mac"].lower().replace("-", ":") if "mac" in entry else None
+
+
+def _base(entry: Data) -> Base:
+    robot = _robot(entry["robot"]) if "robot" in entry else None
+    return Base(
+        entry["name"],
+        complex(*entry["position"]),
+        entry.get("heading", 0.0),
+        robot,
+        tuple(complex(*point) for point in entry.get("path", ())),
+        entry.get("speed", (robot and robot.max_speed) or Base.speed),
+        _mac(entry),
+    )
+
+
 def _relays(data: Data, cost: Cost) -> tuple[Relay, ...]:
     fleet = data.get("robot", {})
     usual = _robot(fleet)
@@ -69,6 +107,7 @@ def _relays(data: Data, cost: Cost) -> tuple[Relay, ...]:
             entry.get("heading", 0.0),
             entry.get("kappa_m", cost.kappa_m),
             _robot(fleet, entry["robot"]) if "robot" in entry else usual,
+            _mac(entry),
         )
         for entry in data["relays"]
     )
@@ -79,10 +118,12 @@ def _robot(*layers: Data) -> Robot:
     fields: Data = {}
     for layer in layers:
         if "preset" in layer:
-            # What the earlier preset set and this one does not must not linger.
+            # What the earlier preset set and this one does not is dropped.
             body = {key for preset in PRESETS.values() for key in preset}
             fields = {key: fields[key] for key in fields.keys() - body} | PRESETS[layer["preset"]]
         fields |= {key: value for key, value in layer.items() if key != "preset"}
+    if "scan_offset" in fields:
+        fields["scan_offset"] = complex(*fields["scan_offset"])
     source = fields.get("pose_source", Robot.pose_source)
     return Robot(**{"pose_topic": DEFAULT_POSE_TOPICS[source], **fields})
 

@@ -11,6 +11,8 @@ from relay_coord.scenario.building import build
 from relay_coord.scenario.document import MAX_BYTES, Node, ScenarioError, decode, parse
 from relay_coord.scenario.model import Scenario
 from relay_coord.scenario.schema import validated
+from relay_coord.scenario.site import read_map
+from relay_coord.world.occupancy import OccupancyMap
 
 GALLERY = Path(__file__).with_name("gallery")
 
@@ -30,23 +32,35 @@ def load_scenario(source: str | os.PathLike[str] | Mapping[str, Any]) -> Scenari
         raise InputError(f"{quoted(source)} is not a scenario; give a path, a name or a dict")
     name = os.fsdecode(source)
     is_shipped = name in shipped_names() and not os.path.isfile(name)
+    path = GALLERY / f"{name}.yaml" if is_shipped else Path(os.path.expanduser(name))
     try:
-        with open(GALLERY / f"{name}.yaml" if is_shipped else os.path.expanduser(name), "rb") as f:
-            content = f.read(MAX_BYTES + 1)
+        with open(path, "rb") as file:
+            content = file.read(MAX_BYTES + 1)
     except FileNotFoundError:
         remedy = suggest(name, shipped_names())
         raise InputError(f"{name}: no such file or shipped scenario; {remedy}") from None
     except (OSError, ValueError) as error:
         raise InputError(f"{name}: cannot be read: {getattr(error, 'strerror', error)}") from None
-    return parse_scenario(content, name)
+    return parse_scenario(content, name, folder=path.parent)
 
 
-def parse_scenario(content: bytes, source: str, *, with_lines: bool = True) -> Scenario:
+def parse_scenario(
+    content: bytes,
+    source: str,
+    occupancy: OccupancyMap | None = None,
+    *,
+    folder: Path = Path(),
+    with_lines: bool = True,
+) -> Scenario:
+    """`occupancy` stands in for the file that `map` names, which is otherwise in `folder`."""
     tree: Node | None = None
     try:
         text = decode(content)
         tree = parse(text)
-        return build(validated(tree), source, text)
+        data, notes = validated(tree), list[str]()
+        if "map" in data and occupancy is None:
+            occupancy, notes = read_map(folder, data["map"])
+        return build(data, source, text, occupancy if "map" in data else None, notes)
     except ScenarioError as error:
         line = error.line or (tree.line_of(error.path) if tree else None)
         place = f"{source}:{line}" if line and with_lines else source
@@ -61,8 +75,12 @@ def _key(path: tuple[str | int, ...]) -> str:
 
 
 def _as_json(data: Mapping[str, Any]) -> bytes:
-    """JSON is YAML, so a dict takes the same road as a file."""
+    """JSON is YAML, so a dict is parsed and checked like a file."""
     try:
-        return json.dumps(dict(data), default=lambda array: array.tolist()).encode()
+        return json.dumps(dict(data), default=_plain).encode()
     except (AttributeError, TypeError, ValueError, RecursionError):
         raise InputError("scenario: only dicts, lists, arrays, numbers and text fit") from None
+
+
+def _plain(value: Any) -> Any:
+    return os.fspath(value) if isinstance(value, os.PathLike) else value.tolist()

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from relay_coord.geometry import Point, Pose
+from relay_coord.world.occupancy import OccupancyMap
+from relay_coord.world.radio import SQUARED_DISTANCE, RadioModel
 
 
 @dataclass(frozen=True)
@@ -25,12 +27,33 @@ class Robot:
     base_frame: str = "base_link"
     cmd_vel_topic: str = "cmd_vel"
     cmd_vel_type: str = "auto"
+    latency: float = 0.1
+    driver: str = "builtin"
+    scan_topic: str | None = None
+    scan_offset: Point = 0j
+    scan_yaw: float = 0.0
 
 
 @dataclass(frozen=True)
 class Base:
     name: str
     position: Point
+    # The fingerprint hashes the repr, so later fields stay out of it.
+    heading: float = field(default=0.0, repr=False)
+    robot: Robot | None = field(default=None, repr=False)
+    """The lead robot that carries this base, if one does."""
+    path: tuple[Point, ...] = field(default=(), repr=False)
+    """The points that simulators drive it through, after `position`."""
+    speed: float = field(default=0.5, repr=False)
+    mac: str | None = field(default=None, repr=False)
+
+    @property
+    def start(self) -> Pose:
+        return Pose(self.position, self.heading)
+
+    @property
+    def is_mobile(self) -> bool:
+        return self.robot is not None or bool(self.path)
 
 
 @dataclass(frozen=True)
@@ -40,6 +63,7 @@ class Relay:
     heading: float
     kappa_m: float
     robot: Robot
+    mac: str | None = None
 
     @property
     def start(self) -> Pose:
@@ -89,6 +113,10 @@ class Scenario:
     """The path or shipped name that it was loaded from."""
     text: str = field(default="", compare=False, repr=False)
     """The file's content, for recordings."""
+    map: OccupancyMap | None = None
+    radio: RadioModel | None = None
+    notes: tuple[str, ...] = field(default=(), compare=False, repr=False)
+    """What the user should know of how the file was read."""
 
     @cached_property
     def relay_named(self) -> dict[str, Relay]:
@@ -108,23 +136,38 @@ class Scenario:
             weights[link.a][link.b] = weights[link.b][link.a] = link.weight
         return weights
 
+    def link_power(self, a: Point, b: Point) -> float:
+        """Return what a link between two points costs a step, before kappa_c and its weight."""
+        return (self.radio or SQUARED_DISTANCE).power(a, b, self.map)
+
+    @property
+    def is_empty_plane(self) -> bool:
+        """Whether nothing is in the way and a link costs d², as the guarantees assume."""
+        return self.map is None and (self.radio is None or self.radio.exponent == 2)
+
     @property
     def follows_the_model(self) -> bool:
         """Whether the robots are points that move exactly as they are told."""
-        return self.safety == Safety() and all(
-            robot.model == "single_integrator" and not (robot.max_speed or robot.max_acceleration)
-            for robot in {relay.robot for relay in self.relays}
+        return (
+            self.map is None
+            and self.safety == Safety()
+            and all(
+                robot.model == "single_integrator"
+                and not (robot.max_speed or robot.max_acceleration)
+                for robot in {relay.robot for relay in self.relays}
+            )
         )
 
     @cached_property
     def fingerprint(self) -> int:
-        """A number that differs when hosts disagree on the map, the costs or the safety limits.
+        """A number that differs when hosts disagree on the site, the costs or the safety limits.
 
         The policy is the planner's business, and a robot's wiring its own host's.
         """
         relays = [(relay.name, relay.position, relay.kappa_m) for relay in self.relays]
         timing = (self.step_period, self.dead_after)
-        return digest((self.bases, relays, self.links, self.cost, self.safety, timing, self.frame))
+        shared = (self.bases, relays, self.links, self.cost, self.safety, timing, self.frame)
+        return digest((*shared, self.map, self.radio) if self.map or self.radio else shared)
 
 
 def digest(content: object) -> int:

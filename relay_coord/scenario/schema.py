@@ -1,4 +1,4 @@
-"""The JSON Schema gives the tree of text its types, and validates each value."""
+"""Convert the parsed text to the JSON Schema's types, and validate each value."""
 
 import json
 import re
@@ -31,6 +31,7 @@ POLICIES: tuple[str, ...] = tuple(SCHEMA["properties"]["policy"]["enum"])
 VERSION: int = SCHEMA["properties"]["version"]["maximum"]
 
 _NAME = SCHEMA["properties"]["bases"]["items"]["properties"]["name"]
+_MAC = SCHEMA["properties"]["bases"]["items"]["properties"]["mac"]
 _NOTHING = ("", "~", "null")
 _BOUNDS = {
     "minimum": "at least",
@@ -139,7 +140,7 @@ def _typed_scalar(text: str, schema: Schema) -> str | float | bool:
         return parsers.integer(text)
     if schema["type"] == "boolean":
         return parsers.boolean(text)
-    return parsers.name(text) if schema["pattern"] == _NAME["pattern"] else text.strip()
+    return parsers.name(text) if schema.get("pattern") == _NAME["pattern"] else text.strip()
 
 
 def _shape(schema: Schema) -> str:
@@ -171,6 +172,8 @@ def _explained(error: ValidationError, schema: Schema) -> str:
         return f"has {len(value)} {'entry' if len(value) == 1 else 'entries'}; write {wanted}"
     if error.validator == "maxLength":
         return f"{quoted(value)} is too long; use at most {schema['maxLength']} characters"
+    if error.validator == "pattern" and schema["pattern"] == _MAC["pattern"]:
+        return f"{quoted(value)} is not a MAC address; write {schema['title']}"
     if error.validator == "pattern":
         near = "/".join(filter(None, map(_nearest_name, value.split("/"))))
         near = near if re.search(schema["pattern"], near) else _nearest_name(value)

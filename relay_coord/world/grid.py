@@ -23,12 +23,13 @@ class GridGraph:
         self.passable = passable
         self.rows, self.columns = (axis.astype(np.int32) for axis in np.nonzero(passable))
         count = len(self.rows)
-        padded = np.full(np.add(passable.shape, 2), -1, np.int32)
+        height, width = (size + 2 for size in passable.shape)
+        padded = np.full((height, width), -1, np.int32)
         self.node = padded[1:-1, 1:-1]
         """Each passable cell's index into `rows`, `columns` and the distances; else -1."""
         self.node[passable] = np.arange(count, dtype=np.int32)
 
-        flat, width = np.flatnonzero(padded >= 0), padded.shape[1]
+        flat = np.flatnonzero(padded >= 0)
         targets = np.empty((count, len(MOVES)), np.int32)
         for index, (up, right) in enumerate(MOVES):
             targets[:, index] = padded.take(flat + (up * width + right))

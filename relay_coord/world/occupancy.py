@@ -95,6 +95,8 @@ class OccupancyMap:
         """
         cells, squares = self.to_cells(points), self._squared_distances
         rows, columns = self.cells.shape
+        row: Any
+        column: Any
         if isinstance(cells, complex):
             if not (0 < cells.real < columns and 0 < cells.imag < rows):
                 return 0.0

@@ -21,8 +21,8 @@ class RadioModel:
 
     tx_power: float = 15.0
     loss_at_1m: float = 40.0
-    exponent: float = 2.0
-    wall_loss: float = 0.0
+    exponent: float = 2.5
+    wall_loss: float = 7.0
     sensitivity: float = -82.0
     wall_loss_per_metre: float = 0.0
     fading: float = 2.0

@@ -1,0 +1,51 @@
+"""The `map` and `radio` keys, and the checks of starts against the map."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from relay_coord.errors import InputError
+from relay_coord.geometry import Point
+from relay_coord.scenario.document import ScenarioError
+from relay_coord.scenario.model import Relay
+from relay_coord.world.map_file import load_map
+from relay_coord.world.occupancy import UNKNOWN, OccupancyMap
+from relay_coord.world.radio import RADIO_PRESETS, RadioModel
+
+
+def read_map(folder: Path, name: str) -> tuple[OccupancyMap, list[str]]:
+    try:
+        return load_map(folder / os.path.expanduser(name))
+    except InputError as error:
+        raise ScenarioError(str(error), ("map",)) from None
+
+
+def radio_model(written: dict[str, Any]) -> RadioModel:
+    keys = RADIO_PRESETS.get(written.get("preset", ""), {}) | written
+    return RadioModel(**{key: float(value) for key, value in keys.items() if key != "preset"})
+
+
+def check_starts(occupancy: OccupancyMap, relays: Sequence[Relay]) -> None:
+    for index, relay in enumerate(relays):
+        if where := solid_at(occupancy, relay.position):
+            message = f"{relay.name} starts {where}; move it onto free floor"
+            raise ScenarioError(message, ("relays", index, "position"))
+
+
+def solid_at(occupancy: OccupancyMap, point: Point) -> str | None:
+    """Say what keeps a robot from standing here, if anything does."""
+    if not occupancy.is_solid(point):
+        return None
+    cell, (rows, columns) = occupancy.to_cells(point), occupancy.cells.shape
+    if not (0 <= cell.real < columns and 0 <= cell.imag < rows):
+        near, _, far, _ = occupancy.corners
+        return f"outside the map, whose corners are {written(near)} and {written(far)}"
+    if occupancy.cells[int(cell.imag), int(cell.real)] == UNKNOWN:
+        return f"at {written(point)}, where the map is unknown"
+    return f"in a wall, at {written(point)}"
+
+
+def written(point: Point) -> str:
+    """Write a point as a scenario does, to the millimetre."""
+    return f"[{round(point.real, 3) + 0.0:.12g}, {round(point.imag, 3) + 0.0:.12g}]"
