@@ -55,6 +55,21 @@ def test_messages_come_back_as_they_were_sent():
     )
 
 
+@pytest.mark.parametrize("relay_plan", SHARES, ids=lambda relay_plan: relay_plan.policy)
+def test_a_plan_decodes_with_unknown_fields_and_without_those_that_have_defaults(relay_plan):
+    data = json.loads(wire.encode_relay_plan(relay_plan))
+    data["added"] = data["gains"]["added"] = [1, {"a": None}]
+    del data["stop_count"]
+    assert wire.decode_relay_plan(json.dumps(data)) == relay_plan
+
+
+@pytest.mark.parametrize("law", ["law", "agent", "filter.Filter", "relay_coord.agent.filter"])
+def test_a_plan_can_name_only_a_registered_law(law):
+    data = json.loads(wire.encode_relay_plan(SHARES[0])) | {"law": law}
+    with pytest.raises(wire.BadMessage, match="malformed"):
+        wire.decode_relay_plan(json.dumps(data))
+
+
 @pytest.mark.parametrize(
     ("decode", "content", "reason"),
     [

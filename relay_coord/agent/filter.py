@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from operator import mul
+from typing import ClassVar
 
 from relay_coord.agent.law import Heard, Law, Rounds, View
 from relay_coord.geometry import Point
-from relay_coord.protocol.gains import FilterGains
+from relay_coord.protocol.gains import FilterGains, Gains
 
 
 class Filter(Law[FilterGains]):
@@ -13,6 +14,8 @@ class Filter(Law[FilterGains]):
 
     Filling the gap with an old value instead can diverge.
     """
+
+    gains_type: ClassVar[type[Gains]] = FilterGains
 
     def step(self, view: View) -> Rounds:
         terms = [self.pull(view.here, view.positions)]

@@ -2,7 +2,7 @@
 
 from collections.abc import Generator, Mapping
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import ClassVar, Generic, TypeVar
 
 from relay_coord.geometry import Point
 from relay_coord.protocol.gains import Gains
@@ -32,6 +32,9 @@ class View:
 
 class Law(Generic[G]):
     """u_i = Σ_j weight_j·(z_j − z_i), with no rounds. Other laws build on it."""
+
+    gains_type: ClassVar[type[Gains]] = Gains
+    """The dataclass that this law's gains are decoded into. No two laws share one."""
 
     def __init__(self, gains: G, name: str, peers: tuple[str, ...]) -> None:
         """`peers` are the relays among those that the gains name; the rest are bases."""

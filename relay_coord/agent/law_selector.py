@@ -2,25 +2,13 @@
 
 from typing import Any
 
-from relay_coord.agent.filter import Filter
-from relay_coord.agent.jacobi import Jacobi
 from relay_coord.agent.law import Law
 from relay_coord.agent.neighbour_table import NeighbourTable
-from relay_coord.agent.stream import Stream
-from relay_coord.agent.subgradient import Subgradient
-from relay_coord.protocol import gains as kinds
-from relay_coord.protocol.gains import Gains, SubgradientGains, eap3_gains
+from relay_coord.protocol.gains import Gains, eap3_gains
 from relay_coord.protocol.messages import NO_PLAN, NOT_STARTED, Beacon, RelayPlan
+from relay_coord.protocol.policies import hears_every_relay, law_classes, law_name
 from relay_coord.protocol.wire import BadMessage
 from relay_coord.scenario.model import Scenario
-
-LAWS: dict[type[Gains], type[Law[Any]]] = {
-    kinds.Gains: Law,
-    kinds.JacobiGains: Jacobi,
-    kinds.SubgradientGains: Subgradient,
-    kinds.FilterGains: Filter,
-    kinds.StreamGains: Stream,
-}
 
 
 class LawSelector:
@@ -55,7 +43,7 @@ class LawSelector:
             raise BadMessage("foreign")
         if self._name in gains.weights or relay_plan.plan <= NO_PLAN:
             raise BadMessage("malformed")
-        if isinstance(gains, SubgradientGains) and set(gains.slots) != set(self._peers(gains)):
+        if not gains.fits_peers(self._peers(gains)):
             raise BadMessage("malformed")
         if not self._relay_plan or (relay_plan.plan, gains) != (
             self._relay_plan.plan,
@@ -63,7 +51,7 @@ class LawSelector:
         ):
             self._relay_plan, self._planned = relay_plan, self._law(gains)
             self._neighbour_table.also_watch(
-                gains.weights if relay_plan.policy == "optimal" else ()
+                gains.weights if hears_every_relay(relay_plan.policy) else ()
             )
 
     def review(self, now: float) -> None:
@@ -101,12 +89,12 @@ class LawSelector:
             self._relay_plan.gains.weights.keys(),
             self._neighbour_table.neighbours.keys(),
         )
-        if self._relay_plan.policy == "optimal":
+        if hears_every_relay(self._relay_plan.policy):
             return neighbours <= named and named.isdisjoint(self._neighbour_table.dead)
         return named == neighbours
 
     def _law(self, gains: Gains) -> Law[Any]:
-        return LAWS[type(gains)](gains, self._name, self._peers(gains))
+        return law_classes()[law_name(gains)](gains, self._name, self._peers(gains))
 
     def _peers(self, gains: Gains) -> tuple[str, ...]:
         return tuple(name for name in gains.weights if name in self._scenario.relay_named)

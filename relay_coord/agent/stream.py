@@ -2,10 +2,11 @@
 
 from relay_coord.agent.filter import Filter
 from relay_coord.agent.law import Rounds, Values, View
-from relay_coord.protocol.gains import STREAM_MAX_AGE
+from relay_coord.protocol.gains import STREAM_MAX_AGE, StreamGains
 
 
 class Stream(Filter):
+    gains_type = StreamGains
     _earlier: Values = ()
 
     def opening(self) -> Values | None:

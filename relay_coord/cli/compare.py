@@ -15,6 +15,7 @@ from relay_coord.cli.common import (
 )
 from relay_coord.planning.planner import POLICIES
 from relay_coord.planning.tradeoff import TradeoffPoint
+from relay_coord.protocol.policies import hears_every_relay
 from relay_coord.scenario.loading import load_scenario
 from relay_coord.scenario.model import Scenario
 from relay_coord.scenario.settings import STEPS
@@ -72,7 +73,7 @@ def _draw(result: Comparison, gaps: Path, stage_costs: Path, totals: Path, paths
     planned = [
         TradeoffPoint(policy, outcome.exchanges_per_step, result.promised[policy].gap)
         for policy, outcome in result.outcomes.items()
-        if policy != "optimal"  # its one exchange is with everybody
+        if not hears_every_relay(policy)
     ]
     side_by_side.draw_gap_against_exchanges(gaps, result.tradeoff_points, planned)
     side_by_side.draw_stage_costs(stage_costs, result.outcomes, "Links and driving")

@@ -20,6 +20,10 @@ class Gains:
     def is_sound(self) -> bool:
         return all(weight >= 0 for weight in self.weights.values())
 
+    def fits_peers(self, peers: tuple[str, ...]) -> bool:
+        """Tell whether the law can run with these relays, out of those that `weights` names."""
+        return True
+
 
 @dataclass(frozen=True)
 class JacobiGains(Gains):
@@ -46,6 +50,9 @@ class SubgradientGains(JacobiGains):
     def is_sound(self) -> bool:
         slots_fit = all(slot > 0 and name in self.weights for name, slot in self.slots.items())
         return super().is_sound() and 0 < self.step < 1 and slots_fit
+
+    def fits_peers(self, peers: tuple[str, ...]) -> bool:
+        return set(self.slots) == set(peers)
 
 
 @dataclass(frozen=True)

@@ -3,19 +3,13 @@
 import json
 import math
 from collections.abc import Sequence
-from dataclasses import asdict, astuple, fields
+from dataclasses import MISSING, asdict, astuple, fields
 from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
 from relay_coord.geometry import Point, is_sane, xy
-from relay_coord.protocol.gains import (
-    MAX_ROUNDS,
-    FilterGains,
-    Gains,
-    JacobiGains,
-    StreamGains,
-    SubgradientGains,
-)
+from relay_coord.protocol.gains import MAX_ROUNDS, Gains
 from relay_coord.protocol.messages import STEP_CYCLE, Beacon, Estimate, PlanSummary, RelayPlan
+from relay_coord.protocol.policies import law_classes, law_name
 
 Record = TypeVar("Record")
 
@@ -23,13 +17,6 @@ MAX_VALUES = 4096
 MAX_TEXT = 2**20
 _LARGEST_WHOLE = 2**53
 _LARGEST_VALUE = 1e100
-_LAWS: dict[str, type[Gains]] = {
-    "linear": Gains,
-    "jacobi": JacobiGains,
-    "subgradient": SubgradientGains,
-    "filter": FilterGains,
-    "stream": StreamGains,
-}
 
 
 class BadMessage(ValueError):
@@ -70,15 +57,14 @@ def decode_beacon(numbers: Sequence[float]) -> Beacon:
 
 
 def encode_relay_plan(relay_plan: RelayPlan) -> str:
-    law = next(name for name, kind in _LAWS.items() if type(relay_plan.gains) is kind)
-    return json.dumps({"law": law, **asdict(relay_plan)}, default=xy)
+    return json.dumps({"law": law_name(relay_plan.gains), **asdict(relay_plan)}, default=xy)
 
 
 def decode_relay_plan(text: str) -> RelayPlan:
     data = _parsed(text)
-    if not isinstance(data.get("law"), str) or data["law"] not in _LAWS:
+    if not isinstance(data.get("law"), str) or data["law"] not in law_classes():
         raise BadMessage("malformed")
-    relay_plan = _record(RelayPlan, data, gains=_LAWS[data["law"]])
+    relay_plan = _record(RelayPlan, data, gains=law_classes()[data["law"]].gains_type)
     if not relay_plan.gains.is_sound():
         raise BadMessage("malformed")
     return relay_plan
@@ -121,11 +107,20 @@ def _parsed(text: str) -> dict[str, Any]:
 
 
 def _record(kind: type[Record], data: Any, **overrides: type) -> Record:
-    """Build a dataclass from JSON, holding each field to its annotation."""
+    """Build a dataclass from JSON, holding each field to its annotation.
+
+    Releases may differ by added fields: unknown ones are ignored, and one with a default may be
+    absent.
+    """
     if not isinstance(data, dict):
         raise BadMessage("malformed")
     hints = get_type_hints(kind) | overrides
-    return kind(**{name: _field(hint, data.get(name)) for name, hint in hints.items()})
+    names = [
+        field.name
+        for field in fields(kind)  # type: ignore[arg-type]
+        if field.name in data or (field.default is MISSING and field.default_factory is MISSING)
+    ]
+    return kind(**{name: _field(hints[name], data.get(name)) for name in names})
 
 
 def _field(kind: Any, value: Any) -> Any:
@@ -145,6 +140,6 @@ def _field(kind: Any, value: Any) -> Any:
         return tuple(_field(get_args(kind)[0], item) for item in value)
     if get_origin(kind) is dict and isinstance(value, dict):
         return {_field(str, key): _field(get_args(kind)[1], item) for key, item in value.items()}
-    if kind in _LAWS.values():
+    if get_origin(kind) is None and issubclass(kind, Gains):
         return _record(kind, value)
     raise BadMessage("malformed")

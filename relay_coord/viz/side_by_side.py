@@ -24,7 +24,7 @@ _METHOD_LOOKS = {
     tradeoff.JACOBI: ("D-.", style.POLICY_COLOURS["eap2"]),
     tradeoff.SUBGRADIENT: ("X", style.POLICY_COLOURS["eap2"]),
 }
-_MARKERS_OF_LONE_POLICIES = {"eap1": "v", "eap3": "^", "stream": "P"}
+_POLICIES_ON_CURVES = ("filter", "eap2")
 
 
 def draw_stage_costs(path: Path, outcomes: Outcomes, title: str) -> None:
@@ -91,8 +91,9 @@ def draw_gap_against_exchanges(
         axes.set(xscale="log", yscale="log")
         for method, (marks, colour) in _METHOD_LOOKS.items():
             _draw_trades(axes, method, tradeoff_points, marks, colour)
-        for policy, marks in _MARKERS_OF_LONE_POLICIES.items():
-            _draw_trades(axes, policy, planned, marks, style.POLICY_COLOURS[policy])
+        for policy, marks in style.POLICY_MARKERS.items():
+            if policy not in _POLICIES_ON_CURVES:
+                _draw_trades(axes, policy, planned, marks, style.POLICY_COLOURS[policy])
         if any(trade.gap < tradeoff.NO_GAP for trade in [*tradeoff_points, *planned]):
             floor = 100 * tradeoff.NO_GAP
             axes.axhline(floor, color=style.BLACK, lw=1, ls=":", label="optimal, to rounding")

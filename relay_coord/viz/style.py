@@ -1,5 +1,9 @@
 """Colours that stay apart under colour blindness: the palette of Okabe and Ito."""
 
+from itertools import cycle
+
+from relay_coord.protocol.policies import POLICY_NAMES
+
 BLUE = "#0072B2"
 ORANGE = "#E69F00"
 GREEN = "#009E73"
@@ -16,22 +20,10 @@ LINK = GREY
 HEALED_LINK = VERMILION
 DEAD = BLACK
 
-POLICY_COLOURS = {
-    "optimal": BLACK,
-    "eap1": ORANGE,
-    "eap2": PURPLE,
-    "eap3": SKY,
-    "filter": BLUE,
-    "stream": GREEN,
-}
-POLICY_DASHES = {
-    "optimal": "-",
-    "eap1": "--",
-    "eap2": "-.",
-    "eap3": ":",
-    "filter": "--",
-    "stream": ":",
-}
+_POLICY_PALETTE = (BLACK, ORANGE, PURPLE, SKY, BLUE, GREEN, VERMILION)
+POLICY_COLOURS = dict(zip(POLICY_NAMES, cycle(_POLICY_PALETTE)))
+POLICY_MARKERS = dict(zip(POLICY_NAMES, cycle("*vD^oP<>h")))
+POLICY_DASHES = dict(zip(POLICY_NAMES, cycle(("-", "--", "-.", ":", "--", ":"))))
 """The best policies draw nearly the same curve, which only dashes let show through."""
 
 ENERGY_UNIT = "cost units"
