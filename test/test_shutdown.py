@@ -11,12 +11,12 @@ from relay_coord import InputError
 from relay_coord import shutdown
 
 def work():
-    ending.EXIT_STACK.callback(ctypes.PyDLL(None).pause)  # for ever, and with Python's lock held
+    shutdown.EXIT_STACK.callback(ctypes.PyDLL(None).pause)  # for ever, and with Python's lock held
     print("the result")
     {}
 
-ending.TIMEOUT = 1
-ending.run_and_shut_down(work)
+shutdown.TIMEOUT = 1
+shutdown.run_and_shut_down(work)
 sys.exit("it did not hang")
 """
 
