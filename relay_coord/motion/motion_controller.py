@@ -1,14 +1,15 @@
-"""The one door into this layer: a wanted velocity in, a safe command out."""
+"""The built-in driver: a wanted velocity in, a safe command out."""
 
 import math
 from collections.abc import Mapping
 
-from relay_coord.geometry import Command, Pose
+from relay_coord.geometry import Command, Point, Pose
 from relay_coord.motion.drives import DiffDrive, SingleIntegrator
-from relay_coord.motion.inputs import PeerState, VelocityRequest
+from relay_coord.motion.inputs import PeerState, Scan, VelocityRequest
 from relay_coord.motion.kinematics import LATENCY, shortened
 from relay_coord.motion.resting import Rest
 from relay_coord.motion.safety import FilterResult, SafetyFilter
+from relay_coord.protocol.intent import Intent
 from relay_coord.scenario.model import Safety, Scenario
 
 __all__ = ["MotionController", "PeerState", "VelocityRequest"]
@@ -29,6 +30,9 @@ class MotionController:
         )
         self._last_call = self._braking_until = -math.inf
         self._remark = ""
+        self.path: tuple[Point, ...] = ()
+        self.intent: Intent | None = None
+        self.is_blocked = False
 
     def steer(
         self,
@@ -59,6 +63,9 @@ class MotionController:
             self._braking_until = now + abs(self._drive.velocity) / self._robot.max_acceleration
         self._drive.halt()
         self._last_call, self._remark = now, ""
+
+    def sense_scan(self, now: float, pose: Pose, scan: Scan) -> None:
+        """No constraint source reads scans yet."""
 
     @property
     def remark(self) -> str:
