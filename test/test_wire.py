@@ -1,6 +1,7 @@
 import json
 import math
 from contextlib import suppress
+from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
@@ -11,7 +12,8 @@ from relay_coord.agent.agent import PLANNER
 from relay_coord.agent.controller import Controller
 from relay_coord.geometry import Pose, is_sane
 from relay_coord.protocol import wire
-from relay_coord.protocol.messages import Beacon, Estimate, Position
+from relay_coord.protocol.messages import Announcement, Beacon, Estimate, Position, Progress
+from relay_coord.protocol.placement import Branch
 
 PAPER = load_scenario("paper")
 PLANS = [plan(PAPER, policy) for policy in ("optimal", "eap1", "filter", "stream")]
@@ -117,3 +119,32 @@ def test_no_share_or_estimate_makes_a_relay_fail(text, points):
                 relay.agent.hear(now, name, Estimate(number_of_plan, step, number, tuple(points)))
         commands.append(relay.update(now + 0.07).command)
     assert all(is_sane(command.linear / 100) for command in commands if command)
+
+
+NAMES = list(PAPER.starts)
+FULL_BEACON = Beacon(
+    *(2**47, 9, 8, 7, 6, True),
+    position=3 - 4j,
+    hears=("relay1", "relay3"),
+    dead={"relay4": Position(1 + 2j, 55.5)},
+    excess_loss={"base1": 0.0, "relay3": -2.5},
+    outage=12.0,
+)
+
+
+@pytest.mark.parametrize("added", [[], [1.0], [99.0, 2.0, 5.0, 5.0], [1.0, 50.0, 3.0], [3.0, -1.0]])
+def test_messages_of_numbers_decode_with_fields_added(added):
+    progress, announcement = Progress(7.5, 1j, 2, 0, True, False), Announcement(2 + 1j, 9.25)
+    assert wire.decode_beacon(wire.encode_beacon(FULL_BEACON, NAMES) + added, NAMES) == FULL_BEACON
+    assert wire.decode_progress(wire.encode_progress(progress) + added) == progress
+    numbers = wire.encode_announcement(5, 2, announcement) + added
+    assert wire.decode_announcement(numbers, 5, NAMES) == ("relay3", announcement)
+
+
+def test_a_place_travels_with_its_branch_and_never_without():
+    branch = Branch(("base1", "relay2", "base2"), ((0j, 5j), (5j, 9 + 5j, 9 + 0j)))
+    placed = replace(SHARES[0], place=5j, branch=branch)
+    assert wire.decode_relay_plan(wire.encode_relay_plan(placed)) == placed
+    for broken in (None, replace(branch, legs=((0j,),)), replace(branch, names=("a", "b", "c"))):
+        with pytest.raises(wire.BadMessage, match="malformed"):
+            wire.decode_relay_plan(wire.encode_relay_plan(replace(placed, branch=broken)))

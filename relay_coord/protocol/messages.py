@@ -1,9 +1,10 @@
-"""The four things a relay can hear."""
+"""The messages that relays and the planner exchange."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from relay_coord.geometry import Point
 from relay_coord.protocol.gains import Gains
+from relay_coord.protocol.placement import Branch
 
 NOT_STARTED, NO_PLAN = 0, 1
 """In place of a plan's number: waiting for a first plan, and under way without one."""
@@ -15,7 +16,7 @@ STEP_CYCLE = 2**32
 """Step numbers wrap round, so no message can push them out of range."""
 
 POSITION_CYCLE = 1000
-"""A PoseStamped has no field for a step, so it rides in the stamp's last three digits."""
+"""A PoseStamped has no field for a step, so it is kept in the stamp's last three digits."""
 
 
 def steps_ahead(step: int, of: int) -> int:
@@ -29,7 +30,7 @@ class Position:
     point: Point
     stamp: float
     step: int = 0
-    """The step that it opens, modulo POSITION_CYCLE. Without it, a late one would pass for new."""
+    """The step that it opens, modulo POSITION_CYCLE. Without it, a late one would look new."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,6 +55,40 @@ class Beacon:
     hops_to_off_plan: int
     """Links to the nearest relay that cannot follow the plan; the fleet's size if all can."""
     located: bool
+    position: Point | None = None
+    hears: tuple[str, ...] = ()
+    """The relays that it knows to be alive. The planner may be out of their reach."""
+    dead: dict[str, Position] = field(default_factory=dict)
+    """Where silent robots were last heard, for a neighbour that has restarted."""
+    excess_loss: dict[str, float] = field(default_factory=dict)
+    """For each link with signal readings: the dB by which they are worse than the model."""
+    outage: float = 0.0
+    """Seconds for which a relay is still expected to be driving out of radio reach."""
+
+
+@dataclass(frozen=True, slots=True)
+class Progress:
+    """How far a relay is along its route. It is sent with each position, while there is a route."""
+
+    to_go: float
+    """Metres of driving to its place. The policy runs on this in place of the position."""
+    ahead: Point
+    """Where it will be shortly."""
+    before: int = 0
+    """The living relays before it on its branch."""
+    after: int = 0
+    needs_escort: bool = False
+    """It has stopped because its link toward the first base would drop."""
+    waits_for_child: bool = False
+    """It has stopped because a link away from the first base would drop."""
+
+
+@dataclass(frozen=True, slots=True)
+class Announcement:
+    """A coarse position, for every relay: it tells them whether to listen to the exact one."""
+
+    point: Point
+    stamp: float
 
 
 @dataclass(frozen=True)
@@ -66,14 +101,18 @@ class RelayPlan:
     policy: str
     gains: Gains
     stop_count: int = 0
+    place: Point | None = None
+    """Where to stand, if the planner has placed the relays."""
+    branch: Branch | None = None
+    """With a place: the part of the route that the relay is on."""
 
 
-Message = Position | Estimate | Beacon
+Message = Position | Estimate | Beacon | Progress | Announcement
 
 
 @dataclass(frozen=True)
 class PlanSummary:
-    """The plan as onlookers need it. No relay listens to this."""
+    """The plan, for the monitor and recordings. No relay listens to this."""
 
     scenario: int
     policy: str
@@ -82,3 +121,4 @@ class PlanSummary:
     bytes_per_step: int
     dead: tuple[str, ...]
     resting_positions: dict[str, Point]
+    routes: tuple[tuple[Point, ...], ...] = ()

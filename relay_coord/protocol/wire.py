@@ -2,13 +2,24 @@
 
 import json
 import math
-from collections.abc import Sequence
-from dataclasses import MISSING, asdict, astuple, fields
+from collections.abc import Iterator, Sequence
+from dataclasses import MISSING, asdict, astuple, fields, is_dataclass
+from enum import IntEnum
+from types import NoneType, UnionType
 from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
-from relay_coord.geometry import Point, is_sane, xy
-from relay_coord.protocol.gains import MAX_ROUNDS, Gains
-from relay_coord.protocol.messages import STEP_CYCLE, Beacon, Estimate, PlanSummary, RelayPlan
+from relay_coord.geometry import FARTHEST, Point, is_sane, xy
+from relay_coord.protocol.gains import MAX_ROUNDS
+from relay_coord.protocol.messages import (
+    STEP_CYCLE,
+    Announcement,
+    Beacon,
+    Estimate,
+    PlanSummary,
+    Position,
+    Progress,
+    RelayPlan,
+)
 from relay_coord.protocol.policies import law_classes, law_name
 
 Record = TypeVar("Record")
@@ -23,6 +34,14 @@ class BadMessage(ValueError):
     """A message to drop. Its text is the word it is counted under."""
 
 
+class _Tag(IntEnum):
+    POSITION = 1
+    HEARS = 2
+    DEAD = 3
+    EXCESS_LOSS = 4
+    OUTAGE = 5
+
+
 def encode_estimate(estimate: Estimate) -> list[float]:
     numbers = [float(estimate.plan), float(estimate.step), float(estimate.round)]
     for value in estimate.values:
@@ -31,12 +50,9 @@ def encode_estimate(estimate: Estimate) -> list[float]:
 
 
 def decode_estimate(numbers: Sequence[float]) -> Estimate:
-    if len(numbers) > 3 + 2 * MAX_VALUES:
-        raise BadMessage("oversized")
-    if len(numbers) < 3 or len(numbers) % 2 == 0:
+    _check_numbers(numbers, least=3)
+    if len(numbers) % 2 == 0:
         raise BadMessage("malformed")
-    if not all(abs(number) <= _LARGEST_VALUE for number in numbers):
-        raise BadMessage("not finite")
     return Estimate(
         _whole(numbers[0]),
         _whole(numbers[1], STEP_CYCLE),
@@ -45,15 +61,68 @@ def decode_estimate(numbers: Sequence[float]) -> Estimate:
     )
 
 
-def encode_beacon(beacon: Beacon) -> list[float]:
-    return [float(number) for number in astuple(beacon)]
+def encode_beacon(beacon: Beacon, names: Sequence[str] = ()) -> list[float]:
+    """Six numbers, then records of a tag, a length and values. `names` is `Scenario.starts`."""
+    state = (beacon.scenario, beacon.plan, beacon.step, beacon.stop_count, beacon.hops_to_off_plan)
+    records: list[tuple[_Tag, Sequence[float]]] = [
+        (_Tag.POSITION, () if beacon.position is None else xy(beacon.position)),
+        (_Tag.HEARS, [names.index(name) for name in beacon.hears]),
+        (_Tag.OUTAGE, [beacon.outage] if beacon.outage else []),
+        *((_Tag.DEAD, (names.index(n), *xy(at.point), at.stamp)) for n, at in beacon.dead.items()),
+        *((_Tag.EXCESS_LOSS, (names.index(n), loss)) for n, loss in beacon.excess_loss.items()),
+    ]
+    tail = (number for tag, values in records if values for number in (tag, len(values), *values))
+    return [float(number) for number in (*state, beacon.located, *tail)]
 
 
-def decode_beacon(numbers: Sequence[float]) -> Beacon:
-    if len(numbers) != len(fields(Beacon)):
+def decode_beacon(numbers: Sequence[float], names: Sequence[str] = ()) -> Beacon:
+    """Records that are unknown, cut short or about nobody in `names` are ignored."""
+    _check_numbers(numbers, least=6, reason="malformed")
+    scenario, plan, step, stops, hops, located = map(_whole, numbers[:6])
+    name_at: dict[float, str] = dict(enumerate(names))
+    more: dict[str, Any] = {"dead": {}, "excess_loss": {}}
+    for record in _records(numbers[6:]):
+        match record:
+            case (_Tag.POSITION, x, y, *_):
+                more["position"] = _point(x, y)
+            case (_Tag.HEARS, *indices):
+                more["hears"] = tuple(name_at[index] for index in indices if index in name_at)
+            case (_Tag.OUTAGE, seconds, *_):
+                more["outage"] = seconds
+            case (_Tag.DEAD, index, x, y, stamp, *_) if index in name_at:
+                more["dead"][name_at[index]] = Position(_point(x, y), stamp)
+            case (_Tag.EXCESS_LOSS, index, loss, *_) if index in name_at:
+                more["excess_loss"][name_at[index]] = loss
+    return Beacon(scenario, plan, step % STEP_CYCLE, stops, hops, bool(located), **more)
+
+
+def encode_progress(progress: Progress) -> list[float]:
+    to_go, ahead, *others = astuple(progress)
+    return [float(number) for number in (to_go, *xy(ahead), *others)]
+
+
+def decode_progress(numbers: Sequence[float]) -> Progress:
+    _check_numbers(numbers, least=7)
+    to_go, x, y, before, after, needs_escort, waits_for_child = numbers[:7]
+    if not 0 <= to_go <= FARTHEST:
         raise BadMessage("malformed")
-    scenario, plan, step, stops, hops, located = map(_whole, numbers)
-    return Beacon(scenario, plan, step % STEP_CYCLE, stops, hops, bool(located))
+    counts = _whole(before), _whole(after)
+    return Progress(to_go, _point(x, y), *counts, bool(needs_escort), bool(waits_for_child))
+
+
+def encode_announcement(scenario: int, sender: int, announcement: Announcement) -> list[float]:
+    """All relays share the topic, so the message holds its sender's index."""
+    return [float(scenario), float(sender), *xy(announcement.point), announcement.stamp]
+
+
+def decode_announcement(
+    numbers: Sequence[float], scenario: int, relays: Sequence[str]
+) -> tuple[str, Announcement]:
+    _check_numbers(numbers, least=5)
+    fingerprint, sender, x, y, stamp = numbers[:5]
+    if fingerprint != scenario:
+        raise BadMessage("foreign")
+    return relays[_whole(sender, len(relays))], Announcement(_point(x, y), stamp)
 
 
 def encode_relay_plan(relay_plan: RelayPlan) -> str:
@@ -65,7 +134,7 @@ def decode_relay_plan(text: str) -> RelayPlan:
     if not isinstance(data.get("law"), str) or data["law"] not in law_classes():
         raise BadMessage("malformed")
     relay_plan = _record(RelayPlan, data, gains=law_classes()[data["law"]].gains_type)
-    if not relay_plan.gains.is_sound():
+    if not (relay_plan.gains.is_sound() and _is_on_its_branch(relay_plan)):
         raise BadMessage("malformed")
     return relay_plan
 
@@ -86,6 +155,37 @@ def estimate_bytes(values: int) -> int:
 def pose_bytes(frame: str) -> int:
     """The serialised size of a PoseStamped in this frame."""
     return 4 + 8 * math.ceil((13 + len(frame)) / 8) + 56
+
+
+def _is_on_its_branch(relay_plan: RelayPlan) -> bool:
+    if (branch := relay_plan.branch) is None or relay_plan.place is None:
+        return branch is None and relay_plan.place is None
+    has_legs = len(branch.legs) == len(branch.names) - 1 and all(branch.legs)
+    return has_legs and relay_plan.relay in branch.names[1:]
+
+
+def _check_numbers(numbers: Sequence[float], least: int, reason: str = "not finite") -> None:
+    if len(numbers) > 3 + 2 * MAX_VALUES:
+        raise BadMessage("oversized")
+    if len(numbers) < least:
+        raise BadMessage("malformed")
+    if not all(abs(number) <= _LARGEST_VALUE for number in numbers):
+        raise BadMessage(reason)
+
+
+def _records(numbers: Sequence[float]) -> Iterator[tuple[float, ...]]:
+    """Yield each record's tag and values."""
+    at = 0
+    while at + 1 < len(numbers) and 0 <= numbers[at + 1] <= len(numbers) - at - 2:
+        end = at + 2 + int(numbers[at + 1])
+        yield (numbers[at], *numbers[at + 2 : end])
+        at = end
+
+
+def _point(x: float, y: float) -> Point:
+    if not is_sane(point := complex(x, y)):
+        raise BadMessage("not finite")
+    return point
 
 
 def _whole(number: float, limit: int = _LARGEST_WHOLE) -> int:
@@ -140,6 +240,8 @@ def _field(kind: Any, value: Any) -> Any:
         return tuple(_field(get_args(kind)[0], item) for item in value)
     if get_origin(kind) is dict and isinstance(value, dict):
         return {_field(str, key): _field(get_args(kind)[1], item) for key, item in value.items()}
-    if get_origin(kind) is None and issubclass(kind, Gains):
+    if isinstance(kind, UnionType) and NoneType in get_args(kind):
+        return None if value is None else _field(get_args(kind)[0], value)
+    if isinstance(kind, type) and is_dataclass(kind):
         return _record(kind, value)
     raise BadMessage("malformed")
