@@ -13,6 +13,7 @@ from relay_coord.cli.common import add_json, add_scenario, add_settings, note, p
 from relay_coord.errors import InputError, quoted
 from relay_coord.files import whole_file
 from relay_coord.planning.planner import plan
+from relay_coord.scenario import parsers
 from relay_coord.scenario import settings as s
 from relay_coord.scenario.loading import load_scenario
 from relay_coord.scenario.model import Scenario
@@ -34,6 +35,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
             metavar="NAME@STEP",
             help=f"{verb} a relay, or the planner, at a step; may be repeated",
         )
+    parser.add_argument(
+        "--extra-loss",
+        action="append",
+        default=[],
+        metavar="WHERE:DB",
+        help="signal loss that no map shows, on the link NAME,NAME or through the disc X,Y,RADIUS; "
+        "may be repeated",
+    )
     parser.add_argument("--csv", type=Path, help="write each relay's position at each step here")
     add_settings(parser, s.PLOT)
     add_json(parser)
@@ -42,6 +51,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     scenario = load_scenario(arguments.scenario)
     kill, revive = _schedule("--kill", arguments.kill), _schedule("--revive", arguments.revive)
+    extra_loss = _extra_loss(arguments.extra_loss)
     if arguments.plot:
         check_picture(Path(arguments.plot))
     choices = {name: getattr(arguments, name) for name in ("solver", "rounds", "seed")}
@@ -54,6 +64,7 @@ def run(arguments: argparse.Namespace) -> int:
             arguments.steps,
             kill=kill,
             revive=revive,
+            extra_loss=extra_loss,
             on_frame=lambda frame: (write(frame), bar.update()),
             **faults,
         )
@@ -74,6 +85,19 @@ def _schedule(option: str, entries: list[str]) -> dict[str, int]:
             raise InputError(f"{option} {quoted(entry)}: give each name once, as in relay3@200")
         schedule[name] = s.STEP.read(step)
     return schedule
+
+
+def _extra_loss(entries: list[str]) -> dict[tuple[str, ...], float]:
+    losses = {}
+    for entry in entries:
+        where, _, decibels = entry.partition(":")
+        if not decibels or (key := tuple(where.split(","))) in losses:
+            raise InputError(
+                f"--extra-loss {quoted(entry)}: give each link or region once, "
+                "as in relay1,relay2:12 or 5,0,1.5:12"
+            )
+        losses[key] = parsers.number(decibels)
+    return losses
 
 
 @contextmanager

@@ -14,6 +14,7 @@ class Body:
 
     def __init__(self, robot: Robot, start: Pose) -> None:
         self._robot = robot
+        self.radius = robot.radius
         self.pose = start
         self.velocity = STAND_STILL
         """What it is really doing, in its own frame."""

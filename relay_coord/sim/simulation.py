@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from itertools import islice
+from typing import Any
 
 from relay_coord.analysis.outcome import Frame, Outcome
 from relay_coord.analysis.tally import Tally
@@ -10,6 +11,7 @@ from relay_coord.planning.planner import Plan
 from relay_coord.scenario import parsers
 from relay_coord.scenario.model import Scenario
 from relay_coord.scenario.settings import DELAY, LOSS, REPEAT, SEED, STEP, STEPS
+from relay_coord.sim.extra_loss import read_extra_loss
 from relay_coord.sim.fleet import SimulatedFleet
 from relay_coord.sim.network import ChannelFaults, Network
 
@@ -26,13 +28,15 @@ def simulate(
     seed: int = 0,
     kill: Mapping[str, int] | None = None,
     revive: Mapping[str, int] | None = None,
+    extra_loss: Mapping[tuple[Any, ...], float] | None = None,
     on_frame: Callable[[Frame], object] | None = None,
 ) -> Outcome:
     """Run a plan and tally its energy.
 
     `loss` and `repeat` are chances for each message between relays, and `delay` the most seconds
     that one takes. `kill` and `revive` give the step at which a relay, or "planner", dies or
-    starts again. `on_frame` sees the fleet at the start and after every step.
+    starts again. `extra_loss` gives decibels that no map shows, by (name, name) for a link or by
+    (x, y, radius) for a region. `on_frame` sees the fleet at the start and after every step.
     """
     if not isinstance(plan, Plan):
         raise InputError("simulate takes a plan; get one from plan(scenario)")
@@ -45,11 +49,12 @@ def simulate(
     for name, step in returns.items():
         if deaths.get(name, step) >= step:
             raise InputError(f"revive: {name} is not dead before step {step}; kill it earlier")
+    losses = read_extra_loss(extra_loss or {}, plan.scenario)
 
-    if network.faults == ChannelFaults() and not deaths and plan.scenario.follows_the_model:
+    if network.faults == ChannelFaults() and not deaths and _is_ideal(plan.scenario):
         frames = by_matrices(plan)
     else:
-        frames = by_agents(SimulatedFleet(plan, network), deaths, returns)
+        frames = by_agents(SimulatedFleet(plan, network, extra_loss=losses), deaths, returns)
     tally = Tally(plan.scenario)
     for frame in islice(frames, count + 1):
         tally.add(frame)
@@ -59,7 +64,7 @@ def simulate(
 
 
 def by_matrices(plan: Plan) -> Iterator[Frame]:
-    """The same run as the agents make when nothing goes wrong, at any size."""
+    """Yield the frames that the agents would make in an ideal run, at any size of fleet."""
     problem, mover, traffic = plan.design.problem, plan.design.mover(), plan.design.traffic()
     z = problem.start
     while True:
@@ -69,15 +74,22 @@ def by_matrices(plan: Plan) -> Iterator[Frame]:
 
 
 def by_agents(
-    world: SimulatedFleet, deaths: Mapping[str, int], returns: Mapping[str, int]
+    fleet: SimulatedFleet, deaths: Mapping[str, int], returns: Mapping[str, int]
 ) -> Iterator[Frame]:
     while True:
-        for act, schedule in ((world.kill, deaths), (world.start, returns)):
+        for act, schedule in ((fleet.kill, deaths), (fleet.start, returns)):
             for name in schedule:
-                if schedule[name] == world.steps:
+                if schedule[name] == fleet.steps:
                     act(name)
-        yield world.frame()
-        world.step()
+        yield fleet.frame()
+        fleet.step()
+
+
+def _is_ideal(scenario: Scenario) -> bool:
+    """Tell whether everybody hears everybody, the bases stay, and robots move as they are told."""
+    has_lidar = any(relay.robot.scan_topic for relay in scenario.relays)
+    has_path = any(base.path for base in scenario.bases)
+    return scenario.follows_the_model and not (scenario.radio or has_lidar or has_path)
 
 
 def _schedule(option: str, steps: Mapping[str, int] | None, scenario: Scenario) -> dict[str, int]:
