@@ -16,7 +16,7 @@ from relay_coord.sim.gazebo.world import BRIDGE_FILE, WORLD_FILE
 PACKAGE = "relay_coord"
 SETTINGS = (
     *(s.POLICY, s.SOLVER, s.ROUNDS, s.SEED),
-    *(s.SIM, s.LOCKSTEP, s.ONLY, s.WATCHDOG),
+    *(s.SIM, s.LOCKSTEP, s.ONLY, s.WATCHDOG, s.NAMESPACE),
     *(s.STEPS, s.RECORD, s.PLOT),
 )
 """The options of `run`, and the arguments of the launch file."""
@@ -46,7 +46,7 @@ class NodeSpec:
 
 def fleet_nodes(scenario: Scenario, choices: Choices, folder: Path = Path()) -> list[NodeSpec]:
     """`folder` is where a simulator finds the files that are generated for it."""
-    sim, only = choices["sim"], choices["only"]
+    sim, only, fleet = choices["sim"], choices["only"], choices["namespace"]
     _check(scenario, choices)
     is_shipped = scenario.source in shipped_names() and not os.path.isfile(scenario.source)
     source = scenario.source if is_shipped else os.path.abspath(os.path.expanduser(scenario.source))
@@ -56,7 +56,7 @@ def fleet_nodes(scenario: Scenario, choices: Choices, folder: Path = Path()) -> 
         if sim == "gazebo":
             parameters["use_sim_time"] = True
         return NodeSpec(
-            f"{executable}_node", name, f"/{namespace}", {"scenario": source, **parameters}
+            f"{executable}_node", name, f"{fleet}/{namespace}", {"scenario": source, **parameters}
         )
 
     def wanted(name: str) -> bool:
@@ -77,10 +77,11 @@ def fleet_nodes(scenario: Scenario, choices: Choices, folder: Path = Path()) -> 
     if wanted("sim") and sim == "builtin":
         nodes.append(node("simulator", "sim", PACKAGE, "lockstep"))
     if wanted("sim") and sim == "turtlesim":
-        nodes.append(NodeSpec("turtlesim_node", "turtlesim", "/", {"holonomic": True}, "turtlesim"))
+        holonomic = {"holonomic": True}
+        nodes.append(NodeSpec("turtlesim_node", "turtlesim", fleet or "/", holonomic, "turtlesim"))
         nodes.append(node("turtles", "turtles", PACKAGE))
     if wanted("sim") and sim == "gazebo":
-        nodes += _gazebo_nodes(folder)
+        nodes += _gazebo_nodes(folder, f"{fleet}/{PACKAGE}")
     for name in filter(wanted, scenario.relay_named):
         nodes.append(node("relay", "relay", name, "sim", "lockstep"))
         if guarded:
@@ -92,12 +93,12 @@ def has_display() -> bool:
     return sys.platform != "linux" or any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY")))
 
 
-def _gazebo_nodes(folder: Path) -> list[NodeSpec]:
+def _gazebo_nodes(folder: Path, namespace: str) -> list[NodeSpec]:
     options = ("-r",) if has_display() else ("-r", "-s")  # run at once; the server alone
     bridged = {"config_file": str(folder / BRIDGE_FILE), "use_sim_time": True}
     return [
-        NodeSpec("gazebo", "gazebo", package=None, arguments=(*options, str(folder / WORLD_FILE))),
-        NodeSpec("parameter_bridge", "bridge", parameters=bridged, package="ros_gz_bridge"),
+        NodeSpec("gazebo", "gazebo", namespace, {}, None, (*options, str(folder / WORLD_FILE))),
+        NodeSpec("parameter_bridge", "bridge", namespace, bridged, "ros_gz_bridge"),
     ]
 
 

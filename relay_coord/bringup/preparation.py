@@ -34,7 +34,7 @@ def prepare(scenario: Scenario, choices: Choices, folder: Path) -> Prepared:
         require_pose_source(source)
 
     if outsiders and sim == "gazebo":
-        write_gazebo_files(scenario, folder)
+        write_gazebo_files(scenario, folder, choices["namespace"])
         notes += gazebo_notes(scenario)
     if outsiders and not has_display():
         notes.append(f"there is no display, so {sim} runs without its window")

@@ -20,7 +20,7 @@ COMMANDS = {
     "view": "watch a running fleet, without RViz",
     "report": "turn a recording into figures and plots",
     "doctor": "say what is wrong with each robot, and what to do",
-    "stop": "halt the whole fleet",
+    "stop": "halt every fleet, or one",
     "resume": "let a halted fleet drive again",
 }
 """Each is a module here, with EXAMPLE, configure(parser) and run(arguments) -> exit status."""

@@ -3,12 +3,25 @@
 import argparse
 
 from relay_coord.cli import stop
+from relay_coord.cli.common import add_json, add_scenario, add_settings
+from relay_coord.errors import InputError
+from relay_coord.scenario import parsers
+from relay_coord.scenario.settings import NAMESPACE, Setting
 
 EXAMPLE = "relay-coord resume room"
 
-configure = stop.configure
+ALL = Setting("all", parsers.boolean, False, "resume the fleets of every namespace")
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_scenario(parser, nargs="?")
+    add_settings(parser, NAMESPACE, ALL, stop.TIMEOUT)
+    add_json(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    stop.tell_fleet(arguments, stop.named_relays(arguments), stop=False)
+    if arguments.all and arguments.namespace:
+        raise InputError("--all and --namespace contradict each other; keep one")
+    fleet = None if arguments.all else arguments.namespace
+    stop.request(arguments, stop.named_relays(arguments), fleet, stop=False)
     return 0

@@ -24,8 +24,6 @@ from relay_coord.scenario.loading import load_scenario
 
 EXAMPLE = "relay-coord run paper --lockstep --steps 1000 --plot run.png"
 
-MONITOR = "/relay_coord/monitor"
-
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_scenario(parser)
@@ -36,6 +34,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     scenario = load_scenario(arguments.scenario)
     choices = {setting.name: getattr(arguments, setting.name) for setting in SETTINGS}
+    monitor = f"{arguments.namespace}/relay_coord/monitor"
     if arguments.json and arguments.only:
         choices["only"] = (*arguments.only, "monitor")
     with tempfile.TemporaryDirectory(prefix="relay_coord-") as scratch:
@@ -48,23 +47,23 @@ def run(arguments: argparse.Namespace) -> int:
             note("a simulated fleet stays on this host; for real robots add --sim none")
         note(f"starting {len(nodes)} nodes; Ctrl-C ends them")
         with Processes(nodes, environment) as fleet:
-            fleet.wait(until=lambda: _is_over(fleet, arguments.steps))
+            fleet.wait(until=lambda: _is_over(fleet, monitor, arguments.steps))
         summary = json.loads(result.read_text()) if result.exists() else None
 
     if summary and arguments.json:
         print_json(summary)
     elif summary:
         print(summary_text(summary))
-        if arguments.plot and fleet.statuses[MONITOR] == 0:
+        if arguments.plot and fleet.statuses[monitor] == 0:
             note(f"drew the paths in {arguments.plot}")
     elif arguments.json:
         print_json({"policy": arguments.policy or scenario.policy, "steps": 0})
     if fleet.was_refused:
         return 2
-    if fleet.statuses.get(MONITOR) == 1 or not (fleet.interrupted or summary):
+    if fleet.statuses.get(monitor) == 1 or not (fleet.interrupted or summary):
         raise RunError("the run did not finish; the nodes' messages above say why")
     return 0
 
 
-def _is_over(fleet: Processes, steps: int | None) -> bool:
-    return fleet.was_refused or (steps is not None and fleet.statuses.get(MONITOR) in (0, 1))
+def _is_over(fleet: Processes, monitor: str, steps: int | None) -> bool:
+    return fleet.was_refused or (steps is not None and fleet.statuses.get(monitor) in (0, 1))

@@ -2,7 +2,7 @@
 
 import argparse
 from collections.abc import Iterable
-from dataclasses import asdict
+from dataclasses import replace
 from functools import partial
 
 from relay_coord.cli.common import add_json, add_scenario, add_settings, note, print_json
@@ -10,7 +10,7 @@ from relay_coord.doctor.survey import WHERE_TO_LOOK
 from relay_coord.errors import InputError, RunError
 from relay_coord.scenario import parsers
 from relay_coord.scenario.loading import load_scenario
-from relay_coord.scenario.settings import Setting
+from relay_coord.scenario.settings import NAMESPACE, Setting
 
 EXAMPLE = "relay-coord stop room"
 
@@ -20,22 +20,27 @@ TIMEOUT = Setting(
     10.0,
     "seconds to go on repeating it while somebody has not confirmed (default: 10)",
 )
+ONE_FLEET = replace(
+    NAMESPACE,
+    default=None,
+    description="stop only the fleet in this namespace, such as /site/east or / (default: all)",
+)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_scenario(parser, nargs="?")
-    add_settings(parser, TIMEOUT)
+    add_settings(parser, ONE_FLEET, TIMEOUT)
     add_json(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     try:
         named = named_relays(arguments)
-    except InputError as error:  # a slip of the finger must not leave robots driving
+    except InputError as error:  # a typing error must not leave robots driving
         note(f"error: {error}", "stopping every relay that can be found all the same")
-        tell_fleet(arguments, (), stop=True)
+        request(arguments, (), arguments.namespace, stop=True)
         return 2
-    tell_fleet(arguments, named, stop=True)
+    request(arguments, named, arguments.namespace, stop=True)
     return 0
 
 
@@ -43,16 +48,21 @@ def named_relays(arguments: argparse.Namespace) -> Iterable[str]:
     return () if arguments.scenario is None else load_scenario(arguments.scenario).relay_named
 
 
-def tell_fleet(arguments: argparse.Namespace, named: Iterable[str], stop: bool) -> None:
+def request(
+    arguments: argparse.Namespace, named: Iterable[str], fleet: str | None, stop: bool
+) -> None:
+    """Tell the fleet in one namespace, or with None every fleet."""
     from relay_coord.ros.clients.stop_client import request_stop
 
-    answers = request_stop(stop, named, arguments.timeout)
+    answers = request_stop(stop, named, arguments.timeout, fleet)
     if arguments.json:
-        print_json({"stop": stop, **asdict(answers)})
+        print_json({"stop": stop, **vars(answers)})
     elif answers.confirmed:
         print(f"{'stopped' if stop else 'resumed'}: {', '.join(answers.confirmed)}")
     if answers.absent:
         note(f"not running, or out of reach: {', '.join(answers.absent)}")
+    if answers.other_fleets:
+        note(f"left as they were: the fleets in {', '.join(answers.other_fleets)}; see --namespace")
     if answers.unconfirmed:
         raise RunError(
             f"no confirmation within {arguments.timeout:g} s from {', '.join(answers.unconfirmed)}"

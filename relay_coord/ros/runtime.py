@@ -46,11 +46,12 @@ class FleetNode(Node):
 
     def own_relay(self) -> str:
         """Return the relay in whose namespace this node runs."""
-        name, known = self.get_namespace().strip("/"), self.scenario.relay_named
+        name, known = self.get_namespace().rpartition("/")[2], self.scenario.relay_named
         if name not in known:
             raise InputError(
-                f"the namespace {quoted('/' + name)} is no relay of {self.scenario.source} "
-                f"(set it with `--ros-args -r __ns:=/NAME`); {suggest(name, known)}"
+                f"the namespace {quoted(self.get_namespace())} is no relay of "
+                f"{self.scenario.source} (set it with `--ros-args -r __ns:=/NAME`); "
+                f"{suggest(name, known)}"
             )
         return name
 

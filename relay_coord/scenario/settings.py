@@ -4,12 +4,13 @@ Each setting is defined once, and serves as an option, a launch argument, a ROS 
 a keyword of the Python API.
 """
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from relay_coord.errors import InputError
+from relay_coord.errors import InputError, quoted
 from relay_coord.protocol.gains import MAX_ROUNDS
 from relay_coord.scenario import parsers
 from relay_coord.scenario.schema import POLICIES
@@ -45,6 +46,19 @@ def _names(text: str) -> tuple[str, ...]:
     if not names:
         raise InputError("names nothing; write names with commas between them")
     return names
+
+
+def _namespace(text: str) -> str:
+    """Return `/site/east` for `site/east/`, and the empty text for `/`."""
+    parts = text.strip().removeprefix("/").removesuffix("/").split("/")
+    if parts == [""]:
+        return ""
+    if len(text) > 128 or not all(re.fullmatch(r"[A-Za-z_]\w*", part, re.ASCII) for part in parts):
+        raise InputError(
+            f"{quoted(text)} is no ROS namespace; write up to 128 letters, digits, _ and /, "
+            "with no digit first in a name, as in /site/east"
+        )
+    return "/" + "/".join(parts)
 
 
 SCENARIO = Setting("scenario", str, "paper", "a scenario file, or the name of a shipped one")
@@ -103,6 +117,9 @@ WATCHDOG = Setting(
     parsers.boolean,
     None,
     "start a watchdog beside each relay (default: with `only`, Gazebo or real robots)",
+)
+NAMESPACE = Setting(
+    "namespace", _namespace, "", "the fleet's ROS namespace, such as /site/east (default: /)"
 )
 RECORD = Setting("record", str, None, "write a rosbag2 of the run to this new folder")
 PLOT = Setting("plot", str, None, "draw the paths and the energy to this picture file")

@@ -3,6 +3,7 @@
 from collections.abc import Generator
 from typing import Any, NamedTuple
 
+from relay_coord.ros.adapters.endpoints import create_client
 from relay_coord.ros.runtime import FleetNode
 
 TIMEOUT = 3.0
@@ -16,7 +17,7 @@ class ServiceCall(NamedTuple):
 
 
 class ServiceQueue:
-    """Runs a generator that yields errands and is sent their responses."""
+    """Runs a generator that yields service calls and is sent their responses."""
 
     def __init__(self, node: FleetNode) -> None:
         self._node = node
@@ -47,7 +48,7 @@ class ServiceQueue:
             return
         kind, service, request = self._call
         if service not in self._clients:
-            self._clients[service] = self._node.create_client(kind, service)
+            self._clients[service] = create_client(self._node, kind, service)
         client = self._clients[service]
         if self._future is not None and self._future.done():
             self._advance(self._future.result())

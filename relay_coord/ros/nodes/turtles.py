@@ -15,7 +15,7 @@ from relay_coord.geometry import Point, Pose
 from relay_coord.protocol import topics, wire
 from relay_coord.ros.adapters import qos
 from relay_coord.ros.adapters.convert import read_position
-from relay_coord.ros.adapters.endpoints import subscribe
+from relay_coord.ros.adapters.endpoints import count_publishers, subscribe
 from relay_coord.ros.adapters.service_queue import ServiceCall, ServiceQueue
 from relay_coord.ros.runtime import FleetNode
 from relay_coord.scenario.simulators import world_transform
@@ -59,7 +59,7 @@ class TurtlesNode(FleetNode):
             self._calls.run(self._follow_bases())
 
     def _is_spawned(self, name: str) -> bool:
-        return self.count_publishers(topics.of_robot(name, "pose")) > 0
+        return count_publishers(self, topics.of_robot(name, "pose")) > 0
 
     def _populate(self) -> Generator[ServiceCall, Any, None]:
         # A relay may be named turtle1 too. Whether another name is free tells whose turtle it is.

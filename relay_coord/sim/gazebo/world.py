@@ -30,8 +30,9 @@ BODY_RADIUS = 0.2
 """For a robot that the scenario takes as a point."""
 
 
-def write_gazebo_files(scenario: Scenario, folder: Path) -> None:
-    for name, text in ((WORLD_FILE, world_text(scenario)), (BRIDGE_FILE, bridge_text(scenario))):
+def write_gazebo_files(scenario: Scenario, folder: Path, fleet: str = "") -> None:
+    texts = {WORLD_FILE: world_text(scenario), BRIDGE_FILE: bridge_text(scenario, fleet)}
+    for name, text in texts.items():
         with whole_file(folder / name) as path:
             path.write_text(text)
 
@@ -76,20 +77,20 @@ def world_text(scenario: Scenario) -> str:
     return f'<?xml version="1.0"?>\n{ElementTree.tostring(root, encoding="unicode")}\n'
 
 
-def bridge_text(scenario: Scenario) -> str:
-    entries = [_bridged(topics.CLOCK, "rosgraph_msgs", "Clock", "GZ_TO_ROS")]
+def bridge_text(scenario: Scenario, fleet: str = "") -> str:
+    entries = [_bridged(fleet, topics.CLOCK, "rosgraph_msgs", "Clock", "GZ_TO_ROS")]
     for relay in fleet_in("gazebo", scenario).relays:
         commands = topics.of_robot(relay.name, relay.robot.cmd_vel_topic)
         poses = topics.of_robot(relay.name, relay.robot.pose_topic)
-        entries.append(_bridged(commands, "geometry_msgs", "Twist", "ROS_TO_GZ"))
-        entries.append(_bridged(poses, "nav_msgs", "Odometry", "GZ_TO_ROS"))
+        entries.append(_bridged(fleet, commands, "geometry_msgs", "Twist", "ROS_TO_GZ"))
+        entries.append(_bridged(fleet, poses, "nav_msgs", "Odometry", "GZ_TO_ROS"))
     return yaml.safe_dump(entries, sort_keys=False)
 
 
-def _bridged(topic: str, package: str, message: str, direction: str) -> dict[str, str]:
+def _bridged(fleet: str, topic: str, package: str, message: str, direction: str) -> dict[str, str]:
     return {
-        "ros_topic_name": topic,
-        "gz_topic_name": topic,
+        "ros_topic_name": str(topics.in_fleet(fleet, topic)),
+        "gz_topic_name": str(topic),
         "ros_type_name": f"{package}/msg/{message}",
         "gz_type_name": f"gz.msgs.{message}",
         "direction": direction,
