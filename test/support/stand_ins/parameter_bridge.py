@@ -19,7 +19,7 @@ from rclpy.time import Time
 from rosgraph_msgs.msg import Clock as ClockMessage
 from std_msgs.msg import Bool
 
-from relay_coord.shutdown import AT_END
+from relay_coord.shutdown import EXIT_STACK
 from support.stand_ins.running import spin_until_signalled
 
 TICK = 0.02
@@ -36,7 +36,7 @@ class Model:
         x, y, *_, self._heading = map(float, model.findtext("pose").split())
         self._position, self._twist = complex(x, y), Twist()
         self._ahead = self._sideways = 0.0
-        AT_END.callback(self._say_top_speeds, model.get("name"))
+        EXIT_STACK.callback(self._say_top_speeds, model.get("name"))
         drive = model.find("plugin[@name='gz::sim::systems::DiffDrive']")
         odometry = model.find("plugin[@name='gz::sim::systems::OdometryPublisher']")
         topic = ros_topic(drive.findtext("topic"), "geometry_msgs/msg/Twist", "ROS_TO_GZ")

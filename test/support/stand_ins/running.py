@@ -3,7 +3,7 @@ import signal
 
 import rclpy
 
-from relay_coord.shutdown import AT_END, conclude
+from relay_coord.shutdown import EXIT_STACK, run_and_shut_down
 
 
 def spin_until_signalled(node):
@@ -14,6 +14,6 @@ def spin_until_signalled(node):
     while not received:
         rclpy.spin_once(node, timeout_sec=0.2)
     os.write(1, f"{node.get_name()} ends on {received[0]}\n".encode())
-    AT_END.callback(rclpy.try_shutdown)
-    AT_END.callback(node.destroy_node)
-    conclude(lambda: 0)
+    EXIT_STACK.callback(rclpy.try_shutdown)
+    EXIT_STACK.callback(node.destroy_node)
+    run_and_shut_down(lambda: 0)
