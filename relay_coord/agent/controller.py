@@ -4,7 +4,8 @@ import math
 from dataclasses import dataclass
 
 from relay_coord.agent.agent import STARTING, STOPPED, Agent, Decision
-from relay_coord.geometry import STAND_STILL, Command, Pose, is_sane
+from relay_coord.agent.pose_monitor import PoseMonitor
+from relay_coord.geometry import STAND_STILL, Command, Pose
 from relay_coord.motion.motion_controller import MotionController, PeerState, VelocityRequest
 from relay_coord.protocol.messages import Message
 from relay_coord.scenario.model import Scenario
@@ -17,20 +18,23 @@ class Output:
 
 
 class Controller:
-    def __init__(self, scenario: Scenario, name: str, command_period: float) -> None:
-        """Within a step longer than `command_period`, the robot is steered again that often."""
+    def __init__(
+        self, scenario: Scenario, name: str, command_period: float, check_pose: bool = False
+    ) -> None:
+        """Within a step longer than `command_period`, the robot is steered again that often.
+
+        `check_pose` is for any pose but a simulator's ground truth: it must follow the commands.
+        """
+        self.pose_monitor = PoseMonitor(scenario, name, check_pose)
         self.agent = Agent(scenario, name)
         self.motion = MotionController(scenario, name, min(command_period, scenario.step_period))
         self.hold_reason = STARTING
         """Why the robot stands still; empty while it is free to move."""
         self._scenario = scenario
-        self._pose_timeout = scenario.relay_named[name].robot.pose_timeout
         self._refresh = command_period if command_period < scenario.step_period else math.inf
         keeps_clear = scenario.safety.min_separation is not None
         self.obstacle_robots = frozenset(scenario.starts if keeps_clear else ()) - {name}
-        """The safety filter hears these poses. The control law hears `agent.roster.watched`."""
-        self._pose: Pose | None = None
-        self._sensed_at: float | None = None
+        """The safety filter hears these poses; the law, `agent.neighbour_table.watched`."""
         self._decision = Decision(hold_reason=STARTING)
         self._commanded_at = math.inf
 
@@ -40,41 +44,53 @@ class Controller:
 
     @property
     def has_lost_pose(self) -> bool:
-        return self._pose is None
+        return self.pose_monitor.pose is None
 
     def sense(self, now: float, pose: Pose) -> None:
-        usable = is_sane(pose.position) and math.isfinite(pose.heading)
-        self._pose, self._sensed_at = pose if usable else None, now
-        if not usable:
+        if not self.pose_monitor.sense(now, pose):
             self.agent.dropped["not finite"] += 1
+
+    def request_stop(self, now: float, stop: bool) -> None:
+        """Obey `stop` or `resume`. The latter also ends a pose fault, stopped or not."""
+        self.agent.stop.request(stop)
+        if not stop:
+            self.pose_monitor.resume(now)
 
     def update(self, now: float) -> Output:
         """Call this after anything is sensed or heard, and at `wake_at`."""
-        pose_hold_reason = self._pose_hold_reason(now)
-        pose = None if pose_hold_reason else self._pose
+        pose, pose_fault = self._credible_pose(now)
+        decision, messages = self._run_policy(now, pose)
+        decision = self._apply_holds(decision, pose_fault)
+        if not decision and now < self._commanded_at + self._refresh:
+            return Output(messages, None)
+        return Output(messages, self._safe_command(now, pose, decision or self._decision))
+
+    def _credible_pose(self, now: float) -> tuple[Pose | None, str]:
+        self.pose_monitor.follow_stop(now, self.agent.stop.stopped)
+        fault = self.pose_monitor.hold_reason(now)
+        return (None if fault else self.pose_monitor.pose), fault
+
+    def _run_policy(self, now: float, pose: Pose | None) -> tuple[Decision | None, list[Message]]:
         decision = self.agent.update(now, pose.position if pose else None)
         messages, self.agent.outbox = self.agent.outbox, []
+        return decision, messages
 
-        urgent = STOPPED if self.agent.stop.stopped else pose_hold_reason
-        if urgent and (decision or not self.hold_reason):
-            decision = Decision(hold_reason=urgent)
-        if decision:
-            self._decision = decision
-        elif now < self._commanded_at + self._refresh:
-            return Output(messages, None)
+    def _apply_holds(self, decision: Decision | None, pose_fault: str) -> Decision | None:
+        """A stop or a bad pose overrides the policy, and does not wait for the next step."""
+        reason = STOPPED if self.agent.stop.stopped else pose_fault
+        if reason and (decision or not self.hold_reason):
+            return Decision(hold_reason=reason)
+        return decision
 
-        self.hold_reason, self._commanded_at = self._decision.hold_reason, now
+    def _safe_command(self, now: float, pose: Pose | None, decision: Decision) -> Command:
+        self._decision, self.hold_reason, self._commanded_at = decision, decision.hold_reason, now
         if self.hold_reason or not pose:
             self.motion.halt(now)
-            return Output(messages, STAND_STILL)
-        return Output(messages, self._steer(now, pose))
-
-    def _pose_hold_reason(self, now: float) -> str:
-        if self._sensed_at is None:
-            return "it has no pose"
-        if self._pose is None:
-            return "its pose is not finite"
-        return "" if abs(now - self._sensed_at) <= self._pose_timeout else "its pose is stale"
+            self.pose_monitor.commanded(now, None)
+            return STAND_STILL
+        command = self._steer(now, pose)
+        self.pose_monitor.commanded(now, command)
+        return command
 
     def _steer(self, now: float, pose: Pose) -> Command:
         request = VelocityRequest(
