@@ -171,8 +171,69 @@ def test_another_recorders_bag_needs_only_its_scenario(report, cli, tmp_path, st
     status, _, err = cli("report", bag)
     assert (status, "--scenario" in err) == (2, True)
     assert report(bag, "--scenario", scenario) == report(record(tmp_path / "own"))
+    assert report(bag, "--scenario", scenario, "--namespace", "/elsewhere")["steps"] == 60
+    assert cli("report", bag, "--scenario", scenario, "--namespace", "/nowhere")[0] == 2
     (bag / "metadata.yaml").unlink()
     assert report(bag, "--scenario", scenario)["total_cost"] == pytest.approx(TRUTH.total_cost)
+
+
+def split_bag(folder, storage="MCAP", per_message=False):
+    """Three compressed splits, as `ros2 bag record` leaves them, without metadata.yaml."""
+    messages = list(serialised(SCENARIO, HEARD))
+    folder.mkdir()
+    for number, first in zip((1, 2, 10), range(0, len(messages), 62), strict=True):
+        part = folder.with_name(f"part_{number}")
+        writer = rosbag2.Writer(part, version=9, storage_plugin=rosbag2.StoragePlugin[storage])
+        writer.set_compression(
+            rosbag2.CompressionMode["MESSAGE" if per_message else "FILE"],
+            rosbag2.CompressionFormat.ZSTD,
+        )
+        with writer:
+            kinds = {topic: kind for topic, kind, *_ in messages}
+            ids = {t: writer.add_connection(t, kinds[t], typestore=message_types()) for t in kinds}
+            for topic, _, received, data in messages[first : first + 62]:
+                writer.write(ids[topic], received, data)
+        [file] = part.glob("part_*")
+        file.rename(folder / file.name)
+    return folder
+
+
+@pytest.mark.parametrize(("storage", "per_message"), [("MCAP", False), ("SQLITE3", True)])
+def test_compressed_splits_are_read_in_order(report, tmp_path, storage, per_message):
+    bag = split_bag(tmp_path / "bag", storage, per_message)
+    facts = report(bag, "--scenario", saved(DATA, tmp_path))
+    assert (facts["steps"], facts["total_cost"]) == (60, pytest.approx(TRUTH.total_cost))
+
+
+def test_each_split_that_is_skipped_is_named(report, tmp_path):
+    bag, listed = split_bag(tmp_path / "bag"), [f"part_{n}.mcap.zstd" for n in (1, 2, 10, 11)]
+    metadata = {"rosbag2_bagfile_information": {"relative_file_paths": listed}}
+    (bag / "metadata.yaml").write_text(json.dumps(metadata))
+    (bag / "part_10.mcap.zstd").write_bytes(b"not zstd")
+    (bag / "copy.mcap").touch()
+    facts = report(bag, "--scenario", saved(DATA, tmp_path))
+    skipped = {note.partition(" was skipped: ")[0] for note in facts["notes"]}
+    assert (facts["steps"], skipped) == (40, {"copy.mcap", *listed[2:]})
+
+
+def test_fields_and_topics_that_a_later_release_adds_are_ignored(report, tmp_path):
+    store, kind = message_types(), recording.TEXT
+    header = {"version": 1, "source": "a", "scenario": SCENARIO.text, "steps": None, "new": [1]}
+    texts = {HEADER: json.dumps(header), "/relay_coord/new": "?"}
+    messages = [(t, kind, 1, store.serialize_cdr(store.types[kind](texts[t]), kind)) for t in texts]
+    with rosbag2.Writer(tmp_path / "bag", version=9) as writer:
+        ids = {}
+        for topic, kind, received, data in (*messages, *serialised(SCENARIO, HEARD)):
+            if topic not in ids:
+                ids[topic] = writer.add_connection(topic, kind, typestore=store)
+            writer.write(ids[topic], received, data)
+    assert report(tmp_path / "bag") == report(record(tmp_path / "own"))
+
+
+def test_report_says_when_a_recording_began_after_the_drive(report, cli, tmp_path):
+    bag = record(tmp_path / "bag", HEARD[15:])
+    assert "may have driven before" in report(bag)["incomplete"]
+    assert "may not cover the whole drive" in cli("report", bag)[1]
 
 
 def test_other_costs_are_used_and_remarked_on(report, tmp_path):

@@ -13,6 +13,7 @@ from support.scenarios import chain
 from relay_coord import load_scenario, plan
 from relay_coord.analysis import pose_track, tally
 from relay_coord.analysis.run_tracker import RunTracker
+from relay_coord.analysis.text import summary_text
 from relay_coord.protocol.messages import Position
 
 SLOW = {"kappa_c": 1.0, "kappa_m": 200.0, "alpha": 0.95}
@@ -111,6 +112,65 @@ def test_before_any_pose_the_outcome_is_the_start():
     assert summary.keys() == TRUTH.summary().keys()
     assert (summary["steps"], summary["total_cost"], summary["dead"]) == (0, 0, [])
     assert summary["final_positions"]["r2"] == [4, -2]
+
+
+def after_a_wait(first_heard, wait=40):
+    """The run, after each relay has stood at its start from its step in `first_heard` on."""
+    standing = [(step, *pose[1:]) for step in range(wait) for pose in POSES[:3]]
+    poses = [pose for pose in standing if pose[0] >= first_heard.get(pose[1], 0)]
+    return in_real_time(SCENARIO, poses + [(step + wait, *rest) for step, *rest in POSES])
+
+
+def test_in_real_time_the_tally_starts_with_the_first_move():
+    outcome = outcome_of(after_a_wait({"r1": 5, "r3": 30}), skips_wait=True)
+    assert (outcome.steps, outcome.incomplete, any(outcome.history.dead)) == (STEPS, None, False)
+    assert outcome.discounted_cost == pytest.approx(TRUTH.discounted_cost, rel=1e-9)
+
+
+def test_steps_driven_before_the_last_relay_is_heard_are_counted():
+    poses = [(step, name, 5 + 4j if name == "r3" else point) for step, name, point in POSES]
+    heard = in_real_time(SCENARIO, [pose for pose in poses if pose[1] != "r3" or pose[0] > 20])
+    outcome, whole = outcome_of(heard, skips_wait=True), outcome_of(in_real_time(SCENARIO, poses))
+    assert outcome.summary() == whole.summary()
+
+
+def test_turning_on_the_spot_is_part_of_the_drive():
+    tracker = tracker_of(SCENARIO, [], skips_wait=True)
+    for order, message in enumerate(after_a_wait({}, wait=10)):
+        tracker.hear(*message, heading=0.1 * max(order // 3 - 4, 0))
+    assert tracker.conclude().steps == STEPS + 6
+
+
+def test_a_fleet_that_never_moves_still_finishes_its_steps():
+    assert tracker_of(SCENARIO, after_a_wait({})[:120], steps=10, skips_wait=True).is_finished
+
+
+@pytest.mark.parametrize("skips_wait", [False, True])
+def test_a_late_monitor_says_that_it_may_have_missed_the_start(skips_wait):
+    summary = outcome_of(in_real_time(SCENARIO, POSES[30:]), skips_wait=skips_wait).summary()
+    assert summary["incomplete"].startswith("r1, r2, r3 may have driven before being heard")
+    assert "may not cover the whole drive" in summary_text(summary)
+    assert "whole drive" not in summary_text(TRUTH.summary())
+
+
+def test_robots_that_stand_elsewhere_are_covered_once_they_say_that_they_wait():
+    tracker = tracker_of(SCENARIO, in_real_time(SCENARIO, POSES[30:33]), skips_wait=True)
+    for name in SCENARIO.relay_named:
+        assert not tracker.is_ready
+        tracker.hear_status(name, "standing still: waiting for a plan")
+    assert (tracker.is_ready, tracker.conclude().incomplete) == (True, None)
+
+
+def test_steps_driven_while_the_monitor_heard_nobody_are_remarked_on():
+    heard = in_real_time(SCENARIO, [pose for pose in POSES if not 5 < pose[0] < 55])
+    assert outcome_of(heard).incomplete == "r1 drove while no relay was heard, for 5 s"
+
+
+def test_a_death_is_noticed_although_the_times_of_receipt_start_again():
+    truth, poses = simulated(SCENARIO, 150, kill={"r2": 40})
+    heard = in_real_time(SCENARIO, poses)
+    outcome = outcome_of([(when - 100 * (when > 104.95), *rest) for when, *rest in heard])
+    assert (outcome.steps, outcome.history.dead) == (150, truth.history.dead)
 
 
 def test_a_moved_base_is_charged_where_it_is():

@@ -1,4 +1,4 @@
-"""What a run came to, whether it was simulated, driven over ROS or read from a recording."""
+"""The result of a run, whether it was simulated, driven over ROS or read from a recording."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -33,6 +33,8 @@ class History:
     move_cost: np.ndarray
     """(samples,): energy spent on driving before each sample."""
     dead: tuple[frozenset[str], ...]
+    weakest_margin: np.ndarray | None = None
+    """(samples,): dB of the weakest hop on the best way between the bases; needs a `radio`."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,16 @@ class Outcome:
     """(relays,): half of each link to a relay, and the whole of each link to a base."""
     relay_move_cost: np.ndarray = field(repr=False)
     history: History = field(repr=False)
+    link_up_fraction: float | None = None
+    """The share of the steps in which all bases could reach each other; needs a `radio`."""
+    incomplete: str | None = None
+    """Why the tally may miss a part of the drive, if it may."""
+
+    @property
+    def weakest_margin(self) -> float | None:
+        """At the end of the run."""
+        margins = self.history.weakest_margin
+        return None if margins is None else float(margins[-1])
 
     @property
     def total_cost(self) -> float:
@@ -68,6 +80,7 @@ class Outcome:
 
     def summary(self) -> dict[str, Any]:
         """Return the object that `--json` prints."""
+        radio = {"link_up_fraction": self.link_up_fraction, "weakest_margin": self.weakest_margin}
         return {
             "policy": self.policy,
             "steps": self.steps,
@@ -81,4 +94,6 @@ class Outcome:
             "coordination_cost": self.coordination_cost,
             "dead": sorted(self.history.dead[-1]),
             "final_positions": self.final_positions,
+            "incomplete": self.incomplete,
+            **(radio if self.scenario.radio else {}),
         }

@@ -28,7 +28,7 @@ class PoseTrack:
         return 0 <= self._stamp - stamp < SAME_CLOCK
 
     def keeps_time(self, received: float, stamp: float) -> bool:
-        """Tell whether the next stamp can be believed, and remember how far it strains belief.
+        """Tell whether the next stamp is plausible, and add up how far the clock has drifted.
 
         A pose follows the last by one step, or by as long as it took to come if some were lost.
         """

@@ -13,11 +13,25 @@ from relay_coord.scenario.model import Scenario
 
 FORMAT_VERSION = 1
 HEADER = "/relay_coord/recording"
-"""The first message holds the scenario. A bag's metadata would not survive a kill."""
+"""The first message holds the scenario and its map. A bag's metadata would not survive a kill."""
 
 POSE = "geometry_msgs/msg/PoseStamped"
 TEXT = "std_msgs/msg/String"
 STATUSES = "diagnostic_msgs/msg/DiagnosticArray"
+SIGNAL = "std_msgs/msg/Float32"
+
+MOST_RELAYS_FOR_ALL_PAIRS = 12
+
+
+def signal_topics(scenario: Scenario) -> list[str]:
+    """Name the signal readings to record: of all pairs in a small fleet, else of the links."""
+    is_small = len(scenario.relays) <= MOST_RELAYS_FOR_ALL_PAIRS
+    return [
+        topics.signal(relay, other)
+        for relay in scenario.relay_named
+        for other in (scenario.starts if is_small else scenario.neighbours[relay])
+        if other != relay
+    ]
 
 
 def require_rosbags() -> None:
@@ -28,7 +42,7 @@ def require_rosbags() -> None:
 
 
 def message_types() -> Any:
-    """Return rosbags' definitions. The three that matter are the same in every distribution."""
+    """Return rosbags' definitions. Those that we use are the same in every distribution."""
     require_rosbags()
     from rosbags.typesys import Stores, get_typestore
 
@@ -45,20 +59,29 @@ def check_recording(folder: Path) -> None:
 class Recorder:
     """A disk that fails ends the recording, not the run: `failure` then says why."""
 
-    def __init__(self, folder: Path, scenario: Scenario, steps: int | None, now_ns: int) -> None:
+    def __init__(
+        self,
+        folder: Path,
+        scenario: Scenario,
+        steps: int | None,
+        now_ns: int,
+        *,
+        skips_wait: bool = False,
+    ) -> None:
         check_recording(folder)
         from rosbags.rosbag2 import StoragePlugin, Writer, WriterError
 
         self.failure = ""
-        self._folder, self._has_news = folder, False
+        self._folder, self._is_dirty = folder, False
         try:
             self._writer: Any = Writer(folder, version=8, storage_plugin=StoragePlugin.MCAP)
             self._writer.open()
         except (OSError, WriterError) as error:
             raise InputError(f"record: cannot write {folder}: {error}") from None
         types = message_types()
-        kinds = {HEADER: TEXT, topics.PLAN: TEXT, topics.DIAGNOSTICS: STATUSES}
+        kinds = {HEADER: TEXT, topics.PLAN: TEXT, str(topics.DIAGNOSTICS): STATUSES}
         kinds |= {topics.pose(name): POSE for name in scenario.starts}
+        kinds |= dict.fromkeys(signal_topics(scenario), SIGNAL)
         self._connections = {
             topic: self._writer.add_connection(
                 topic, kind, typestore=types, offered_qos_profiles=_offered(latched=kind == TEXT)
@@ -70,18 +93,20 @@ class Recorder:
             "source": Path(scenario.source).name,
             "scenario": scenario.text,
             "steps": steps,
+            "skips_wait": skips_wait,
+            "map": scenario.map.to_text() if scenario.map else None,
         }
         self.write(HEADER, now_ns, types.serialize_cdr(types.types[TEXT](json.dumps(header)), TEXT))
         self.flush()
 
     def write(self, topic: str, received_ns: int, serialised: bytes) -> None:
-        self._has_news = True
+        self._is_dirty = True
         self._attempt(self._writer.write, self._connections[topic], received_ns, serialised)
 
     def flush(self) -> None:
-        """Hand the system all there is. On its own, rosbags holds back up to a megabyte."""
-        if self._has_news:
-            self._has_news, storage = False, self._writer.storage
+        """Write everything to the file. On its own, rosbags holds back up to a megabyte."""
+        if self._is_dirty:
+            self._is_dirty, storage = False, self._writer.storage
             if storage.chunk.bio.tell():
                 self._attempt(storage.close_chunk)
             self._attempt(storage.bio.flush)

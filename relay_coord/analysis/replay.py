@@ -1,13 +1,14 @@
-"""Tell a recording to a witness, just as the monitor was told the run."""
+"""Replay a recording into the tally, as the monitor received it."""
 
 import json
+import math
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from relay_coord.analysis.bags import Bag
-from relay_coord.analysis.recording import FORMAT_VERSION, HEADER, POSE, TEXT
+from relay_coord.analysis.recording import FORMAT_VERSION, HEADER, POSE, STATUSES, TEXT
 from relay_coord.analysis.review import Review, Reviewer
 from relay_coord.analysis.run_tracker import RunTracker
 from relay_coord.errors import InputError, some_of
@@ -15,33 +16,46 @@ from relay_coord.protocol import topics, wire
 from relay_coord.protocol.messages import Position
 from relay_coord.scenario.loading import parse_scenario
 from relay_coord.scenario.model import Scenario
+from relay_coord.world.occupancy import OccupancyMap
 
 
 def replay(
     path: Path,
     given: Scenario | None = None,
-    watched: Callable[..., Iterable[Any]] = lambda messages, total: messages,
+    progress: Callable[..., Iterable[Any]] = lambda messages, total: messages,
+    namespace: str = "",
 ) -> Review:
-    """Review a bag, by its own scenario unless one is given. `watched` sees the messages go by."""
+    """Review a bag, by its own scenario unless one is given. `progress` wraps the messages.
+
+    Only another recorder's bag has the fleet's `namespace` in its topics.
+    """
     with Bag(path) as bag:
-        header = _header(bag)
-        scenario = given or _own_scenario(path, header)
+        header = read_header(bag)
+        scenario = given or recorded_scenario(path, header)
         reviewer = Reviewer(scenario)
-        tracker = RunTracker(scenario, header.get("steps"), reviewer.see)
-        senders = {topics.pose(name): name for name in scenario.starts}
-        kinds = {topics.PLAN: TEXT, **dict.fromkeys(senders, POSE)}
-        for topic, received, message in watched(bag.messages(kinds), total=bag.count(kinds)):
-            if topic == topics.PLAN:
+        skips_wait = header.get("skips_wait") is True
+        tracker = RunTracker(scenario, header.get("steps"), reviewer.see, skips_wait=skips_wait)
+        fleet = "" if header else namespace
+        senders = {topics.in_fleet(fleet, topics.pose(name)): name for name in scenario.starts}
+        relays = {topics.full_name(fleet, name): name for name in scenario.relay_named}
+        plans = topics.in_fleet(fleet, topics.PLAN)
+        kinds = {plans: TEXT, topics.DIAGNOSTICS: STATUSES, **dict.fromkeys(senders, POSE)}
+        for topic, received, message in progress(bag.messages(kinds), total=bag.count(kinds)):
+            if topic == plans:
                 with suppress(wire.BadMessage):
                     tracker.hear_plan(wire.decode_plan_summary(message.data))
+            elif topic == topics.DIAGNOSTICS:
+                if message.status and (own := message.status[0]).hardware_id in relays:
+                    tracker.hear_status(relays[own.hardware_id], own.message)
             elif message.header.frame_id.removeprefix("/") in (scenario.frame, ""):
-                tracker.hear(received * 1e-9, senders[topic], _position(message))
+                tracker.hear(received * 1e-9, senders[topic], _position(message), _yaw(message))
     if given and not tracker.has_heard_a_relay:
         raise InputError(
             f"{path} holds no pose of a relay of {scenario.source} in the frame {scenario.frame}; "
-            f"give the scenario that was run, and record {some_of(senders, 2)}"
+            f"give the scenario and the --namespace that were run, and record {some_of(senders, 2)}"
         )
     notes = [] if bag.is_whole else [f"{path} was cut short or is damaged; this is what it holds"]
+    notes += [f"{name} was skipped: {reason}" for name, reason in bag.skipped.items()]
     if given and tracker.plan_summary and tracker.plan_summary.scenario != given.fingerprint:
         notes.append(f"the fleet ran another scenario than {given.source}")
     return reviewer.review(tracker.conclude(), notes)
@@ -52,7 +66,12 @@ def _position(message: Any) -> Position:
     return Position(complex(place.x, place.y), stamp.sec + stamp.nanosec * 1e-9)
 
 
-def _header(bag: Bag) -> dict[str, Any]:
+def _yaw(message: Any) -> float:
+    q = message.pose.orientation
+    return math.atan2(2 * (q.w * q.z + q.x * q.y), q.w * q.w + q.x * q.x - q.y * q.y - q.z * q.z)
+
+
+def read_header(bag: Bag) -> dict[str, Any]:
     """Return what the monitor wrote first; nothing for a bag from another recorder."""
     for _, _, message in bag.messages({HEADER: TEXT}):
         try:
@@ -71,7 +90,11 @@ def _header(bag: Bag) -> dict[str, Any]:
     return {}
 
 
-def _own_scenario(path: Path, header: dict[str, Any]) -> Scenario:
+def recorded_scenario(path: Path, header: dict[str, Any]) -> Scenario:
     if not header:
         raise InputError(f"{path} does not hold its scenario; name it with --scenario")
-    return parse_scenario(header["scenario"].encode(errors="replace"), header["source"])
+    try:
+        occupancy = OccupancyMap.from_text(header["map"]) if header.get("map") else None
+    except InputError as error:
+        raise InputError(f"{path}: {error}; name the scenario with --scenario") from None
+    return parse_scenario(header["scenario"].encode(errors="replace"), header["source"], occupancy)

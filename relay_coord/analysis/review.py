@@ -107,6 +107,8 @@ class Reviewer:
         strayed = zip(self._scenario.bases, self._bases_strayed, strict=True)
         if not outcome.steps:
             return Comparison(not_comparable="no step was recorded")
+        if not self._scenario.is_empty_plane:
+            return Comparison(not_comparable="it is known only without a map, for exponent 2")
         if self._ever_dead:
             return Comparison(not_comparable=f"{some_of(sorted(self._ever_dead))} fell silent")
         if moved := [base.name for base, distance in strayed if distance > STANDS_STILL]:

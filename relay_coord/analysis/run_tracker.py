@@ -2,21 +2,28 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
+from relay_coord.analysis.drive_start import DriveStart
 from relay_coord.analysis.outcome import Frame, Outcome
 from relay_coord.analysis.pose_track import SAME_CLOCK, PoseTrack
 from relay_coord.analysis.tally import Tally
-from relay_coord.geometry import is_sane, xy
+from relay_coord.geometry import Point, Pose, is_sane, xy
 from relay_coord.protocol.messages import START_GRACE, PlanSummary, Position
 from relay_coord.scenario.model import Scenario
+
+LONGEST_WAIT = 2.0
+"""Seconds for which a fleet that has its plan may stand before the tally starts all the same."""
 
 
 class RunTracker:
     """Relays step at their own moments, by their own clocks. This samples them once a step.
 
-    The same messages with the same times of receipt always give the same outcome.
+    The same messages with the same times of receipt always give the same outcome. With
+    `skips_wait`, step 0 is the last moment before any relay moves or turns. Otherwise it is the
+    first at which all were heard, which is right in lockstep, where time waits for the plan.
     """
 
     def __init__(
@@ -24,8 +31,14 @@ class RunTracker:
         scenario: Scenario,
         steps: int | None = None,
         on_frame: Callable[[Frame], object] | None = None,
+        *,
+        skips_wait: bool = False,
     ) -> None:
-        self._scenario, self._on_frame = scenario, on_frame
+        self._scenario, self._on_frame, self._skips_wait = scenario, on_frame, skips_wait
+        self._drive_start = DriveStart(scenario)
+        self._ready_at = math.inf
+        self._receipt, self._receipt_shift = -math.inf, 0.0
+        self._gap: str | None = None
         self._last_step = math.inf if steps is None else steps
         self._tracks: dict[str, PoseTrack] = {}
         self._first_stamp = self._first_received = self._now = self._newest = 0.0
@@ -35,10 +48,17 @@ class RunTracker:
         self.plan_summary: PlanSummary | None = None
         self.positions = dict(scenario.starts)
         """Where each relay and base was last heard to be."""
+        self.headings = {relay.name: relay.heading for relay in scenario.relays}
+        self.headings |= {base.name: base.heading for base in scenario.bases}
 
     @property
     def has_heard_a_relay(self) -> bool:
         return bool(self._tracks)
+
+    @property
+    def is_ready(self) -> bool:
+        """Whether the relays may drive: waiting longer would not add to what the tally covers."""
+        return self._drive_start.heard_every_start or self.has_begun
 
     @property
     def has_begun(self) -> bool:
@@ -57,9 +77,18 @@ class RunTracker:
             self.plan_summary = plan_summary
             self._advance()
 
-    def hear(self, received: float, name: str, position: Position) -> None:
+    def hear_status(self, relay: str, message: str) -> None:
+        if not self.is_finished:
+            self._drive_start.hear_status(relay, message)
+
+    def hear(
+        self, received: float, name: str, position: Position, heading: float = math.nan
+    ) -> None:
         if self.is_finished or not is_sane(position.point):
             return
+        received = self._never_backwards(received)
+        if math.isfinite(heading):
+            self.headings[name] = heading
         if name not in self._scenario.relay_named:
             self.positions[name] = position.point
             return
@@ -72,9 +101,11 @@ class RunTracker:
         if track.has_passed(stamp):
             return
         if not track.keeps_time(received, stamp):
+            self._note_gap(received, name, position.point)
             track.reset_clock(self._offset_for(received, stamp, track))
         track.add(received, stamp, position.point)
         self._tracks[name], self.positions[name] = track, position.point
+        self._drive_start.hear_pose(name, track.reaches, Pose(position.point, self.headings[name]))
         self._now, self._newest = received, max(self._newest, track.reaches)
         self._advance()
 
@@ -85,11 +116,24 @@ class RunTracker:
             self._advance()
         if not self.has_begun:
             self._take(Frame(np.array([xy(point) for point in self.positions.values()])))
-        if self.plan_summary:
-            return self.tally.outcome(
-                self.plan_summary.policy, self.plan_summary.exchanges_per_step
-            )
-        return self.tally.outcome("unknown", 0)
+        plan = self.plan_summary
+        policy, exchanges = (plan.policy, plan.exchanges_per_step) if plan else ("unknown", 0)
+        incomplete = self._drive_start.missed() or self._gap
+        return replace(self.tally.outcome(policy, exchanges), incomplete=incomplete)
+
+    def _never_backwards(self, received: float) -> float:
+        """A bag that was recorded on a simulator's clock runs on from where that was reset."""
+        if received + self._receipt_shift < self._receipt - SAME_CLOCK:
+            self._receipt_shift = self._receipt - received
+        self._receipt = max(self._receipt, received + self._receipt_shift)
+        return self._receipt
+
+    def _note_gap(self, received: float, relay: str, point: Point) -> None:
+        """Notice a relay that drove on while nobody was heard: those steps are left out."""
+        is_cut = self._tracks and received - self._now > self._scenario.dead_after
+        tolerance = self._scenario.relay_named[relay].robot.goal_tolerance
+        if is_cut and relay in self._tracks and abs(point - self.positions[relay]) > tolerance:
+            self._gap = f"{relay} drove while no relay was heard, for {received - self._now:.3g} s"
 
     def _offset_for(self, received: float, stamp: float, own: PoseTrack) -> float:
         """Place a relay that is new, is back, or whose clock has jumped, where the others are."""
@@ -112,12 +156,25 @@ class RunTracker:
         return min(self._newest, self._now - self._first_received)
 
     def _begin_if(self, is_time: bool) -> None:
-        if is_time and self._began is None:
+        if not is_time or self._began is not None:
+            return
+        if self._skips_wait:
+            self._began = self._drive_start.still_until
+            for track in self._tracks.values():  # one that was heard later stood there all along
+                track.since = -math.inf
+        else:
             self._began = max(track.since for track in self._tracks.values())
 
+    def _is_time_to_begin(self) -> bool:
+        has_all = self._hears_everybody() and self.plan_summary is not None
+        if not (has_all or self._waited() >= START_GRACE * self._scenario.dead_after):
+            return False
+        self._ready_at = min(self._ready_at, self._newest)
+        has_waited = self._newest - self._ready_at >= LONGEST_WAIT
+        return not self._skips_wait or self._drive_start.has_moved or has_waited
+
     def _advance(self) -> None:
-        is_ready = self._hears_everybody() and self.plan_summary is not None
-        self._begin_if(is_ready or self._waited() >= START_GRACE * self._scenario.dead_after)
+        self._begin_if(self._began is None and self._is_time_to_begin())
         while self._began is not None and not self.is_finished:
             time = self._began + self._frames * self._scenario.step_period
             if any(self._awaits(track, time) for track in self._tracks.values()):

@@ -1,9 +1,11 @@
 """Add up a run's energy, one frame at a time."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
+from relay_coord.analysis.connectivity import weakest_margin
 from relay_coord.analysis.outcome import Frame, History, Outcome
 from relay_coord.planning.problem import Problem
 from relay_coord.scenario.graph import without
@@ -18,6 +20,7 @@ class _Sample(NamedTuple):
     frame: Frame
     link_cost: float
     move_cost: float
+    margin: float
 
 
 class Tally:
@@ -35,6 +38,7 @@ class Tally:
         self._latest: _Sample | None = None
         self._samples: list[_Sample] = []
         self._stride = 1
+        self._steps_up = 0
 
     @property
     def steps(self) -> int:
@@ -42,9 +46,10 @@ class Tally:
 
     def add(self, frame: Frame) -> None:
         """Take the next frame. Its array is kept, so it must not change afterwards."""
-        self._latest = (
-            self._stepped(self._latest, frame) if self._latest else _Sample(0, frame, 0, 0)
-        )
+        if self._latest:
+            self._latest = self._stepped(self._latest, frame)
+        else:
+            self._latest = _Sample(0, frame, 0, 0, self._margin(frame))
         if self._latest.step % self._stride == 0:
             self._samples.append(self._latest)
         if len(self._samples) > min(MOST_SAMPLES, max(MOST_POINTS // len(frame.positions), 4)):
@@ -63,7 +68,14 @@ class Tally:
         self._discounted += self._fleet.alpha**before.step * (links + moved)
         self._messages += frame.messages
         self._bytes += frame.bytes
-        return _Sample(before.step + 1, frame, before.link_cost + links, before.move_cost + moved)
+        self._steps_up += before.margin >= 0
+        spent = (before.link_cost + links, before.move_cost + moved)
+        return _Sample(before.step + 1, frame, *spent, self._margin(frame))
+
+    def _margin(self, frame: Frame) -> float:
+        if not self._scenario.radio:
+            return math.inf
+        return weakest_margin(self._scenario, frame.positions, frame.dead)
 
     def spending(self, most: int) -> np.ndarray:
         """Return up to `most` rows of seconds, energy on links and on driving, ending with now."""
@@ -76,14 +88,16 @@ class Tally:
     def outcome(self, policy: str, exchanges_per_step: int) -> Outcome:
         assert self._latest, "a tally needs a first frame"
         samples = [sample for sample in self._samples if sample is not self._latest]
-        steps, frames, link_costs, move_costs = zip(*samples, self._latest, strict=True)
+        steps, frames, link_costs, move_costs, margins = zip(*samples, self._latest, strict=True)
         history = History(
             np.array(steps),
             np.array([frame.positions for frame in frames]),
             np.array(link_costs, float),
             np.array(move_costs, float),
             tuple(frame.dead for frame in frames),
+            np.array(margins) if math.isfinite(margins[0]) else None,
         )
+        share_up = self._steps_up / steps[-1] if steps[-1] else float(margins[0] >= 0)
         return Outcome(
             scenario=self._scenario,
             policy=policy,
@@ -97,6 +111,7 @@ class Tally:
             relay_link_cost=self._relay_links + self._links.by_relay(),
             relay_move_cost=self._relay_moves.copy(),
             history=history,
+            link_up_fraction=share_up if self._scenario.radio else None,
         )
 
 
@@ -104,7 +119,7 @@ class _LinkMeter:
     """The energy of each link, for as long as the same relays are dead."""
 
     def __init__(self, scenario: Scenario, fleet: Problem, dead: frozenset[str]) -> None:
-        self.dead = dead
+        self.dead, self._scenario = dead, scenario
         self._relays = fleet.n
         self._living = Problem(without(scenario, dead)) if dead else fleet
         self._rows = np.flatnonzero([name not in dead for name in fleet.names])
@@ -112,7 +127,12 @@ class _LinkMeter:
 
     def charge(self, positions: np.ndarray) -> float:
         z = positions[self._rows] if self.dead else positions
-        energy = self._living.link_weights * self._living.squared_lengths(z)
+        if radio := self._scenario.radio:
+            a, b = (z @ (1, 1j))[self._living.ends]
+            powers = radio.power(a, b, self._scenario.map)
+        else:
+            powers = self._living.squared_lengths(z)
+        energy = self._living.link_weights * powers
         self._spent += energy
         return float(energy.sum())
 

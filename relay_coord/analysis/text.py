@@ -1,5 +1,6 @@
 """Figures and tables for a terminal."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -52,9 +53,16 @@ def summary_text(summary: Mapping[str, Any]) -> str:
     ]
     if summary["coordination_cost"]:
         rows.append(["energy on coordination", energy(summary["coordination_cost"])])
+    if "link_up_fraction" in summary:
+        share = math.floor(1000 * summary["link_up_fraction"]) / 10  # 100% only if it never dropped
+        rows.append(["steps with the link up", f"{share:g}%"])
+    if summary.get("weakest_margin") is not None:
+        rows.append(["weakest margin at the end", f"{summary['weakest_margin']:.1f} dB"])
     places = {
         f"{name} (dead)" if name in summary["dead"] else name: point
         for name, point in summary["final_positions"].items()
     }
     heading = f"{summary['policy']}, {summary['steps']:,} steps"
+    if summary["incomplete"]:
+        heading += f"\nthis tally may not cover the whole drive: {summary['incomplete']}"
     return f"{heading}\n\n{table(rows)}\n\n{positions_table('ended at', places)}"

@@ -9,7 +9,7 @@ from relay_coord.analysis.replay import replay
 from relay_coord.analysis.text import MOST_ROWS, energy, percent, summary_text, table
 from relay_coord.cli.common import add_json, add_settings, note, print_json, progress
 from relay_coord.scenario.loading import load_scenario
-from relay_coord.scenario.settings import Setting
+from relay_coord.scenario.settings import NAMESPACE, Setting
 from relay_coord.viz.pictures import check_picture
 from relay_coord.viz.review_pictures import PICTURES
 
@@ -25,7 +25,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "bag", metavar="BAG", type=Path, help="a folder from `run --record` or `ros2 bag record`"
     )
-    add_settings(parser, SCENARIO, OUT)
+    add_settings(parser, SCENARIO, OUT, NAMESPACE)
     add_json(parser)
 
 
@@ -34,7 +34,7 @@ def run(arguments: argparse.Namespace) -> int:
     pictures = {arguments.out / name: PICTURES[name] for name in PICTURES} if arguments.out else {}
     for path in pictures:
         check_picture(path)
-    review = replay(arguments.bag, scenario, partial(progress, unit="message"))
+    review = replay(arguments.bag, scenario, partial(progress, unit="message"), arguments.namespace)
     note(*review.notes)
     for path, draw in pictures.items():
         draw(review.outcome, path)

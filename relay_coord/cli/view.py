@@ -16,7 +16,7 @@ from relay_coord.errors import RunError
 from relay_coord.protocol import topics
 from relay_coord.scenario import parsers
 from relay_coord.scenario.loading import load_scenario
-from relay_coord.scenario.settings import Setting
+from relay_coord.scenario.settings import NAMESPACE, Setting
 from relay_coord.viz.film import Film, check_film, is_animation
 from relay_coord.viz.window import Window, open_window
 
@@ -42,13 +42,13 @@ TIMEOUT = Setting(
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_scenario(parser, nargs="?")
-    add_settings(parser, OUT, SECONDS, UNTIL_END, TIMEOUT)
+    add_settings(parser, OUT, SECONDS, UNTIL_END, TIMEOUT, NAMESPACE)
 
 
 def run(arguments: argparse.Namespace) -> int:
     with _signals() as is_interrupted:
         if arguments.scenario is not None:
-            load_scenario(arguments.scenario)  # the markers say it all, but a slip should be told
+            load_scenario(arguments.scenario)  # not needed, but a wrong one should be reported
         if arguments.out:
             check_film(Path(arguments.out))
         require_ros()
@@ -81,23 +81,24 @@ def _watch(
     seconds = arguments.seconds or (math.inf if follows else 0.0)
     timeout = arguments.timeout or (math.inf if window else FILE_TIMEOUT)
     film = Film()
-    node = create_command_node("view")
+    node = create_command_node("view", arguments.namespace)
     fleet = MarkerSubscriber(node, (lambda _: None) if window else film.add)
     if window:
         node.create_timer(POLL_PERIOD, lambda: window.update(fleet.scene, fleet.has_ended))
     deadline = time.monotonic() + timeout
     spin(node, lambda: is_over() or bool(fleet.scene) or time.monotonic() > deadline)
     if not (fleet.scene or is_over()):
+        markers = topics.in_fleet(arguments.namespace, topics.MARKERS)
         raise RunError(
-            f"no fleet was found in {timeout:g} s: no monitor publishes {topics.MARKERS}; "
+            f"no fleet was found in {timeout:g} s: no monitor publishes {markers}; "
             f"start one with `relay-coord run`, or {WHERE_TO_LOOK}"
         )
     if fleet.scene and seconds and not window:
         note("watching the fleet; Ctrl-C stops and draws")
-    deadline, outstays = time.monotonic() + seconds, window and not arguments.until_end
+    deadline, stays_open = time.monotonic() + seconds, window and not arguments.until_end
     spin(
         node,
-        lambda: is_over() or time.monotonic() >= deadline or (fleet.has_ended and not outstays),
+        lambda: is_over() or time.monotonic() >= deadline or (fleet.has_ended and not stays_open),
     )
     return film
 

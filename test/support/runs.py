@@ -1,4 +1,4 @@
-"""Runs as a witness hears them, and as bags, made without ROS."""
+"""Runs as the monitor hears them, and as bags, made without ROS."""
 
 import numpy as np
 

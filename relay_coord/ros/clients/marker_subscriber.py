@@ -10,7 +10,7 @@ from visualization_msgs.msg import MarkerArray
 
 from relay_coord.protocol import topics
 from relay_coord.ros.adapters import qos
-from relay_coord.ros.adapters.endpoints import subscribe
+from relay_coord.ros.adapters.endpoints import count_publishers, subscribe
 from relay_coord.ros.adapters.markers import ENERGY, read_markers, read_spending
 from relay_coord.viz.scene import Scene
 
@@ -37,7 +37,7 @@ class MarkerSubscriber:
         silence = time.monotonic() - self._heard_at
         if not self.scene or silence < GONE_AFTER:
             return False
-        return silence > SILENT_AFTER or not self._node.count_publishers(topics.MARKERS)
+        return silence > SILENT_AFTER or not count_publishers(self._node, topics.MARKERS)
 
     def _on_energy(self, message: Float64MultiArray) -> None:
         if (spending := read_spending(message)) is not None:

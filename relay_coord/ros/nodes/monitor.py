@@ -11,19 +11,20 @@ from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped
 from rclpy.clock import Clock, ClockType
 from rclpy.serialization import serialize_message
-from std_msgs.msg import String
+from std_msgs.msg import Bool, Float32, String
 
 from relay_coord.analysis.progress import Progress
-from relay_coord.analysis.recording import Recorder
+from relay_coord.analysis.recording import Recorder, signal_topics
 from relay_coord.analysis.run_tracker import RunTracker
 from relay_coord.errors import RunError
 from relay_coord.files import whole_file
 from relay_coord.protocol import topics, wire
 from relay_coord.ros.adapters import qos
-from relay_coord.ros.adapters.convert import read_position
-from relay_coord.ros.adapters.diagnostics import PREFIX
+from relay_coord.ros.adapters.convert import heading_of, read_position
 from relay_coord.ros.adapters.display import Display
-from relay_coord.ros.adapters.endpoints import subscribe
+from relay_coord.ros.adapters.endpoints import Publisher, subscribe
+from relay_coord.ros.adapters.first_plan_hold import MONITOR_READY
+from relay_coord.ros.adapters.fleet_statuses import subscribe_to_statuses
 from relay_coord.ros.runtime import FleetNode
 from relay_coord.scenario.settings import LOCKSTEP, PLOT, PROGRESS, RECORD, RESULT, STEPS
 from relay_coord.viz.pictures import check_picture, draw_run
@@ -41,11 +42,18 @@ class MonitorNode(FleetNode):
         if self.settings["plot"]:
             check_picture(Path(self.settings["plot"]))
         self._epoch_ns, self._last_ns = time.time_ns() - time.monotonic_ns(), 0
-        self._tracker = RunTracker(scenario, steps)
+        real_time = not self.settings["lockstep"]
+        self._tracker = RunTracker(scenario, steps, skips_wait=real_time)
         self._scene_builder = SceneBuilder(scenario, self._tracker)
         self._display = Display(self, self._scene_builder)
         self._progress = Progress(steps, self._wall()) if self.settings["progress"] else None
-        self._recorder = Recorder(Path(folder), scenario, steps, self._ns()) if folder else None
+        self._recorder = None
+        if folder:
+            self._recorder = Recorder(
+                Path(folder), scenario, steps, self._ns(), skips_wait=real_time
+            )
+        self._ready = Publisher(self, Bool, MONITOR_READY, qos.LATCHED)
+        self._has_said_ready = False
 
         of_relays = [qos.LOSSLESS if self.settings["lockstep"] else qos.BEST_EFFORT]
         for name in scenario.starts:
@@ -53,7 +61,9 @@ class MonitorNode(FleetNode):
                 hear = partial(self._on_pose, name)
                 subscribe(self, PoseStamped, topics.pose(name), hear, profile)
         subscribe(self, String, topics.PLAN, self._on_plan, qos.LATCHED)
-        subscribe(self, DiagnosticArray, topics.DIAGNOSTICS, self._on_diagnostics, qos.BEST_EFFORT)
+        subscribe_to_statuses(self, self._on_diagnostics, qos.BEST_EFFORT)
+        for topic in signal_topics(scenario) if self._recorder else ():
+            subscribe(self, Float32, topic, partial(self._on_signal, topic), qos.BEST_EFFORT)
         wall_clock = Clock(clock_type=ClockType.STEADY_TIME)
         self.create_timer(REFRESH_PERIOD, self._refresh, clock=wall_clock)
         self._flusher = self.create_timer(FLUSH_PERIOD, self._flush, clock=wall_clock)
@@ -76,8 +86,12 @@ class MonitorNode(FleetNode):
     def _on_pose(self, name: str, message: PoseStamped) -> None:
         received = self._receive(topics.pose(name), message)
         with suppress(wire.BadMessage):
-            self._tracker.hear(received, name, read_position(message, self.scenario.frame))
+            position = read_position(message, self.scenario.frame)
+            self._tracker.hear(received, name, position, heading_of(message.pose.orientation))
             self._scene_builder.extend_trail(name)
+        if self._tracker.is_ready and not self._has_said_ready:
+            self._has_said_ready = True
+            self._ready.publish(Bool(data=True))
         self.is_finished = self._tracker.is_finished
 
     def _on_plan(self, message: String) -> None:
@@ -89,11 +103,14 @@ class MonitorNode(FleetNode):
         self.is_finished = self._tracker.is_finished
 
     def _on_diagnostics(self, message: DiagnosticArray) -> None:
-        # A node's own status comes first; the planner's word on the dead follows its own.
-        if message.status and (own := message.status[0]).name.startswith(PREFIX):
-            received = self._receive(topics.DIAGNOSTICS, message)
-            if own.hardware_id in self.scenario.relay_named:
-                self._scene_builder.statuses.hear(received, own.hardware_id, own.message)
+        # A node's own status comes first; the planner's list of the dead follows its own.
+        own, received = message.status[0], self._receive(topics.DIAGNOSTICS, message)
+        if own.hardware_id in self.scenario.relay_named:
+            self._scene_builder.statuses.hear(received, own.hardware_id, own.message)
+            self._tracker.hear_status(own.hardware_id, own.message)
+
+    def _on_signal(self, topic: str, message: Float32) -> None:
+        self._receive(topic, message)
 
     def _receive(self, topic: str, message: Any) -> float:
         """Record a message, and return its time of receipt just as `report` will read it."""
