@@ -7,29 +7,18 @@ import numpy as np
 
 from relay_coord.errors import InputError
 from relay_coord.geometry import Point, xy
-from relay_coord.planning.eap3 import Eap3
-from relay_coord.planning.filter import Filter
 from relay_coord.planning.guarantees import Guarantees, guarantees
 from relay_coord.planning.limits import check_limits
-from relay_coord.planning.lookahead import Eap1, Eap2
-from relay_coord.planning.optimal import Optimal
 from relay_coord.planning.policy import Options, Policy
 from relay_coord.planning.problem import Problem
 from relay_coord.planning.riccati import DENSE_LIMIT
-from relay_coord.planning.stream import Stream
 from relay_coord.protocol.messages import NO_PLAN, PlanSummary, RelayPlan
+from relay_coord.protocol.policies import design_classes
 from relay_coord.scenario.graph import without
 from relay_coord.scenario.model import Safety, Scenario, digest
 from relay_coord.scenario.settings import POLICY, ROUNDS, SEED, SOLVER
 
-POLICIES: dict[str, type[Policy]] = {
-    "optimal": Optimal,
-    "eap1": Eap1,
-    "eap2": Eap2,
-    "eap3": Eap3,
-    "filter": Filter,
-    "stream": Stream,
-}
+POLICIES: dict[str, type[Policy]] = design_classes()
 
 
 class Plan:

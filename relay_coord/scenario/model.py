@@ -30,6 +30,7 @@ class Robot:
     latency: float = 0.1
     driver: str = "builtin"
     scan_topic: str | None = None
+    scan_timeout: float = 0.5
     scan_offset: Point = 0j
     scan_yaw: float = 0.0
 

@@ -17,6 +17,7 @@ from relay_coord.scenario.document import ScenarioError, parse
 
 FULL = (Path(__file__).parents[1] / "data" / "format_version_1.yaml").read_text(encoding="utf-8")
 WRITTEN = json.loads(Path(schema.__file__).with_name("schema.json").read_text(encoding="utf-8"))
+WRITTEN["properties"]["policy"]["enum"] = list(schema.POLICIES)  # as the loader fills it in
 SYNTAX = [*"[]{}:,-?&*!|>'\"%@`#\t\n \\", "<<: ", "&a ", "*a ", "---\n", "!!set ", '"\\U0011ffff"']
 VALUES = ["0", "-1", "1e308", "1e-320", "nan", "~", "[]", "{}", "[[]]", "auto", "r1", "/", "é"]
 
