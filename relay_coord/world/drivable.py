@@ -1,5 +1,6 @@
 """Where a round robot can drive on a map, and its shortest drives there, in metres."""
 
+import copy
 import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
@@ -44,8 +45,23 @@ class DrivableGrid:
         for top in range(0, shape[0], BLOCK_ROWS):
             rows = np.arange(top, min(top + BLOCK_ROWS, shape[0]))
             self.room[rows] = self.clearance(self.point(rows[:, None], np.arange(shape[1])))
+        self.passable = self._passable()
+
+    def _passable(self) -> np.ndarray:
         # An obstacle between two diagonal neighbours is nearer to the move than to either.
-        self.passable = self.room >= math.sqrt(radius**2 + spacing**2 / 2)
+        return self.room >= math.sqrt(self.radius**2 + self.spacing**2 / 2)
+
+    def restricted(self, radius: float, obstacles: Clearance | None) -> "DrivableGrid":
+        """Return the grid for another radius and some obstacles, from a grid that has none."""
+        grid = copy.copy(self)
+        vars(grid).pop("graph", None)
+        grid.radius, grid._obstacles = radius, obstacles
+        if obstacles:
+            is_free, grid.room = self.room > 0, self.room.copy()
+            room = obstacles(self.point(*np.nonzero(is_free)))
+            grid.room[is_free] = np.minimum(self.room[is_free], room)
+        grid.passable = grid._passable()
+        return grid
 
     def clearance(self, points: np.ndarray) -> np.ndarray:
         room = self.occupancy.clearance(points)
@@ -78,18 +94,17 @@ class DrivableGrid:
     ) -> Cell | None:
         """Return the nearest passable node, or node of `among`, that the point can see."""
         row, column = self.cell(point)
-        nodes = math.ceil(within / self.spacing) + 1
+        nodes = math.ceil(min(within / self.spacing, max(self.room.shape))) + 1
         top, left = max(row - nodes, 0), max(column - nodes, 0)
         allowed = self.passable if among is None else among
         rows, columns = np.nonzero(allowed[top : row + nodes + 1, left : column + nodes + 1])
         points = self.point(rows + top, columns + left)
         distances = np.abs(points - point)
-        for index in np.argsort(distances, kind="stable"):
-            if distances[index] > within:
-                break
-            if through_walls or not self.occupancy.walls(point, points[index])[0]:
-                return int(rows[index] + top), int(columns[index] + left)
-        return None
+        near = np.flatnonzero(distances <= within)
+        order = near[np.argsort(distances[near], kind="stable")]
+        if len(order) and not through_walls and self.occupancy.walls(point, points[order[0]])[0]:
+            order = order[self.occupancy.walls(point, points[order])[0] == 0]
+        return (int(rows[order[0]] + top), int(columns[order[0]] + left)) if len(order) else None
 
     def entry(self, point: Point) -> Cell | None:
         """Return the node at which a robot that stands here joins the lattice."""

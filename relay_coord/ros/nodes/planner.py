@@ -1,4 +1,4 @@
-"""The planner node: latches each relay's share, and plans again when the fleet changes."""
+"""The planner node: latches each relay's plan, and plans again when the fleet changes."""
 
 from contextlib import suppress
 from functools import partial
@@ -11,10 +11,12 @@ from relay_coord.geometry import Point
 from relay_coord.planning.planner import plan
 from relay_coord.planning.supervisor import Supervisor
 from relay_coord.protocol import topics, wire
+from relay_coord.protocol.messages import RelayPlan
 from relay_coord.ros.adapters import qos
 from relay_coord.ros.adapters.convert import read_position
 from relay_coord.ros.adapters.diagnostics import ERROR, OK, WARN, Diagnostics, status
 from relay_coord.ros.adapters.endpoints import Publisher, subscribe
+from relay_coord.ros.adapters.first_plan_hold import WAIT_FOR_MONITOR, FirstPlanHold
 from relay_coord.ros.adapters.stop_topic import follow_stop
 from relay_coord.ros.runtime import FleetNode
 from relay_coord.scenario.settings import LOCKSTEP, POLICY, ROUNDS, SEED, SOLVER
@@ -22,7 +24,7 @@ from relay_coord.scenario.settings import LOCKSTEP, POLICY, ROUNDS, SEED, SOLVER
 
 class PlannerNode(FleetNode):
     def __init__(self) -> None:
-        super().__init__("planner", POLICY, SOLVER, ROUNDS, SEED, LOCKSTEP)
+        super().__init__("planner", POLICY, SOLVER, ROUNDS, SEED, LOCKSTEP, WAIT_FOR_MONITOR)
         choices = {name: self.settings[name] for name in ("policy", "solver", "rounds", "seed")}
         self._supervisor = Supervisor(plan(self.scenario, **choices))
         self._moved_bases: dict[str, Point] = {}
@@ -37,6 +39,7 @@ class PlannerNode(FleetNode):
             for profile in qos.LIVE_OR_LATCHED:
                 hear = partial(self._on_base, base.name)
                 subscribe(self, PoseStamped, topics.pose(base.name), hear, profile)
+        self._hold = FirstPlanHold(self, self._send)
         follow_stop(self, self._supervisor.stop.request)
         self._diagnostics = Diagnostics(self)
         self.every(min(0.25, self.scenario.dead_after / 6), self._review)
@@ -47,6 +50,7 @@ class PlannerNode(FleetNode):
         return 0.0 if self.settings["lockstep"] else self.now()
 
     def _on_beacon(self, name: str, message: Float64MultiArray) -> None:
+        self._hold.hear_beacon()
         with suppress(wire.BadMessage):
             self._supervisor.hear(self._fleet_time(), name, wire.decode_beacon(message.data))
 
@@ -61,10 +65,10 @@ class PlannerNode(FleetNode):
             plan_summary = self._supervisor.plan.plan_summary(self._moved_bases)
             self._plan_summaries.publish(String(data=wire.encode_plan_summary(plan_summary)))
             self._plan_summary_is_old = False
-        for relay_plan in relay_plans:
-            self._relay_plans[relay_plan.relay].publish(
-                String(data=wire.encode_relay_plan(relay_plan))
-            )
+        self._hold.send(relay_plans)
+
+    def _send(self, relay_plan: RelayPlan) -> None:
+        self._relay_plans[relay_plan.relay].publish(String(data=wire.encode_relay_plan(relay_plan)))
 
     def _report(self) -> None:
         current, mismatched = self._supervisor.plan, sorted(self._supervisor.mismatched)
