@@ -16,6 +16,7 @@ from relay_coord.sim.extra_loss import ExtraLoss
 from relay_coord.sim.mesh import Mesh
 from relay_coord.sim.network import Network
 from relay_coord.sim.robots import Body
+from relay_coord.sim.sensors import Sensors
 from relay_coord.sim.site import Disc, Site
 from relay_coord.sim.transport import Transport
 
@@ -47,6 +48,7 @@ class SimulatedFleet:
         self.relays: dict[str, Controller] = {}
         """The living."""
         self.transport = Transport(scenario, self.relays, network, self.mesh)
+        self.sensors = Sensors(scenario, self.site, self.mesh, lambda: self.positions)
         self._timers: list[tuple[float, str]] = []
         for name in ("planner", *self.bodies):
             self.start(name)
@@ -111,7 +113,9 @@ class SimulatedFleet:
 
     def sense(self, now: float, name: str) -> None:
         """Give a relay its sensors' readings. This precedes each update of its controller."""
-        self.relays[name].sense(now, self.bodies[name].pose)
+        relay, pose = self.relays[name], self.bodies[name].pose
+        relay.sense(now, pose)
+        self.sensors.read(now, name, pose, relay)
 
     def drive(self, name: str, seconds: float) -> None:
         """Move a robot, living or dead, by its latest command."""

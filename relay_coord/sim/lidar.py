@@ -6,6 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from relay_coord.geometry import Point, Pose
+from relay_coord.motion.inputs import Scan
 from relay_coord.scenario.model import Robot
 from relay_coord.sim.site import Disc, Site
 
@@ -29,6 +30,11 @@ class Lidar:
         self.range_max = range_max
         self._walls: tuple[object, np.ndarray] = (None, np.full(beams, np.inf))
         """The latest ranges to the walls, and what they depend on: a robot mostly rests."""
+
+    def scan(self, robot_pose: Pose, site: Site, robots: Iterable[Disc]) -> Scan:
+        ranges = self.ranges(robot_pose, site, robots).tolist()
+        first = float(self.angles[0])
+        return Scan(first, self.angle_increment, 0.0, self.range_max, ranges, self.mount)
 
     def ranges(self, robot_pose: Pose, site: Site, robots: Iterable[Disc]) -> np.ndarray:
         """Return the metres to the first thing on each beam, or inf where there is none."""

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from relay_coord.geometry import STAND_STILL, Command, Point, Pose
+from relay_coord.scenario.model import Base, Relay, Scenario
 from relay_coord.sim.robots import Body
 from relay_coord.world.occupancy import OccupancyMap
 
@@ -22,6 +23,16 @@ _SWEEP_BATCH = 1000
 class Disc:
     centre: Point
     radius: float
+
+
+def robots_around(name: str, scenario: Scenario, positions: Mapping[str, Point]) -> list[Disc]:
+    """Return the bodies of the other relays, dead or alive, and of the lead robots."""
+    members: tuple[Relay | Base, ...] = scenario.relays + scenario.bases
+    return [
+        Disc(positions[other.name], other.robot.radius)
+        for other in members
+        if other.robot and other.name != name
+    ]
 
 
 class Site:

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from functools import partial
+from typing import Any
 
 from relay_coord.agent.agent import PLANNER
 from relay_coord.agent.controller import Controller
@@ -10,20 +11,25 @@ from relay_coord.geometry import Point
 from relay_coord.planning.supervisor import Supervisor
 from relay_coord.protocol.messages import (
     NOT_STARTED,
+    Announcement,
     Beacon,
     Estimate,
     Message,
     Position,
+    Progress,
     RelayPlan,
 )
-from relay_coord.protocol.wire import encode_beacon, estimate_bytes, pose_bytes
 from relay_coord.scenario.model import Scenario
 from relay_coord.sim.latched import Latched
 from relay_coord.sim.mesh import Mesh
+from relay_coord.sim.message_sizes import message_bytes
 from relay_coord.sim.network import Network
 
-FOR_OBSTACLES = (Position,)
-"""What a relay hears of a robot that it only keeps clear of."""
+POLICY_MESSAGES = (Position, Estimate, Progress)
+"""What the tally counts, when it goes to a neighbour."""
+
+NEIGHBOURS_ONLY = (Estimate, Progress)
+"""What a relay does not hear from a robot that it only keeps clear of, besides the beacon."""
 
 
 class Transport:
@@ -42,23 +48,28 @@ class Transport:
         self._scenario, self._relays, self._network, self._mesh = scenario, relays, network, mesh
         self.planner: Supervisor | None = None
         self.messages = self.bytes = 0
-        """The policy's traffic in this step: positions and estimates, to neighbours."""
+        """The policy's traffic in this step."""
         self.bytes_sent: Counter[str] = Counter()
         """By relay, since the start: every message, once for each listener, without headers."""
         self._planner_radio = scenario.bases[0].name
         self._listeners: dict[str, list[str]] = defaultdict(list)
         self._plans: dict[str, Latched[RelayPlan]] = {}
         self._beacons: dict[str, Latched[Beacon]] = {}
+        self._announcements: dict[str, Latched[Announcement]] = {}
+        self._bases_at_planner: dict[str, Point] = {}
 
     def forget(self, name: str) -> None:
         """A relay or the PLANNER has ended: what it latched and what it had received are gone."""
         self._beacons.pop(name, None)
+        self._announcements.pop(name, None)
         if name == PLANNER:
-            self._plans = {}
+            self._plans, self._bases_at_planner = {}, dict(self._scenario.starts)
         elif name in self._plans:
             self._plans[name].received_by.clear()
         for beacon in self._beacons.values():
             beacon.received_by.discard(name)
+        for announcement in self._announcements.values():
+            announcement.received_by.discard(name)
 
     def introduce(self, now: float) -> None:
         """Let each relay hear once, without loss, from those that it has a route to."""
@@ -77,6 +88,9 @@ class Transport:
             self._plans[relay_plan.relay] = Latched(relay_plan)
         for name in self._relays:
             self.offer_plan(now, name)
+        for sender, announcement in self._announcements.items():
+            if len(announcement.received_by) < len(self._relays) - 1:
+                self._offer_announcement(now, sender)
         self._listeners = defaultdict(list)
         for name, relay in self._relays.items():
             for sender in relay.agent.neighbour_table.watched | relay.obstacle_robots:
@@ -93,38 +107,58 @@ class Transport:
         for name in self._listeners[base]:
             if self._carries(base, name):
                 self._relays[name].agent.hear(now, base, Position(point, now))
+        is_news = self.planner and point != self._bases_at_planner[base]
+        if self.planner and is_news and self._carries(base, self._planner_radio):
+            getattr(self.planner, "move_base", lambda *_: None)(now, base, point)
+            self._bases_at_planner[base] = point
 
     def publish(self, now: float, sender: str, message: Message) -> None:
         if isinstance(message, Beacon):
             self._beacons[sender] = Latched(message)
             self._offer_beacon(now, sender)
-            return
-        size = self._size(message)
-        for name in self._listeners[sender]:
-            is_watched = self._watches(name, sender)
-            if is_watched or isinstance(message, FOR_OBSTACLES):
-                self._send(now, sender, name, message)
-            if is_watched and isinstance(message, Position | Estimate):
-                self.messages += 1
-                self.bytes += size
+        elif isinstance(message, Announcement):
+            self._announcements[sender] = Latched(message)
+            self._offer_announcement(now, sender)
+        else:
+            size = message_bytes(message, self._scenario)
+            for name in self._listeners[sender]:
+                is_watched = self._watches(name, sender)
+                if is_watched or not isinstance(message, NEIGHBOURS_ONLY):
+                    self._send(now, sender, size, name, message)
+                if is_watched and isinstance(message, POLICY_MESSAGES):
+                    self.messages += 1
+                    self.bytes += size
 
     def _offer_beacon(self, now: float, sender: str) -> None:
         subscribers = [name for name in self._listeners[sender] if self._watches(name, sender)]
-        subscribers += [PLANNER] if self.planner else []
-        self._beacons[sender].offer(subscribers, partial(self._send, now, sender))
+        self._offer(
+            now, sender, self._beacons[sender], subscribers + [PLANNER] * bool(self.planner)
+        )
 
-    def _send(self, now: float, sender: str, receiver: str, message: Message) -> bool:
+    def _offer_announcement(self, now: float, sender: str) -> None:
+        subscribers = [name for name in self._relays if name != sender]
+        self._offer(now, sender, self._announcements[sender], subscribers)
+
+    def _offer(self, now: float, sender: str, latched: Latched[Any], to: list[str]) -> None:
+        if latched.received_by != set(to):
+            size = message_bytes(latched.message, self._scenario)
+            latched.offer(to, partial(self._send, now, sender, size))
+
+    def _send(self, now: float, sender: str, size: int, receiver: str, message: Message) -> bool:
         """Return whether a relay's message will arrive."""
         radio = self._planner_radio if receiver == PLANNER else receiver
         if self._mesh and not self._mesh.has_route(sender, radio):
             return False
-        self.bytes_sent[sender] += self._size(message)
+        self.bytes_sent[sender] += size
         if not self._carries(sender, radio):
             return False
-        if receiver != PLANNER:
+        if receiver == PLANNER:
+            assert self.planner and isinstance(message, Beacon)
+            self.planner.hear(now, sender, message)
+        elif isinstance(message, Announcement):  # reliable, so the channel's faults spare it
+            self._relays[receiver].agent.hear(now, sender, message)
+        else:
             return self._network.send(now, sender, receiver, message)
-        assert self.planner and isinstance(message, Beacon)
-        self.planner.hear(now, sender, message)
         return True
 
     def _send_plan(self, now: float, name: str, relay_plan: RelayPlan) -> bool:
@@ -137,10 +171,3 @@ class Transport:
 
     def _watches(self, name: str, sender: str) -> bool:
         return sender in self._relays[name].agent.neighbour_table.watched
-
-    def _size(self, message: Message) -> int:
-        if isinstance(message, Position):
-            return pose_bytes(self._scenario.frame)
-        if isinstance(message, Estimate):
-            return estimate_bytes(len(message.values))
-        return 20 + 8 * len(encode_beacon(message))

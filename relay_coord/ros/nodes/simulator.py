@@ -1,25 +1,24 @@
-"""The built-in simulator: robots that know of nothing but cmd_vel."""
+"""The built-in simulator: robots that follow cmd_vel, walls that stop them, and their lidars."""
 
 import math
-from collections.abc import Callable
-from typing import Any
+from functools import partial
 
 from builtin_interfaces.msg import Time
-from geometry_msgs.msg import Twist, TwistStamped
-from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
 
-from relay_coord.geometry import STAND_STILL, is_sane
+from relay_coord.geometry import STAND_STILL, Command
 from relay_coord.protocol import topics
 from relay_coord.ros.adapters import qos
-from relay_coord.ros.adapters.convert import read_command, stamp_at, write_command, write_pose
-from relay_coord.ros.adapters.endpoints import Publisher, subscribe
-from relay_coord.ros.adapters.pose_sources import MESSAGE_TYPES, origin_of, pose_field
+from relay_coord.ros.adapters.convert import stamp_at
+from relay_coord.ros.adapters.endpoints import Publisher
+from relay_coord.ros.adapters.simulated_robot import SimulatedLidar, SimulatedRobot
 from relay_coord.ros.runtime import FleetNode
-from relay_coord.scenario.model import Relay
+from relay_coord.scenario.model import Base, Relay, Robot
 from relay_coord.scenario.settings import LOCKSTEP
 from relay_coord.scenario.simulators import as_simulated
-from relay_coord.sim.robots import Body
+from relay_coord.sim.base_path import along_path
+from relay_coord.sim.lidar import SCAN_PERIOD
+from relay_coord.sim.site import Site, robots_around
 
 COMMAND_TIMEOUT = 0.5
 """In real time a robot stops this many seconds after its last command."""
@@ -28,94 +27,124 @@ LOCKSTEP_TIMEOUT = 5.0
 """Seconds after which lockstep goes on without a relay, in real time until the fleet has healed."""
 
 
-class SimulatedRobot:
-    def __init__(self, node: FleetNode, relay: Relay, on_command: Callable[[str], None]) -> None:
-        robot, lockstep = relay.robot, node.settings["lockstep"]
-        self._node, self._name, self._on_command = node, relay.name, on_command
-        self._origin = origin_of(relay)
-        self.body = Body(robot, relay.start)
-        self.command = STAND_STILL
-        self.commanded_at = -math.inf
-        self._message = MESSAGE_TYPES[robot.pose_source]()
-        is_relative = robot.pose_source == "start_relative_odometry"
-        self._message.header.frame_id = "odom" if is_relative else node.scenario.frame
-        if isinstance(self._message, Odometry):
-            self._message.child_frame_id = robot.base_frame
-        profile = qos.LATCHED if lockstep else qos.RELIABLE
-        topic = topics.of_robot(relay.name, robot.pose_topic)
-        self._poses = Publisher(node, type(self._message), topic, profile)
-        kind = TwistStamped if robot.cmd_vel_type == "twist_stamped" else Twist
-        topic = topics.of_robot(relay.name, robot.cmd_vel_topic)
-        subscribe(node, kind, topic, self._hear, profile)
-
-    def publish(self, stamp: Time) -> None:
-        self._message.header.stamp = stamp
-        write_pose(self.body.pose.relative_to(self._origin), pose_field(self._message))
-        if isinstance(self._message, Odometry):
-            write_command(self.body.velocity, self._message.twist.twist)
-        self._poses.publish(self._message)
-
-    def _hear(self, message: Any) -> None:
-        command = read_command(message.twist if isinstance(message, TwistStamped) else message)
-        self.command = (
-            command if is_sane(command.linear) and is_sane(command.angular) else STAND_STILL
-        )
-        self.commanded_at = self._node.now()
-        self._on_command(self._name)
-
-
 class SimulatorNode(FleetNode):
+    """A base plays its `path` from when the relays are running. Without one it obeys cmd_vel."""
+
     def __init__(self) -> None:
         super().__init__("sim", LOCKSTEP)
-        self._robots = {
-            relay.name: SimulatedRobot(self, as_simulated(relay, "builtin"), self._on_command)
-            for relay in self.scenario.relays
+        scenario, lockstep = self.scenario, self.settings["lockstep"]
+        profile = qos.LATCHED if lockstep else qos.RELIABLE
+        self._site = Site(scenario.map)
+        self._leads = {
+            base.name: SimulatedRobot(self, _carrier_of(base), profile)
+            for base in scenario.bases
+            if base.is_mobile
         }
+        self._relays: dict[str, SimulatedRobot] = {}
+        self._lidars: dict[str, SimulatedLidar] = {}
+        for relay in scenario.relays:
+            robot = SimulatedRobot(self, as_simulated(relay, "builtin"), profile)
+            robot.obey(profile, partial(self._on_command, relay.name))
+            self._relays[relay.name] = robot
+            if relay.robot.scan_topic:
+                self._lidars[relay.name] = SimulatedLidar(self, relay, robot.body, profile)
+        for base in scenario.bases:
+            if base.robot and not base.path:
+                self._leads[base.name].obey(qos.RELIABLE)
+        self._not_started = set(self._relays)
+        self._path_time = 0.0
         self._ticked_at = self.now()
-        if self.settings["lockstep"]:
+        if lockstep:
             self._clocks = Publisher(self, Clock, topics.CLOCK, qos.RELIABLE)
             self._steps = 0
-            self._commanded_in = dict.fromkeys(self._robots, -1)
-            self._awaited = set(self._robots)
+            self._commanded_in = dict.fromkeys(self._relays, -1)
+            self._awaited = set(self._relays)
             self._timeout = math.inf  # until all have started
             self._publish_step()
             self.every(0.1, self._check_timeout)
         else:
-            self.every(min(self.scenario.step_period, 0.1) / 2, self._tick_in_real_time)
-
-    def _tick_in_real_time(self) -> None:
-        now, stamp = self.now(), self.get_clock().now().to_msg()
-        for robot in self._robots.values():
-            is_fresh = now - robot.commanded_at < COMMAND_TIMEOUT
-            robot.body.drive(robot.command if is_fresh else STAND_STILL, now - self._ticked_at)
-            robot.publish(stamp)
-        self._ticked_at = now
+            self.every(min(scenario.step_period, 0.1) / 2, self._tick_in_real_time)
+            if self._lidars:
+                self.every(SCAN_PERIOD, lambda: self._publish_scans(self._stamp()))
 
     def _on_command(self, name: str) -> None:
+        self._not_started.discard(name)
+        if self._relays[name].command != STAND_STILL:  # the others may never be started
+            self._not_started.clear()
         if self.settings["lockstep"]:
             self._commanded_in[name] = self._steps
             self._awaited.discard(name)
             if not self._awaited:
                 self._tick_in_lockstep(LOCKSTEP_TIMEOUT)
 
+    def _tick_in_real_time(self) -> None:
+        now = self.now()
+        seconds, self._ticked_at = max(now - self._ticked_at, 0.0), now
+        for name, robot in self._relays.items():
+            self._drive(name, robot, self._fresh_command(robot), seconds)
+        self._move_leads(seconds)
+        self._publish_poses(self._stamp())
+
     def _check_timeout(self) -> None:
-        if self.now() - self._ticked_at > self._timeout:
+        if abs(self.now() - self._ticked_at) > self._timeout:
             self._tick_in_lockstep(timeout=0.05)
 
     def _tick_in_lockstep(self, timeout: float) -> None:
         period = self.scenario.step_period
-        for name, robot in self._robots.items():
+        for name, robot in self._relays.items():
             silence = (self._steps - self._commanded_in[name]) * period
-            robot.body.drive(STAND_STILL if silence else robot.command, period)
+            self._drive(name, robot, STAND_STILL if silence else robot.command, period)
             if silence < 2 * self.scenario.dead_after:
                 self._awaited.add(name)
             else:
                 self._awaited.discard(name)
+        self._move_leads(period)
         self._steps, self._ticked_at, self._timeout = self._steps + 1, self.now(), timeout
         self._publish_step()
+
+    def _fresh_command(self, robot: SimulatedRobot) -> Command:
+        """A command is dropped for good once it is old, or from before the clock was reset."""
+        if not 0 <= self.now() - robot.commanded_at < COMMAND_TIMEOUT:
+            robot.command = STAND_STILL
+        return robot.command
+
+    def _drive(self, name: str, robot: SimulatedRobot, command: Command, seconds: float) -> None:
+        had_contact = name in self._site.contacts
+        self._site.drive(name, robot.body, command, seconds)
+        if name in self._site.contacts and not had_contact:
+            at = robot.body.pose.position
+            self.get_logger().warning(f"{name} hit a wall at ({at.real:.2f}, {at.imag:.2f})")
+
+    def _move_leads(self, seconds: float) -> None:
+        self._path_time += 0.0 if self._not_started else seconds
+        for base in self.scenario.bases:
+            lead = self._leads.get(base.name)
+            if lead and not base.path:
+                self._drive(base.name, lead, self._fresh_command(lead), seconds)
+            elif lead and self._path_time:
+                lead.body.pose, lead.body.velocity = along_path(base, self._path_time)
 
     def _publish_step(self) -> None:
         stamp = stamp_at((1 + self._steps) * self.scenario.step_period)  # zero means "no stamp"
         self._clocks.publish(Clock(clock=stamp))
-        for robot in self._robots.values():
+        self._publish_scans(stamp)
+        self._publish_poses(stamp)  # last, since a relay's pose opens its step
+
+    def _publish_poses(self, stamp: Time) -> None:
+        for robot in (*self._leads.values(), *self._relays.values()):
             robot.publish(stamp)
+
+    def _publish_scans(self, stamp: Time) -> None:
+        robots = self._leads | self._relays
+        positions = {name: robot.body.pose.position for name, robot in robots.items()}
+        for name, lidar in self._lidars.items():
+            lidar.publish(stamp, self._site, robots_around(name, self.scenario, positions))
+
+    def _stamp(self) -> Time:
+        return self.get_clock().now().to_msg()
+
+
+def _carrier_of(base: Base) -> Relay:
+    """Describe what carries a base. Without a `robot` it publishes on the base's pose topic."""
+    robot = base.robot or Robot(pose_source="pose", pose_topic="relay/pose")
+    return as_simulated(Relay(base.name, base.position, base.heading, 0.0, robot), "builtin")

@@ -1,0 +1,46 @@
+"""What simulated relays measure besides their poses: lidar scans and the signal of each link."""
+
+import math
+from collections.abc import Callable, Mapping
+
+from relay_coord.agent.controller import Controller
+from relay_coord.geometry import Point, Pose
+from relay_coord.scenario.model import Scenario
+from relay_coord.sim.lidar import SCAN_PERIOD, Lidar
+from relay_coord.sim.mesh import Mesh
+from relay_coord.sim.site import Site, robots_around
+
+SIGNAL_PERIOD = 0.5
+"""Seconds between a radio's readings."""
+
+
+class Sensors:
+    def __init__(
+        self,
+        scenario: Scenario,
+        site: Site,
+        mesh: Mesh | None,
+        positions: Callable[[], Mapping[str, Point]],
+    ) -> None:
+        self._scenario, self._site, self._mesh, self._positions = scenario, site, mesh, positions
+        self.lidars = {r.name: Lidar(r.robot) for r in scenario.relays if r.robot.scan_topic}
+        """By relay. Replace one to change its beams, or remove it to end its scans."""
+        self.signal_noise: float | None = scenario.radio.fading if scenario.radio else None
+        """The standard deviation of a reading, in dB. With None there are no readings."""
+        self._due: dict[tuple[str, str], float] = {}
+
+    def read(self, now: float, name: str, pose: Pose, controller: Controller) -> None:
+        """Give a relay the readings that are due."""
+        if name in self.lidars and self._is_due(now, (name, "scan"), SCAN_PERIOD):
+            robots = robots_around(name, self._scenario, self._positions())
+            scan = self.lidars[name].scan(pose, self._site, robots)
+            getattr(controller, "sense_scan", lambda *_: None)(now, scan)
+        noise = self.signal_noise
+        if self._mesh and noise is not None and self._is_due(now, (name, "signal"), SIGNAL_PERIOD):
+            for other, signal in self._mesh.readings(name, noise).items():
+                getattr(controller, "hear_signal", lambda *_: None)(now, other, signal)
+
+    def _is_due(self, now: float, sensor: tuple[str, str], period: float) -> bool:
+        if is_due := now >= self._due.get(sensor, -math.inf):
+            self._due[sensor] = now + 0.999 * period
+        return is_due
