@@ -1,1 +1,1 @@
-"""A move becomes a safe velocity for this kind of robot."""
+"""A goal and a wanted velocity become a safe command."""

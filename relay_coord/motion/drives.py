@@ -1,4 +1,4 @@
-"""A velocity becomes a command that the robot can follow, and stop from within the walls."""
+"""A velocity becomes a command that the robot can follow, and stop from within the half-planes."""
 
 import cmath
 import math
@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from relay_coord.geometry import STAND_STILL, Command, Point, turned, unit
 from relay_coord.motion.half_planes import HalfPlane, clearance
 from relay_coord.motion.kinematics import Brakes, clamped, shortened
+from relay_coord.motion.tuning import Tuning
 from relay_coord.scenario.model import Robot
 
 
@@ -75,13 +76,12 @@ class DiffDrive:
         """Return the speed and turn rate for a velocity in the body frame."""
         if not wanted:
             return 0.0, 0.0
-        if self._robot.can_reverse and abs(cmath.phase(wanted * self._gear)) > math.radians(110):
+        if self._robot.can_reverse and abs(cmath.phase(wanted * self._gear)) > Tuning.CHANGE_GEAR:
             self._gear = -self._gear
         error = cmath.phase(wanted * self._gear)
-        if abs(error) > math.radians(135) and error * self._turn < 0:
-            # With a late pose, the shorter way round to a point behind can change on every call.
+        if abs(error) > Tuning.KEEP_TURNING and error * self._turn < 0:
             error -= math.copysign(math.tau, error)
-        turn = math.copysign(self._turn_brakes.speed(0.45 * abs(error)), error)
+        turn = math.copysign(self._turn_brakes.speed(Tuning.TURN_SHARE * abs(error)), error)
         speed = self._gear * abs(wanted) * max(0.0, 2 * math.cos(error) - 1)
         return clamped(speed, self._robot.max_speed), clamped(turn, self._robot.max_turn_rate)
 

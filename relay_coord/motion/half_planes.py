@@ -8,7 +8,7 @@ from typing import NamedTuple
 from relay_coord.geometry import Point, dot
 
 ALL_ROUND = math.pi
-"""The spread of a wall that limits the way in every direction."""
+"""The spread of a half-plane that limits motion in every direction."""
 
 
 class HalfPlane(NamedTuple):
@@ -39,7 +39,7 @@ def clearance(half_planes: Sequence[HalfPlane], direction: Point, sweep: float =
 
 
 def nearest_within(half_planes: Sequence[HalfPlane], wanted: Point) -> Point:
-    """Project a move onto the walls' half-planes. If retreats conflict, only ask for no advance."""
+    """Project a move onto the half-planes. If retreats conflict, only ask for no advance."""
     planes = [(plane.normal, plane.room) for plane in half_planes if plane.spread < ALL_ROUND]
     nearest = _project(planes, wanted)
     longest_retreat = max([0.0] + [-room for _, room in planes])

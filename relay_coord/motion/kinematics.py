@@ -4,9 +4,13 @@ import math
 from dataclasses import dataclass
 
 from relay_coord.geometry import Point
+from relay_coord.motion.tuning import Tuning
+from relay_coord.scenario.model import Robot
 
-LATENCY = 0.1
-"""Seconds by which a pose may be out of date when it arrives."""
+
+def reaction_time(robot: Robot, period: float) -> float:
+    """Return the seconds from a pose being true until the command made from it is replaced."""
+    return max(period, Tuning.PEER_PERIOD) + robot.latency
 
 
 def shortened(vector: Point, limit: float | None) -> Point:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from relay_coord.geometry import Command, Point, Pose
 from relay_coord.motion.drives import DiffDrive, SingleIntegrator
 from relay_coord.motion.inputs import PeerState, Scan, VelocityRequest
-from relay_coord.motion.kinematics import LATENCY, shortened
+from relay_coord.motion.kinematics import reaction_time, shortened
 from relay_coord.motion.resting import Rest
 from relay_coord.motion.safety import FilterResult, SafetyFilter
 from relay_coord.protocol.intent import Intent
@@ -20,14 +20,11 @@ class MotionController:
         """`period` is the seconds for which a command is held."""
         self._robot = robot = scenario.relay_named[name].robot
         self._period = period
-        # However short the period, other robots are heard only ten times a second.
-        reaction = max(period, 0.1) + LATENCY
+        reaction = reaction_time(robot, period)
         has_wheels = robot.model == "diff_drive"
         self._drive = (DiffDrive if has_wheels else SingleIntegrator)(robot, reaction)
         self._rest = Rest(scenario, name, period) if has_wheels else None
-        self._safety = (
-            SafetyFilter(scenario, name, reaction) if scenario.safety != Safety() else None
-        )
+        self._safety = SafetyFilter(scenario, name, period) if scenario.safety != Safety() else None
         self._last_call = self._braking_until = -math.inf
         self._remark = ""
         self.path: tuple[Point, ...] = ()

@@ -4,12 +4,8 @@ import math
 
 from relay_coord.geometry import Point
 from relay_coord.motion.inputs import VelocityRequest
+from relay_coord.motion.tuning import Tuning
 from relay_coord.scenario.model import Scenario
-
-_LOUDEST_NOISE = 0.02
-"""Metres. A larger jump in the offset is motion."""
-_LONGEST_AVERAGE = 2.5
-"""Seconds."""
 
 
 def closing_time(scenario: Scenario, name: str) -> float:
@@ -24,7 +20,7 @@ class Rest:
 
     def __init__(self, scenario: Scenario, name: str, period: float) -> None:
         relay = scenario.relay_named[name]
-        # Small imbalances add up: the middle of a chain of N is (N + 1)² / 4 of them from home.
+        # Small imbalances add up: the middle of a chain of N is (N + 1)² / 4 of them off.
         self._near = relay.robot.goal_tolerance / ((len(scenario.relays) + 1) ** 2 / 4)
         self._period = period
         self._horizon = 4 * closing_time(scenario, name)
@@ -32,24 +28,24 @@ class Rest:
         self._mean = self._last = self._last_change = 0j
         self._variance = 0.0
 
-    def velocity(self, request: VelocityRequest, way: Point, driven: Point) -> Point:
-        """Return `way`, smoothed, or zero at rest. `driven` is the move since the last call."""
+    def velocity(self, request: VelocityRequest, wanted: Point, driven: Point) -> Point:
+        """Return `wanted`, smoothed, or zero at rest. `driven` is the move since the last call."""
         if not request.velocity or not request.imbalance:
             return 0j
         # A policy that looks beyond the neighbours can be content with some imbalance.
         seconds = min(request.imbalance / abs(request.velocity), self._horizon)
-        offset = way * seconds
+        offset = wanted * seconds
         uncertainty = self._average(offset, driven)
-        wake, sleep = self._near + 3.5 * uncertainty, self._near / 2 + uncertainty
+        wake, sleep = self._near + Tuning.WAKE_ERRORS * uncertainty, self._near / 2 + uncertainty
         self._is_resting = abs(self._mean) <= (wake if self._is_resting else sleep)
         return 0j if self._is_resting else self._mean / seconds
 
     def _average(self, offset: Point, driven: Point) -> float:
         """Update the mean offset, and return its standard error."""
         change = offset - self._last
-        roughness = min(abs(change - self._last_change), _LOUDEST_NOISE) ** 2 / 6
+        roughness = min(abs(change - self._last_change), Tuning.LARGEST_NOISE) ** 2 / 6
         self._last, self._last_change = offset, change
-        least_weight = min(1.0, self._period / _LONGEST_AVERAGE)
+        least_weight = min(1.0, self._period / Tuning.LONGEST_AVERAGE)
         self._variance += (roughness - self._variance) * least_weight
         noise, expected = math.sqrt(self._variance), self._mean - driven
         if abs(offset - expected) > 4 * noise or abs(offset) > 10 * noise:

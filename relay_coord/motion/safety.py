@@ -5,10 +5,13 @@ from typing import NamedTuple
 
 from relay_coord.geometry import Point, unit
 from relay_coord.motion.coasting import Coasting
-from relay_coord.motion.constraints import Constraints
+from relay_coord.motion.constraints.fence import FenceConstraints
+from relay_coord.motion.constraints.links import LinkConstraints
+from relay_coord.motion.constraints.robots import RobotConstraints
+from relay_coord.motion.constraints.source import ConstraintSource, Situation
 from relay_coord.motion.half_planes import ALL_ROUND, HalfPlane
 from relay_coord.motion.inputs import PeerState, VelocityRequest
-from relay_coord.motion.kinematics import Brakes, shortened
+from relay_coord.motion.kinematics import Brakes, reaction_time, shortened
 from relay_coord.motion.passing import Passer
 from relay_coord.motion.routing import Router
 from relay_coord.motion.untangling import Untangler
@@ -26,13 +29,19 @@ class FilterResult(NamedTuple):
 
 
 class SafetyFilter:
-    def __init__(self, scenario: Scenario, name: str, reaction: float) -> None:
+    def __init__(self, scenario: Scenario, name: str, period: float) -> None:
         self._robot = robot = scenario.relay_named[name].robot
         separation, corners = scenario.safety.min_separation or 0.0, scenario.safety.geofence
         fence = Fence(corners) if corners else None
-        self._brakes = Brakes(reaction, robot.max_acceleration)
+        self._brakes = Brakes(reaction_time(robot, period), robot.max_acceleration)
         coasting = Coasting(scenario)
-        self._constraints = Constraints(scenario, name, reaction, fence, coasting)
+        self._sources: list[ConstraintSource] = []
+        if separation:
+            self._sources.append(RobotConstraints(scenario, separation, period, coasting))
+        if longest := scenario.safety.max_link_length:
+            self._sources.append(LinkConstraints(scenario, longest, period))
+        if fence:
+            self._sources.append(FenceConstraints(fence, robot.radius))
         self._router = Router(fence, 1.5 * robot.radius + 0.05) if fence else None
         self._untangler = Untangler(scenario, name, separation, fence, coasting)
         self._passer = Passer(separation)
@@ -47,7 +56,8 @@ class SafetyFilter:
         robots: Mapping[str, PeerState],
     ) -> FilterResult:
         """`seconds` have passed since the last call."""
-        half_planes = tuple(self._constraints.half_planes(now, position, links, robots))
+        situation = Situation(now, position, 0.0, links, robots)
+        half_planes = tuple(p for source in self._sources for p in source.half_planes(situation))
         remark = ""
         if robots and (
             homing := self._untangler.request(seconds, position, request, {**links, **robots})

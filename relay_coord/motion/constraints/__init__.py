@@ -1,0 +1,1 @@
+"""Constraint sources: each turns one kind of limit into half-planes."""
