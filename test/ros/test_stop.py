@@ -45,13 +45,23 @@ class Fleet:
             self._probe.until_said(self.statuses, name, STOPPED)
             self._probe.until(lambda name=name: self.robots[name].is_told_to_stand)
 
+    def until_quiet(self, name):
+        """Wait until the relay has reported twice, a second apart, with no command in between."""
+        commands, seen = self.robots[name].commands, None
+        for _ in range(30):
+            if seen == len(commands):
+                return
+            seen = len(commands)
+            self.until_stopped(name)
+        pytest.fail(f"{name} still sends commands")
+
     def start_during_a_stop(self, name):
         """Start a relay, and see that it learns of the stop without ever having driven."""
         robot = self.robots[name]
         robot.commands.clear()
         program = self.start(name)
-        self._probe.until(lambda: len(robot.commands) > 15)
         self.until_stopped(name)
+        self.until_quiet(name)
         assert all(command == robot.commands[-1] for command in robot.commands)
         return program
 

@@ -9,7 +9,7 @@ from relay_coord.geometry import STAND_STILL, Command
 from relay_coord.protocol import topics
 from relay_coord.ros.adapters import qos
 from relay_coord.ros.adapters.convert import write_command
-from relay_coord.ros.adapters.endpoints import Publisher
+from relay_coord.ros.adapters.endpoints import Publisher, subscribers_of
 from relay_coord.ros.runtime import FleetNode
 from relay_coord.scenario.model import Robot
 from relay_coord.scenario.simulators import base_frame
@@ -17,11 +17,13 @@ from relay_coord.scenario.simulators import base_frame
 STAMPED = "geometry_msgs/msg/TwistStamped"
 MONITORING_TOOLS = ("_ros2cli", "rosbag2", "rqt")
 """These subscribe with whatever type is being published, so they say nothing of the robot."""
+ZEROS_FOR = 2.0
+"""Seconds of zeros after which cmd_vel is left to others, such as a joystick or a twist_mux."""
 
 
 def listeners(node: Any, topic: str) -> list[Any]:
     """Return the endpoints that subscribe to a topic in order to act on it."""
-    found = node.get_subscriptions_info_by_topic(topic)
+    found = subscribers_of(node, topic)
     return [endpoint for endpoint in found if not endpoint.node_name.startswith(MONITORING_TOOLS)]
 
 
@@ -53,6 +55,20 @@ class CommandPublisher:
             self._publisher.close()
             self._open(stamped=STAMPED in types)
 
+    def drive(self, command: Command) -> None:
+        """Send a command, unless it is a zero and the robot has heard ZEROS_FOR seconds of them."""
+        if command != STAND_STILL or not self.is_heard:
+            self.rearm()
+        elif self._zeros_since is None:
+            self._zeros_since = self._node.now()
+        elif self._node.now() - self._zeros_since > ZEROS_FOR:
+            return
+        self.send(command)
+
+    def rearm(self) -> None:
+        """Let the next zero begin a new ZEROS_FOR seconds."""
+        self._zeros_since: float | None = None
+
     def send(self, command: Command) -> None:
         if self._scale != 1.0:
             command = Command(command.linear * self._scale, command.angular)
@@ -61,11 +77,12 @@ class CommandPublisher:
         write_command(command, self._message.twist if self._stamped else self._message)
         self._publisher.publish(self._message)
 
-    def send_last_zero(self) -> None:
+    def stop_at_exit(self) -> None:
         self.send(STAND_STILL)
         self._publisher.wait_until_delivered(seconds=1)
 
     def _open(self, stamped: bool) -> None:
+        self.rearm()
         self._stamped = stamped
         self._message = TwistStamped() if stamped else Twist()
         if stamped:

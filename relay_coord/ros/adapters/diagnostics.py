@@ -7,12 +7,9 @@ from rclpy.node import Node
 
 from relay_coord.agent.controller import Controller
 from relay_coord.errors import some_of
-from relay_coord.protocol import topics
-from relay_coord.ros.adapters import qos
-from relay_coord.ros.adapters.endpoints import Publisher
+from relay_coord.ros.adapters.fleet_statuses import PREFIX, StatusPublisher
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
-PREFIX = "relay_coord: "
 QUIET_START = 5
 """Reports, a second apart, during which the other nodes are probably still starting."""
 
@@ -54,7 +51,7 @@ def relay_status(name: str, controller: Controller) -> DiagnosticStatus:
 class Diagnostics:
     def __init__(self, node: Node) -> None:
         self._node = node
-        self._publisher = Publisher(node, DiagnosticArray, topics.DIAGNOSTICS, qos.RELIABLE)
+        self._publisher = StatusPublisher(node)
         self._said = self._logged = ""
         self._reports = 0
 

@@ -1,44 +1,71 @@
 """In lockstep a relay's time is the stamp of its robot's pose, and stands still in between."""
 
 from collections.abc import Callable
+from functools import partial
 
-Action = Callable[[], None]
+from builtin_interfaces.msg import Time
+
+from relay_coord.geometry import Command, Pose
+from relay_coord.protocol.messages import Message, RelayPlan
+from relay_coord.ros.adapters.convert import stamp_at
+from relay_coord.ros.adapters.relay_loop import RelayLoop
+from relay_coord.ros.runtime import FleetNode
 
 
-class LockstepGate:
-    """Lets inputs through only while a step is open, so that each step gets exactly one command.
+class LockstepLoop(RelayLoop):
+    """A pose opens a step, and exactly one command ends it. The first step waits for a plan.
 
-    A quick neighbour may begin the next step before this relay's own pose has come.
+    Inputs are queued between steps: a neighbour may begin the next before this relay's pose comes.
     """
 
-    def __init__(self) -> None:
-        self.time = 0.0
-        self._is_locked = True
-        self._is_open = False
-        self._opening: Action | None = None
-        self._held: list[Action] = []
+    def __init__(self, node: FleetNode) -> None:
+        self._time = 0.0
+        self._pose: Pose | None = None
+        self._has_plan = self._is_step_open = False
+        self._queue: list[Callable[[], None]] = []
+        super().__init__(node, node.scenario.step_period, lossless=True)
 
-    def unlock(self) -> None:
-        """Allow the first step, now that there is a plan."""
-        self._is_locked = False
-        self._release()
+    def _on_pose(self, pose: Pose, stamp: float) -> None:
+        self._time, self._pose = stamp, pose
+        self._open_step()
 
-    def begin_step(self, time: float, opening: Action) -> None:
-        self.time, self._opening = time, opening
-        self._release()
+    def _on_message(self, sender: str, message: Message | RelayPlan) -> None:
+        if isinstance(message, RelayPlan):
+            self._agent.hear(self._time, sender, message)
+            self._has_plan = True
+            self._open_step()
+        else:
+            self._within_step(partial(super()._on_message, sender, message))
 
-    def end_step(self) -> None:
-        self._is_open = False
+    def _on_stop(self, stop: bool) -> None:
+        self._within_step(partial(super()._on_stop, stop))
 
-    def holds(self, retry: Action) -> bool:
-        """Tell whether an input has to wait. If so, `retry` is called in the next step."""
-        if not self._is_open:
-            self._held.append(retry)
-        return not self._is_open
+    def _within_step(self, handle_input: Callable[[], None]) -> None:
+        if self._is_step_open:
+            handle_input()
+        else:
+            self._queue.append(handle_input)
 
-    def _release(self) -> None:
-        if self._opening and not self._is_locked:
-            actions = [self._opening, *self._held]
-            self._opening, self._held, self._is_open = None, [], True
-            for action in actions:
-                action()
+    def _open_step(self) -> None:
+        if self._pose and self._has_plan:
+            pose, queue = self._pose, self._queue
+            self._pose, self._queue, self._is_step_open = None, [], True
+            self._controller.sense(self._time, pose)
+            self._update()
+            for handle_input in queue:
+                self._within_step(handle_input)
+
+    def _command_robot(self, command: Command | None) -> None:
+        # A command that is left over from the last step must not end this one.
+        if command and not self._agent.is_deciding:
+            self._robot.send(command)
+            self._is_step_open = False
+
+    def _wake_at(self, time: float) -> None:
+        """Set no timer: only the next pose moves time on."""
+
+    def _now(self) -> float:
+        return self._time
+
+    def _stamp(self) -> Time:
+        return stamp_at(self._time)

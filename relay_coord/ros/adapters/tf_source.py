@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from geometry_msgs.msg import TransformStamped
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.time import Time
 from tf2_msgs.msg import TFMessage
@@ -23,10 +24,10 @@ TIMEOUT = 2.0
 
 
 class TfSource:
-    """Reports a pose each time that the whole chain from the shared frame has moved on.
+    """Reports a pose each time that the whole chain from the shared frame has a newer stamp.
 
-    A buffer answers for ever with the last that it knew. But its answer bears the stamp of the
-    chain's oldest link, so the same stamp again is no news, whichever link has stopped.
+    A buffer returns its last transform for ever. But the result has the stamp of the chain's
+    oldest link, so a repeated stamp shows that some link has stopped.
     """
 
     def __init__(
@@ -37,15 +38,18 @@ class TfSource:
         self._frames = (node.scenario.frame, base_frame(node.scenario, relay.name))
         self._timeout = relay.robot.pose_timeout + TIMEOUT
         self._buffer = Buffer()
+        self._static: dict[str, TransformStamped] = {}
         self._stamp = 0.0  # as that of a chain of static links, which cannot be a robot's
-        self._news_at = node.now()
+        self._updated_at = node.now()
         self._has_warned = False
+        static_topic = topics.of_robot(relay.name, f"{relay.robot.pose_topic}_static")
         # tf2_ros's own listener has its topics fixed up to Jazzy.
         subscribe(node, TFMessage, self._topic, self._hear, MOVING)
-        subscribe(node, TFMessage, f"{self._topic}_static", self._hear_static, STATIC)
+        subscribe(node, TFMessage, static_topic, self._hear_static, STATIC)
 
     def _hear_static(self, message: TFMessage) -> None:
         for transform in message.transforms:
+            self._static[transform.child_frame_id] = transform
             self._buffer.set_transform_static(transform, self._topic)
 
     def _hear(self, message: TFMessage) -> None:
@@ -58,16 +62,22 @@ class TfSource:
                 self._warn(error)
             return
         if (stamp := seconds(found.header.stamp)) != self._stamp:
-            self._stamp, self._news_at, self._has_warned = stamp, self._node.now(), False
+            self._stamp, self._updated_at, self._has_warned = stamp, self._node.now(), False
             shift, turn = found.transform.translation, found.transform.rotation
             self._on_pose(Pose(complex(shift.x, shift.y), heading_of(turn)), stamp)
         elif self._is_overdue():
             # The robot's clock may have been set back, and the buffer prefers later stamps.
-            self._buffer.clear()
-            self._news_at = self._node.now()
+            self._clear_moving()
+            self._updated_at = self._node.now()
+
+    def _clear_moving(self) -> None:
+        """From Lyrical on `clear` drops static transforms too, and they are not sent again."""
+        self._buffer.clear()
+        for transform in self._static.values():
+            self._buffer.set_transform_static(transform, self._topic)
 
     def _is_overdue(self) -> bool:
-        return abs(self._node.now() - self._news_at) > self._timeout
+        return abs(self._node.now() - self._updated_at) > self._timeout
 
     def _warn(self, error: Exception) -> None:
         self._has_warned = True

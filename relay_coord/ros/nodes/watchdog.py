@@ -1,48 +1,59 @@
-"""The watchdog node: stops a robot whose relay has fallen silent. Many would drive on."""
+"""The watchdog node: stops a robot whose relay has gone silent. Many robots would drive on."""
+
+import math
+from contextlib import suppress
 
 from geometry_msgs.msg import PoseStamped
+from std_msgs.msg import Float64MultiArray
 
 from relay_coord.geometry import STAND_STILL
 from relay_coord.motion.coasting import watchdog_timeout
-from relay_coord.protocol import topics
+from relay_coord.protocol import topics, wire
+from relay_coord.protocol.stop import StopSwitch
 from relay_coord.ros.adapters import qos
-from relay_coord.ros.adapters.cmd_vel import CommandPublisher
+from relay_coord.ros.adapters.cmd_vel import ZEROS_FOR, CommandPublisher
 from relay_coord.ros.adapters.endpoints import subscribe
 from relay_coord.ros.runtime import FleetNode
 from relay_coord.scenario.settings import NODE_SIM
 from relay_coord.scenario.simulators import as_simulated
 
 PERIOD = 0.1
-ZEROS = 20
-"""After this many the watchdog keeps quiet, so that somebody can drive the robot home."""
 
 
 class WatchdogNode(FleetNode):
-    """It listens to the relay's pose: a subscriber to cmd_vel would pass for the robot."""
+    """It listens to the relay's pose: a subscriber to cmd_vel would be taken for the robot."""
 
     def __init__(self) -> None:
         super().__init__("watchdog", NODE_SIM, namespace="")
         relay = as_simulated(self.scenario.relay_named[self.own_relay()], self.settings["sim"])
-        self._cmd_vel = CommandPublisher(self, relay.name, relay.robot)
+        self._robot = CommandPublisher(self, relay.name, relay.robot)
         self._timeout = watchdog_timeout(self.scenario)
         self._heard_at = self.now()
         self._was_heard = False
-        self._zeros_left = ZEROS
+        self._stopped_at = math.inf
         subscribe(self, PoseStamped, topics.pose(relay.name), self._on_pose, qos.LATEST)
+        subscribe(self, Float64MultiArray, topics.beacon(relay.name), self._on_beacon, qos.LATCHED)
         self.every(PERIOD, self._check)
-        self.every(0.5, self._cmd_vel.follow_robot)
+        self.every(0.5, self._robot.follow_robot)
 
     def close(self) -> None:
-        self._cmd_vel.send_last_zero()
+        self._robot.stop_at_exit()
 
     def _on_pose(self, _: PoseStamped) -> None:
-        self._heard_at, self._was_heard, self._zeros_left = self.now(), True, ZEROS
+        self._heard_at, self._was_heard = self.now(), True
+        self._robot.rearm()
+
+    def _on_beacon(self, message: Float64MultiArray) -> None:
+        with suppress(wire.BadMessage):
+            switch = StopSwitch()
+            switch.merge(wire.decode_beacon(message.data).stop_count)
+            self._stopped_at = min(self._stopped_at, self.now()) if switch.stopped else math.inf
 
     def _check(self) -> None:
-        is_silent = self.now() - self._heard_at > self._timeout
-        if is_silent and self._zeros_left and self._cmd_vel.is_heard:
-            self._cmd_vel.send(STAND_STILL)
-            self._zeros_left -= 1
-            if self._was_heard:
+        # A relay that outlived its own zeros has stopped the robot; a joystick may have it now.
+        was_handed_over = self._heard_at - self._stopped_at > ZEROS_FOR
+        if self.now() - self._heard_at > self._timeout and not was_handed_over:
+            self._robot.drive(STAND_STILL)
+            if self._was_heard and self._robot.is_heard:
                 self.get_logger().warning("the relay is silent: stopping the robot")
                 self._was_heard = False

@@ -26,6 +26,7 @@ class Buffer:
 
     def clear(self):
         self._moving.clear()
+        self._static.clear()  # as from geometry2 0.45.7 (Lyrical) on
 
     def set_transform_static(self, transform, authority):
         self._static[transform.child_frame_id] = transform
