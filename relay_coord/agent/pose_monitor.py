@@ -6,7 +6,8 @@ pose_check.py finds faults. This module decides when the pose is credible again.
 - a source that has returned to the continuous pose was only disturbed;
 - wheel odometry that restarted is anchored at the continuous pose, since it knows no better;
 - an absolute source may be right to jump, so it is believed if the robot can stand there. From
-  then on the continuous pose must stay inside the geofence too, in case the jump was false;
+  then on, unless it is simulated, the continuous pose must stay inside the geofence too, in case
+  the jump was false;
 - a robot whose pose froze or diverged needs to be moved by somebody, which shows that it is alive.
 
 Anything else lasts until `resume`.
@@ -25,13 +26,14 @@ NEAR_FENCE = "its pose jumped, and by the pose before the jump it is at the geof
 SETTLE = 1.5
 """Seconds in which a robot comes to rest, and for which it must then rest."""
 AT_REST = Tolerance(0.2, 0.4)
-ANCHOR = Tolerance(0.15, 0.15)
+ANCHOR = Tolerance(0.3, 0.15)
 """The most commanded motion that may have gone unseen when odometry is anchored again."""
 LONGEST_RESTART = 30.0
 """Seconds without a pose after which the robot may have been carried elsewhere."""
 RESUME_GAP = 2.0
 """`resume` repeats its request. Requests fewer seconds apart than this count as one."""
 _SAME_FRAME = Pose(0j)
+_UNTIL_MOVED = (Fault.FROZEN.value, Fault.DIVERGED.value)
 
 
 class PoseMonitor:
@@ -45,6 +47,8 @@ class PoseMonitor:
         self._was_stopped = False
         self.robot_listens = True
         """Until the robot subscribes to its commands, it cannot be expected to follow them."""
+        self.is_simulated = False
+        """In the user's own simulator a robot may be teleported: absolute jumps are believed."""
         self.restart()
 
     @property
@@ -96,6 +100,7 @@ class PoseMonitor:
         relay = self._relay
         self._check = PoseCheck(relay.robot, relay.start if self._is_wheel_odometry else Pose(0j))
         self._last = self._rest = (-math.inf, relay.start)
+        self._last_good = relay.position
         self._now = self._fault_at = self._resumed_at = -math.inf
         self._trust(_SAME_FRAME)
 
@@ -111,26 +116,33 @@ class PoseMonitor:
 
     def _judge(self, now: float, reading: Pose) -> None:
         fault = self._check.judge(now, reading)
-        if fault is Fault.JUMPED:
+        was_frozen = self._fault == Fault.FROZEN.value
+        if fault is Fault.JUMPED and was_frozen and not self._check.is_at_zero(reading):
+            self._set_fault(now, Fault.MOVED.value)  # the source has caught up with the robot
+        elif fault is Fault.JUMPED:
             self._take_out_jump(now, reading)
-        elif self._fault in ("", Fault.FROZEN.value):
+        elif not self._fault or (was_frozen and fault is not Fault.FROZEN):
             self._set_fault(now, fault.value if fault else self._fence_fault(reading))
         elif self._has_settled(now, reading):
             self._recover(reading)
         self._last = (now, reading)
+        if pose := self.pose:
+            self._last_good = pose.position
 
     def _set_fault(self, now: float, fault: str) -> None:
         self._fault, self._fault_at = fault, now
 
     def _take_out_jump(self, now: float, reading: Pose) -> None:
         check, (then, before) = self._check, self._last
-        if not check.has_driven(now) and TOLERANCE.covers(reading, self._relay.start):
-            self._trust(_SAME_FRAME)  # the robot is being set up
+        knows_motion = self._relay.robot.driver == "builtin"
+        is_being_set_up = knows_motion and not check.has_driven(now)
+        if is_being_set_up and TOLERANCE.covers(reading, self._relay.start):
+            self._trust(_SAME_FRAME)
             return
         continuous = self._offset.compose(before).compose(check.commanded_step)
         self._offset = continuous.compose(_SAME_FRAME.relative_to(reading))
         was_seen = now - then < LONGEST_RESTART and ANCHOR.covers(check.commanded_step, Pose(0j))
-        self._can_anchor &= was_seen and self._fault != Fault.DIVERGED.value
+        self._can_anchor &= knows_motion and was_seen and self._fault not in _UNTIL_MOVED
         self._has_restarted = check.is_at_zero(reading)
         self._set_fault(now, Fault.JUMPED.value)
 
@@ -139,29 +151,33 @@ class PoseMonitor:
             self._rest = (now, reading)
         elif not AT_REST.covers(reading, self._rest[1]):
             self._rest = (now, reading)
-            if self._fault == Fault.DIVERGED.value:
-                self._fault = Fault.MOVED.value
-        return now - self._rest[0] >= SETTLE and self._fault != Fault.DIVERGED.value
+            if self._fault in _UNTIL_MOVED:
+                self._set_fault(now, Fault.MOVED.value)
+                self._check.start_over()
+        return now - self._rest[0] >= SETTLE and self._fault not in _UNTIL_MOVED
 
     def _recover(self, reading: Pose) -> None:
         given, continuous = self._anchor.compose(reading), self._offset.compose(reading)
         if TOLERANCE.covers(given, continuous) and not self._has_restarted:
-            if self._fault != Fault.MOVED.value or self._can_stand_at(given.position, continuous):
+            if self._fault != Fault.MOVED.value or self._can_stand_at(given.position):
                 self._trust(self._anchor)
         elif self._is_wheel_odometry:
             if self._has_restarted and self._can_anchor:
                 self._trust(self._offset)
-        elif not self._has_restarted and self._can_stand_at(given.position, continuous):
+        elif self.is_simulated:
+            self._trust(_SAME_FRAME)
+        elif not self._has_restarted and self._can_stand_at(given.position):
             self._fault = self._fence_fault(reading)
 
-    def _can_stand_at(self, point: Point, continuous: Pose) -> bool:
+    def _can_stand_at(self, point: Point) -> bool:
+        """Without a fence or a map, the point must be no further off than the site is wide."""
         scenario = self._scenario
         if scenario.map and scenario.map.is_solid(point):
             return False
         if self._fence or scenario.map:
             return not self._fence or self._fence.contains(point)
         site = max(abs(start - self._relay.position) for start in scenario.starts.values())
-        return abs(point - continuous.position) <= site
+        return abs(point - self._last_good) <= site
 
     def _fence_fault(self, reading: Pose) -> str:
         if self._offset is self._anchor or not self._fence:

@@ -28,6 +28,9 @@ class RelayLoop:
         fleet, world = fleet_in(sim, node.scenario), world_transform(sim, node.scenario)
         relay = fleet.relay_named[name]
         self._controller = Controller(fleet, name, command_period, check_pose=sim == "none")
+        self._controller.pose_monitor.is_simulated = (
+            node.get_parameter("use_sim_time").value or relay.robot.pose_source == "turtlesim"
+        )
         self._agent = self._controller.agent
         self._heading = 0.0
         self._timer: OneShotTimer | None = None
