@@ -27,6 +27,9 @@ class Tolerance(NamedTuple):
         turn = math.remainder(a.heading - b.heading, math.tau)
         return abs(a.position - b.position) <= self.metres and abs(turn) <= self.radians
 
+    def is_within(self, other: "Tolerance") -> bool:
+        return self.metres <= other.metres and self.radians <= other.radians
+
 
 TOLERANCE = Tolerance(0.45, 0.6)
 """Room for noise and for a localiser's correction of 0.3 m."""
@@ -75,7 +78,9 @@ class PoseCheck:
         self._heading = (0.0, self._position[1])
         """Each of these two is its value when it last changed, and the expectation then."""
         self.commanded_step = Pose(0j)
-        """The motion that the latest pose should have added to the one before."""
+        """The motion that the last jump should have shown."""
+        self.step_doubt = Tolerance(0.0, 0.0)
+        """How wrong that may be: all of it, and what the unknown delay adds."""
 
     def commanded(self, now: float, command: Command | None) -> None:
         self._log.record(now, command or STAND_STILL)
@@ -100,6 +105,7 @@ class PoseCheck:
         step = pose.relative_to(last[1])
         step = Pose(step.position, math.remainder(step.heading, math.tau))
         if self._has_jumped(pose, step, now - last[0], expected):
+            self._estimate_step(expected)
             self._begin(pose, expected)
             return Fault.JUMPED
         self._shift += turned(step.position, -step.heading / 2)
@@ -116,7 +122,6 @@ class PoseCheck:
     def _has_jumped(self, pose: Pose, step: Pose, seconds: float, expected: Expectation) -> bool:
         """Tell whether neither the commands nor anybody else can have caused this step."""
         robot, moved, swung = self._robot, self._position[1], self._heading[1]
-        self.commanded_step = Pose(expected.shift - moved.shift, expected.turn - swung.turn)
         seconds = min(seconds, robot.pose_timeout)
         reach = max(
             expected.latest.distance - moved.earliest.distance,
@@ -128,6 +133,15 @@ class PoseCheck:
         )
         metres, radians = RESTART if self.is_at_zero(pose) else TOLERANCE
         return abs(step.position) > metres + reach or abs(step.heading) > radians + swing
+
+    def _estimate_step(self, expected: Expectation) -> None:
+        moved, swung = self._position[1], self._heading[1]
+        shift, turn = expected.shift - moved.shift, expected.turn - swung.turn
+        self.commanded_step = Pose(shift, turn)
+        self.step_doubt = Tolerance(
+            abs(shift) + abs(expected.shift_slack - moved.shift_slack),
+            abs(turn) + abs(expected.turn_slack - swung.turn_slack),
+        )
 
     def _has_frozen(self, pose: Pose, expected: Expectation) -> bool:
         change = UNFROZEN if self._is_frozen else UNCHANGED

@@ -26,8 +26,8 @@ NEAR_FENCE = "its pose jumped, and by the pose before the jump it is at the geof
 SETTLE = 1.5
 """Seconds in which a robot comes to rest, and for which it must then rest."""
 AT_REST = Tolerance(0.2, 0.4)
-ANCHOR = Tolerance(0.3, 0.15)
-"""The most commanded motion that may have gone unseen when odometry is anchored again."""
+ANCHOR = Tolerance(0.35, 0.15)
+"""The most doubt about the robot's unseen motion with which odometry is anchored again."""
 LONGEST_RESTART = 30.0
 """Seconds without a pose after which the robot may have been carried elsewhere."""
 RESUME_GAP = 2.0
@@ -141,7 +141,7 @@ class PoseMonitor:
             return
         continuous = self._offset.compose(before).compose(check.commanded_step)
         self._offset = continuous.compose(_SAME_FRAME.relative_to(reading))
-        was_seen = now - then < LONGEST_RESTART and ANCHOR.covers(check.commanded_step, Pose(0j))
+        was_seen = now - then < LONGEST_RESTART and check.step_doubt.is_within(ANCHOR)
         self._can_anchor &= knows_motion and was_seen and self._fault not in _UNTIL_MOVED
         self._has_restarted = check.is_at_zero(reading)
         self._set_fault(now, Fault.JUMPED.value)

@@ -95,7 +95,7 @@ def test_a_jump_at_rest_moves_nothing_and_resume_anchors_the_odometry():
 @pytest.mark.parametrize(("gap", "is_anchored"), [(8, True), (40, False)])
 def test_odometry_is_anchored_after_a_restart_unless_it_was_away_for_long(gap, is_anchored):
     trial = driving()
-    assert trial.run(10, until=lambda: abs(trial.body.velocity.angular) < 0.05)
+    assert trial.run(10, until=lambda: trial.driven > 1.6)  # by now it drives straight
     trial.source.is_silent = True
     trial.run(gap)
     trial.source.is_silent = False
