@@ -2,27 +2,38 @@
 
 import argparse
 import json
-from dataclasses import asdict
+import shlex
+from dataclasses import asdict, fields
+from pathlib import Path
 from typing import Any
 
-from relay_coord.analysis.text import energy, percent, positions_table, table
+from relay_coord.analysis.text import MOST_ROWS, energy, percent, positions_table, table
 from relay_coord.cli.common import add_json, add_scenario, add_settings, note, print_json
+from relay_coord.geometry import xy
+from relay_coord.planning.guarantees import Guarantees
 from relay_coord.planning.planner import Plan, plan
 from relay_coord.protocol.wire import encode_relay_plan
 from relay_coord.scenario.loading import load_scenario
 from relay_coord.scenario.settings import POLICY, ROUNDS, SOLVER
 
-EXAMPLE = "relay-coord plan paper --policy filter"
+EXAMPLE = "relay-coord plan office --plot office.png"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_scenario(parser)
     add_settings(parser, POLICY, SOLVER, ROUNDS)
+    parser.add_argument(
+        "--plot", type=Path, metavar="FILE", help="draw the map, routes, places and coverage"
+    )
     add_json(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     scenario = load_scenario(arguments.scenario)
+    if arguments.plot:
+        from relay_coord.viz.pictures import check_picture
+
+        check_picture(arguments.plot)
     if len(scenario.relays) >= 1000:
         note(f"planning for {len(scenario.relays):,} relays...")
     made = plan(scenario, arguments.policy, solver=arguments.solver, rounds=arguments.rounds)
@@ -31,24 +42,49 @@ def run(arguments: argparse.Namespace) -> int:
         print_json(_facts(made))
     else:
         print(_text(made))
+    if arguments.plot:
+        from relay_coord.viz.plan_figure import draw_plan
+
+        draw_plan(made, arguments.plot)
+        note(f"drew {arguments.plot}")
+    elif scenario.map and not arguments.json:
+        note(f"to see it: relay-coord plan {shlex.quote(scenario.source)} --plot plan.png")
     return 0
 
 
 def _facts(made: Plan) -> dict[str, Any]:
     messages, size = made.design.traffic()
-    settling = made.guarantees.settling_steps
+    promised = _guarantees(made)
+    settling = promised["settling_steps"]
     return {
         "policy": made.policy,
         "exchanges_per_step": made.exchanges_per_step,
         "messages_per_step": messages,
         "bytes_per_step": size,
         "coordination_cost_per_step": made.scenario.cost.of_traffic(messages, size),
-        **asdict(made.guarantees),
+        **promised,
         "settling_time": None if settling is None else settling * made.scenario.step_period,
         "resting_positions": made.resting_positions,
+        **_link_facts(made),
         "gains": _gains(made),
         "notes": made.notes,
     }
+
+
+def _guarantees(made: Plan) -> dict[str, Any]:
+    if made.scenario.is_empty_plane:
+        return asdict(made.guarantees)
+    unproved = dict.fromkeys(field.name for field in fields(Guarantees))
+    return unproved | {"longest_link": max(link.length for link in made.links)}
+
+
+def _link_facts(made: Plan) -> dict[str, Any]:
+    if not (made.scenario.map or made.scenario.radio):
+        return {}
+    facts = {"links": [asdict(link) for link in made.links], "weakest_margin": made.weakest_margin}
+    if (made.weakest_margin or 0) < 0:
+        facts["relays_needed"] = made.relays_needed
+    return facts | {"routes": [list(map(xy, route)) for route in made.plan_summary().routes]}
 
 
 def _gains(made: Plan) -> dict[str, Any] | None:
@@ -62,6 +98,46 @@ def _gains(made: Plan) -> dict[str, Any] | None:
 
 
 def _text(made: Plan) -> str:
+    scenario = made.scenario
+    parts = [f"{made.policy} for {scenario.source}"]
+    if scenario.is_empty_plane:
+        parts.append(_guarantees_table(made))
+    parts.append(positions_table("comes to rest", made.resting_positions))
+    if scenario.map or scenario.radio:
+        parts += [_links_table(made), _verdict(made)]
+    if not scenario.is_empty_plane:
+        parts.append("Costs and times are proved only for an empty plane; `simulate` has these.")
+    elif not scenario.follows_the_model:
+        parts.append(
+            "Costs and times are those of robots without limits; `simulate` has these robots'."
+        )
+    return "\n\n".join(parts)
+
+
+def _links_table(made: Plan) -> str:
+    links, rows = made.links, [["link", "length (m)", "walls", "loss (dB)", "margin (dB)"]]
+    for link in links[:MOST_ROWS]:
+        decibels = ("" if value is None else f"{value:.1f}" for value in (link.loss, link.margin))
+        rows.append([" - ".join(link.ends), f"{link.length:.2f}", str(link.walls), *decibels])
+    shown = [0, 1, *([2] if made.scenario.map else []), *([3, 4] if made.scenario.radio else [])]
+    more = len(links) - MOST_ROWS
+    text = table([[row[column] for column in shown] for row in rows])
+    return f"{text}\nand {more:,} more; --json has them all" if more > 0 else text
+
+
+def _verdict(made: Plan) -> str:
+    margin = made.weakest_margin
+    if margin is None:
+        return "Add a `radio` to weigh the walls, and to see whether the links hold."
+    if margin >= 0:
+        return f"The link holds, with a weakest margin of {margin:.1f} dB."
+    remedy = "more relays do not help: raise tx_power, or move the bases"
+    if made.relays_needed:
+        remedy = f"{made.relays_needed:,} relays would do"
+    return f"The link does not hold: it is {-margin:.1f} dB short; {remedy}."
+
+
+def _guarantees_table(made: Plan) -> str:
     promised, scenario = made.guarantees, made.scenario
     messages, size = made.design.traffic()
 
@@ -88,10 +164,4 @@ def _text(made: Plan) -> str:
         )
     if coordination := scenario.cost.of_traffic(messages, size):
         rows.append(["coordination, a step", energy(coordination)])
-    places = positions_table("comes to rest", made.resting_positions)
-    text = f"{made.policy} for {scenario.source}\n\n{table(rows, left=2)}\n\n{places}"
-    if not scenario.follows_the_model:
-        text += (
-            "\n\nCosts and times are those of robots without limits; `simulate` has these robots'."
-        )
-    return text
+    return table(rows, left=2)

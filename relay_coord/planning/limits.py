@@ -2,34 +2,38 @@
 
 import heapq
 import math
+from collections.abc import Callable
 
 import numpy as np
 from scipy.spatial import cKDTree
 
 from relay_coord.errors import InputError
-from relay_coord.geometry import Point
 from relay_coord.scenario.model import Scenario
+from relay_coord.scenario.site import written
 from relay_coord.world.fence import Fence
 
 _ROUNDING = 1e-6
 """The fraction by which a computed resting place may seem to break a limit that it just meets."""
 
 
-def check_limits(scenario: Scenario, rest: np.ndarray) -> None:
+def check_limits(
+    scenario: Scenario, rest: np.ndarray, relays_needed: Callable[[], int | None] | None = None
+) -> None:
     """Raise InputError for the first limit that cannot be met.
 
     `rest` is (relays + bases, 2): where everybody comes to rest, in the order of Scenario.starts.
+    On a map, `relays_needed` says how many relays would keep the links short enough.
     """
     safety, relay_rest = scenario.safety, rest[: len(scenario.relays)]
     if safety.geofence is not None:
-        fence = Fence(safety.geofence)
-        _check_shape(scenario, fence)
-        _check_inside(scenario, fence, relay_rest)
+        check_fence_shape(scenario)
+        _check_inside(scenario, Fence(safety.geofence), relay_rest)
     if safety.max_link_length is not None:
-        _check_links(scenario, safety.max_link_length, rest)
+        _check_links(scenario, safety.max_link_length, rest, relays_needed)
     if safety.min_separation is not None and len(scenario.relays) > 1:
         _check_radii(scenario, safety.min_separation)
-        _check_separation(scenario, safety.min_separation, relay_rest)
+        if not any(base.is_mobile for base in scenario.bases):  # a lead robot makes room
+            _check_separation(scenario, safety.min_separation, relay_rest)
         _check_starts(scenario)
 
 
@@ -37,13 +41,10 @@ def _refusal(scenario: Scenario, key: str, reason: str) -> InputError:
     return InputError(f"{scenario.source}: safety.{key}: {reason}")
 
 
-def _written(point: Point) -> str:
-    return f"[{round(point.real, 3) + 0.0:.12g}, {round(point.imag, 3) + 0.0:.12g}]"
-
-
-def _check_shape(scenario: Scenario, fence: Fence) -> None:
+def check_fence_shape(scenario: Scenario) -> None:
+    fence = Fence(scenario.safety.geofence or ())
     if crossing := fence.crossing():
-        one, other = (f"from {_written(a)} to {_written(b)}" for a, b in crossing)
+        one, other = (f"from {written(a)} to {written(b)}" for a, b in crossing)
         reason = f"the edge {one} meets the edge {other}; list the corners in order round the area"
         raise _refusal(scenario, "geofence", reason)
     if abs(fence.area) <= 1e-9 * sum(abs(b - a) for a, b in fence.edges) ** 2:
@@ -64,11 +65,16 @@ def _check_inside(scenario: Scenario, fence: Fence, rest: np.ndarray) -> None:
                 if depth < 0
                 else f"{depth:.3g} m from it, less than the robot's radius of {radius:g} m"
             )
-            reason = f"{relay.name} would rest at {_written(place)}, {where}"
+            reason = f"{relay.name} would rest at {written(place)}, {where}"
             raise _refusal(scenario, "geofence", f"{reason}; widen the fence or move the bases")
 
 
-def _check_links(scenario: Scenario, limit: float, rest: np.ndarray) -> None:
+def _check_links(
+    scenario: Scenario,
+    limit: float,
+    rest: np.ndarray,
+    relays_needed: Callable[[], int | None] | None,
+) -> None:
     index = {name: row for row, name in enumerate(scenario.starts)}
     ends = np.array([(index[link.a], index[link.b]) for link in scenario.links])
     lengths = np.linalg.norm(rest[ends[:, 0]] - rest[ends[:, 1]], axis=1)
@@ -76,18 +82,24 @@ def _check_links(scenario: Scenario, limit: float, rest: np.ndarray) -> None:
     excess = longest / limit * (1 - _ROUNDING)
     if excess <= 1:
         return
-    count = len(scenario.relays)
-    if _is_even_chain(scenario):
-        remedy = f"{math.ceil(excess * (count + 1)) - 1} relays would do"
-    else:
-        extra = math.ceil(excess) - 1
-        remedy = f"{count + extra * len(lengths)} relays would do ({extra} more on each link)"
+    count = relays_needed() if relays_needed else relays_for_length(scenario, longest, limit)
+    remedy = f"{count} relays would do" if count else "move the bases"
+    if not relays_needed and not _is_even_chain(scenario):
+        remedy += f" ({math.ceil(excess) - 1} more on each link)"
     raise _refusal(
         scenario,
         "max_link_length",
         f"at rest the link from {link.a} to {link.b} is {longest:.6g} m long, "
         f"over the limit of {limit:g} m; {remedy}, or raise the limit",
     )
+
+
+def relays_for_length(scenario: Scenario, longest: float, limit: float) -> int:
+    """Return how many relays would bring the longest link on the plane within a limit."""
+    count, excess = len(scenario.relays), max(longest / limit * (1 - _ROUNDING), 1.0)
+    if _is_even_chain(scenario):
+        return math.ceil(excess * (count + 1)) - 1
+    return count + (math.ceil(excess) - 1) * len(scenario.links)
 
 
 def _check_radii(scenario: Scenario, limit: float) -> None:
@@ -110,7 +122,9 @@ def _check_separation(scenario: Scenario, limit: float, rest: np.ndarray) -> Non
         return
     fitting = max(1, math.floor(fraction * (len(rest) + 1)) - 1)
     relays = f"{fitting} relay{'s' if fitting > 1 else ''}"
-    if _is_even_chain(scenario):
+    if scenario.map:
+        remedy = "the floor has no room for them all, so drop a relay or lower the limit"
+    elif _is_even_chain(scenario):
         remedy = f"at most {relays} would do, or lower the limit"
     elif fraction > _ROUNDING:
         remedy = f"about {relays} would do, or change the links or lower the limit"

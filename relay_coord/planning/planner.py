@@ -1,6 +1,7 @@
 """Scenario in, plan out."""
 
-from collections.abc import Collection, Mapping
+import math
+from collections.abc import Collection, Iterator, Mapping
 from functools import cached_property
 
 import numpy as np
@@ -8,11 +9,18 @@ import numpy as np
 from relay_coord.errors import InputError
 from relay_coord.geometry import Point, xy
 from relay_coord.planning.guarantees import Guarantees, guarantees
-from relay_coord.planning.limits import check_limits
+from relay_coord.planning.limits import check_fence_shape, check_limits, relays_for_length
+from relay_coord.planning.link_budget import GOOD_MARGIN, LinkBudget, link_budgets, weakest
+from relay_coord.planning.places.fleet_state import FleetState
+from relay_coord.planning.places.link_tree import closing_link
+from relay_coord.planning.places.map_placer import MapPlacer
+from relay_coord.planning.places.route_placer import place_on_routes
+from relay_coord.planning.places.trail import first_trails
 from relay_coord.planning.policy import Options, Policy
 from relay_coord.planning.problem import Problem
 from relay_coord.planning.riccati import DENSE_LIMIT
 from relay_coord.protocol.messages import NO_PLAN, PlanSummary, RelayPlan
+from relay_coord.protocol.placement import Placement
 from relay_coord.protocol.policies import design_classes
 from relay_coord.scenario.graph import without
 from relay_coord.scenario.model import Safety, Scenario, digest
@@ -29,8 +37,15 @@ class Plan:
     ) -> None:
         self.scenario = scenario
         self.policy = policy
-        self.dead = tuple(sorted(dead))
+        self.state = FleetState(tuple(sorted(dead)))
         self.design = POLICIES[policy](Problem(without(scenario, frozenset(dead))), options)
+        self.placer = MapPlacer(scenario) if scenario.map else None
+        self.placement: Placement | None = None
+        """None where the links alone pull the relays to their places: on an empty plane."""
+
+    @property
+    def dead(self) -> tuple[str, ...]:
+        return self.state.dead
 
     def __repr__(self) -> str:
         return f"<Plan: {self.policy} for {self.scenario.source}>"
@@ -45,41 +60,114 @@ class Plan:
 
     @cached_property
     def guarantees(self) -> Guarantees:
+        """Raises InputError on a map, or with an exponent other than 2: nothing is proved there."""
+        if not self.scenario.is_empty_plane:
+            raise InputError(
+                f"{self.scenario.source}: the guarantees hold only on an empty plane where a link "
+                "costs its length squared; simulate this scenario instead"
+            )
         return guarantees(self.design)
 
-    @cached_property
+    @property
     def resting_positions(self) -> dict[str, list[float]]:
+        return {name: list(xy(place)) for name, place in self._places.items()}
+
+    @cached_property
+    def _places(self) -> dict[str, Point]:
+        return self.placement.places if self.placement else self._balanced(self.state.positions)
+
+    def _balanced(self, bases: Mapping[str, Point]) -> dict[str, Point]:
+        """Return where the relays rest on the plane."""
         problem = self.design.problem
-        return dict(zip(problem.names[: problem.n], self.rest().tolist(), strict=False))
+        points = [xy(bases.get(base.name, base.position)) for base in self.scenario.bases]
+        rest = problem.balance(self.design.rows, np.array(points))[: problem.n].tolist()
+        return {name: complex(*point) for name, point in zip(problem.names, rest, strict=False)}
+
+    def points(self, moved_bases: Mapping[str, Point] | None = None) -> dict[str, Point]:
+        """Return where the living relays come to rest, and then where the bases are."""
+        bases = self.state.bases(self.scenario) | dict(moved_bases or {})
+        is_cached = self.placement or not moved_bases
+        return (self._places if is_cached else self._balanced(bases)) | bases
 
     def rest(self, moved_bases: Mapping[str, Point] | None = None) -> np.ndarray:
-        moved = moved_bases or {}
-        bases = [xy(moved.get(base.name, base.position)) for base in self.scenario.bases]
-        return self.design.problem.balance(self.design.rows, np.array(bases))
+        return np.array([xy(point) for point in self.points(moved_bases).values()])
+
+    @property
+    def links(self) -> list[LinkBudget]:
+        """Each link's length, loss and margin at rest."""
+        return link_budgets(self.scenario, self.design.problem.scenario.links, self.points())
+
+    @property
+    def weakest_margin(self) -> float | None:
+        """In dB; None without a `radio`."""
+        found = weakest(self.links) if self.scenario.radio else None
+        return found[0] if found else None
+
+    @cached_property
+    def relays_needed(self) -> int | None:
+        """How many relays would make every link hold; None if no number is found to."""
+        if self.placer:
+            return self.placer.relays_needed()
+        reach = self.scenario.radio.reach() if self.scenario.radio else math.inf
+        longest = max(link.length for link in self.links)
+        return relays_for_length(self.scenario, longest, reach) if reach else None
 
     def without(self, dead: Collection[str]) -> "Plan":
-        return Plan(self.scenario, self.policy, self.design.options, dead)
+        """Plan for the living. If `dead` maps names to points, those robots are obstacles."""
+        bodies = dict(dead) if isinstance(dead, Mapping) else {}
+        positions = {**self._places, **bodies} if bodies else {}
+        return self.updated(FleetState(tuple(sorted(dead)), positions))
+
+    def updated(self, state: FleetState, placement: Placement | None = None) -> "Plan":
+        """Plan for the fleet as it now is, with this placement or else with the best one."""
+        made = Plan.__new__(Plan)
+        made.scenario, made.policy, made.placer = self.scenario, self.policy, self.placer
+        made.state, made.design = state, self.design
+        if state.dead != self.dead:
+            living = without(self.scenario, frozenset(state.dead))
+            made.design = POLICIES[self.policy](Problem(living), self.design.options)
+        made.placement = placement or made._best_placement()
+        return made
+
+    def _best_placement(self) -> Placement | None:
+        if self.placer:
+            return self.placer.place(self.state)
+        if not (self.state.trails or self.state.corrections.walls) or closing_link(self.scenario):
+            return None
+        trail_starts = {name: trail[0] for name, trail in self.state.trails.items()}
+        rest = self._balanced({**self.state.positions, **trail_starts})
+        return place_on_routes(self.scenario, self.state, rest)
 
     def relay_plans(self, stop_count: int = 0) -> list[RelayPlan]:
         # A restarted planner comes to the same number, so the relays notice nothing.
         fingerprint = self.scenario.fingerprint
         number = NO_PLAN + 1 + digest((fingerprint, self.policy, self.design.options, self.dead))
-        problem = self.design.problem
+        problem, placement = self.design.problem, self.placement or Placement({}, ())
+        branches = {name: branch for branch in placement.branches for name in branch.names[1:]}
         return [
-            RelayPlan(fingerprint, number, name, self.policy, self.design.gains(relay), stop_count)
+            RelayPlan(
+                fingerprint,
+                number,
+                name,
+                self.policy,
+                self.design.gains(relay),
+                stop_count,
+                placement.places.get(name),
+                branches.get(name),
+            )
             for relay, name in enumerate(problem.names[: problem.n])
         ]
 
     def plan_summary(self, moved_bases: Mapping[str, Point] | None = None) -> PlanSummary:
-        problem = self.design.problem
-        places = [complex(x, y) for x, y in self.rest(moved_bases)[: problem.n]]
+        points, problem = self.points(moved_bases), self.design.problem
         return PlanSummary(
             self.scenario.fingerprint,
             self.policy,
             self.exchanges_per_step,
             *self.design.traffic(),
             self.dead,
-            dict(zip(problem.names, places, strict=False)),
+            {name: points[name] for name in problem.names[: problem.n]},
+            tuple(branch.route for branch in self.placement.branches) if self.placement else (),
         )
 
 
@@ -112,6 +200,28 @@ def plan(
         made.notes.append(f"{name} has no rounds to set")
     if options.solver != Options.solver and not kind.takes_solver:
         made.notes.append(f"{name} needs no solver")
+    made.notes.extend(scenario.notes)
+    if scenario.safety.geofence:
+        check_fence_shape(scenario)
+    if made.placer:
+        made.placement = made.placer.first_placement()
+    elif trails := first_trails(scenario):
+        made = made.updated(FleetState(trails=trails))
     if scenario.safety != Safety():
-        check_limits(scenario, made.rest())
+        check_limits(scenario, made.rest(), made.placer.relays_needed if made.placer else None)
+    made.notes.extend(_margin_notes(made))
     return made
+
+
+def _margin_notes(made: Plan) -> Iterator[str]:
+    found = weakest(made.links) if made.scenario.radio else None
+    if found is None or found[0] >= GOOD_MARGIN:
+        return
+    margin, (a, b) = found
+    if margin >= 0:
+        yield (
+            f"the link from {a} to {b} has {margin:.1f} dB of margin, and a radio model can be "
+            f"wrong by {GOOD_MARGIN:g} dB"
+        )
+    else:
+        yield f"the link from {a} to {b} will not hold: it is {-margin:.1f} dB short"

@@ -20,6 +20,11 @@ class Branch:
     At a base it ends on the nearest point that a relay can reach.
     """
 
+    @property
+    def route(self) -> tuple[Point, ...]:
+        """All the legs as one polyline."""
+        return (self.legs[0][0], *(point for leg in self.legs for point in leg[1:]))
+
 
 @dataclass(frozen=True)
 class Placement:

@@ -1,0 +1,41 @@
+"""Whether a plan's links hold, and how many relays would make them."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+from relay_coord.geometry import Point
+from relay_coord.scenario.model import Link, Scenario
+
+GOOD_MARGIN = 6.0
+"""A radio model is wrong by about this many dB, so a link with less may not hold."""
+
+
+@dataclass(frozen=True)
+class LinkBudget:
+    """One link, with its ends on their places."""
+
+    ends: tuple[str, str]
+    length: float
+    walls: int
+    loss: float | None
+    """In dB; None without a `radio`, as is the margin."""
+    margin: float | None
+
+
+def link_budgets(
+    scenario: Scenario, links: Iterable[Link], points: Mapping[str, Point]
+) -> list[LinkBudget]:
+    budgets, radio, occupancy = [], scenario.radio, scenario.map
+    for link in links:
+        a, b = points[link.a], points[link.b]
+        walls = occupancy.walls(a, b)[0] if occupancy else 0
+        loss = radio.loss(a, b, occupancy) if radio else None
+        margin = radio.margin(a, b, occupancy) if radio else None
+        budgets.append(LinkBudget((link.a, link.b), abs(a - b), walls, loss, margin))
+    return budgets
+
+
+def weakest(budgets: Iterable[LinkBudget]) -> tuple[float, tuple[str, str]] | None:
+    """Return the least margin and the ends of its link; None without a `radio`."""
+    margins = ((each.margin, each.ends) for each in budgets if each.margin is not None)
+    return min(margins, default=None)

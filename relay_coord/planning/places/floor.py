@@ -1,0 +1,169 @@
+"""Which parts of a map each relay can drive to, and the drives between places."""
+
+import math
+from collections.abc import Mapping
+from functools import partial
+
+import numpy as np
+from scipy import ndimage
+
+from relay_coord.errors import InputError
+from relay_coord.geometry import Point
+from relay_coord.planning.places.link_costs import POSITION_ERROR
+from relay_coord.scenario.model import Scenario
+from relay_coord.scenario.site import solid_at, written
+from relay_coord.world.drivable import DrivableGrid
+from relay_coord.world.occupancy import OccupancyMap
+
+DRIVE_MARGIN = 0.03
+"""A gap must be wider than a robot by this much on each side."""
+
+NEAR = 2.0
+"""Some relay must be able to bring its body within this many metres of each base."""
+
+
+class Floor:
+    """The map as the relays can use it, from where they are and with the dead in the way."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        lattice: DrivableGrid,
+        positions: Mapping[str, Point],
+        dead: Mapping[str, Point],
+    ) -> None:
+        self.scenario, self.lattice, self._dead = scenario, lattice, dead
+        self._grids: dict[tuple[float, bool], DrivableGrid] = {}
+        self._areas: dict[tuple[float, bool, int], np.ndarray] = {}
+        self._labels: dict[tuple[float, bool], np.ndarray] = {}
+        self.radii = {name: scenario.relay_named[name].robot.radius for name in positions}
+        self.reachable: dict[str, np.ndarray] = {}
+        """For each relay, the nodes that it can drive to."""
+        self.standing: dict[str, np.ndarray] = {}
+        """Those of them where it has room to stand a little off its place."""
+        self._unfenced: dict[str, np.ndarray] = {}
+        roomy: dict[int, np.ndarray] = {}
+        for name, position in positions.items():
+            area = self.reachable[name] = self._reachable(name, position)
+            if id(area) not in roomy:
+                radius = self.radii[name]
+                has_room = area & (self.grid(radius).room >= radius + POSITION_ERROR)
+                roomy[id(area)] = has_room if has_room.any() else area
+            self.standing[name] = roomy[id(area)]
+        self.anywhere = union(self.reachable)
+
+    def grid(self, radius: float, with_obstacles: bool = True) -> DrivableGrid:
+        with_obstacles &= bool(self._dead or self.scenario.safety.geofence)
+        if (radius, with_obstacles) not in self._grids:
+            obstacles = partial(self._clearance, radius) if with_obstacles else None
+            grid = self.lattice.restricted(radius + DRIVE_MARGIN, obstacles)
+            self._grids[radius, with_obstacles] = grid
+        return self._grids[radius, with_obstacles]
+
+    def _clearance(self, radius: float, points: np.ndarray) -> np.ndarray:
+        safety = self.scenario.safety
+        room = depth_inside(safety.geofence, points)
+        for name, point in self._dead.items():
+            body = self.scenario.relay_named[name].robot.radius
+            keep_out = max(body, (safety.min_separation or 0.0) - radius)
+            room = np.minimum(room, np.abs(points - point) - keep_out)
+        return room
+
+    def _reachable(self, name: str, position: Point) -> np.ndarray:
+        radius = self.radii[name]
+        grid = self.grid(radius, with_obstacles=False)
+        cell = grid.entry(position)
+        if cell is None and position != self.scenario.starts[name]:
+            # A measured position may lie in a wall.
+            cell = grid.nearest(position, math.inf, through_walls=True)
+        if cell is None:
+            raise InputError(
+                f"{self.scenario.source}: {name} starts at {written(position)}, where a robot of "
+                f"radius {radius:g} m has no room to drive; move it onto open floor"
+            )
+        area = self._unfenced[name] = self._area(radius, False, cell)
+        fenced = self.grid(radius)
+        if fenced is grid:
+            return area
+        if cell := nearest_node(fenced, position, area & fenced.passable):
+            return self._area(radius, True, cell)
+        if self._dead:
+            return area
+        raise InputError(
+            f"{self.scenario.source}: safety.geofence: {name} can reach no floor inside it; "
+            "widen the fence or move the relay"
+        )
+
+    def _area(self, radius: float, with_obstacles: bool, cell: tuple[int, int]) -> np.ndarray:
+        """Relays in one area share one array."""
+        kind = (radius, with_obstacles)
+        if kind not in self._labels:
+            self._labels[kind] = ndimage.label(self.grid(*kind).passable)[0]
+        key = (*kind, int(self._labels[kind][cell]))
+        if key not in self._areas:
+            self._areas[key] = self._labels[kind] == key[-1]
+        return self._areas[key]
+
+    def check_bases(self) -> None:
+        near, area = NEAR + max(self.radii.values()), union(self._unfenced)
+        for base in self.scenario.bases:
+            if self.lattice.nearest(base.position, near, area, through_walls=True) is None:
+                gap = abs(self.lattice.point(*self._node(base.position, area)) - base.position)
+                where = solid_at(self.lattice.occupancy, base.position)
+                raise InputError(
+                    f"{self.scenario.source}: no relay can get near {base.name}, which stands "
+                    f"{where or f'at {written(base.position)}'}: the floor that they can reach "
+                    f"ends {gap:.3g} m from it; move it, or check the doors against their radius"
+                )
+
+    def approach(self, base: Point) -> Point:
+        """Return the nearest point to a base that a relay can reach."""
+        return complex(self.lattice.point(*self._node(base, self.anywhere)))
+
+    def _node(self, point: Point, area: np.ndarray) -> tuple[int, int]:
+        cell = nearest_node(self.lattice, point, area)
+        assert cell is not None, "every relay has an area"
+        return cell
+
+    def leg(self, start: Point, goal: Point) -> tuple[Point, ...]:
+        """Return a drive that suits as many relays as it can; a straight line if there is none."""
+        for with_obstacles in (True, False):
+            for radius in sorted(set(self.radii.values()), reverse=True):
+                if drive := self.grid(radius, with_obstacles).drive(start, goal):
+                    return drive
+        return (start, goal)
+
+
+def lattice_of(occupancy: OccupancyMap) -> DrivableGrid:
+    """Nodes are 10 cm apart; closer on a tiny map, and up to a cell apart on a huge one."""
+    side = math.sqrt(occupancy.cells.size) * occupancy.resolution
+    widest = max(0.1, min(occupancy.resolution, side / 2000))
+    return DrivableGrid(occupancy, 0.0, spacing=min(side / 60, widest))
+
+
+def nearest_node(grid: DrivableGrid, point: Point, area: np.ndarray) -> tuple[int, int] | None:
+    """Prefer a node on the point's own side of a wall."""
+    return (
+        grid.nearest(point, 0.5, area)
+        or grid.nearest(point, NEAR, area)
+        or grid.nearest(point, 2 * NEAR, area, through_walls=True)
+        or grid.nearest(point, math.inf, area, through_walls=True)
+    )
+
+
+def union(areas: Mapping[str, np.ndarray]) -> np.ndarray:
+    return np.logical_or.reduce(list({id(area): area for area in areas.values()}.values()))
+
+
+def depth_inside(polygon: tuple[Point, ...] | None, points: np.ndarray) -> np.ndarray:
+    """Return each point's distance to a fence: negative outside it, and inf without one."""
+    distances, is_inside = np.full(points.shape, np.inf), np.full(points.shape, not polygon)
+    for a, b in zip(polygon, polygon[1:] + polygon[:1], strict=True) if polygon else ():
+        if a != b:
+            local = (points - a) / (b - a)
+            distances = np.minimum(
+                distances, abs(b - a) * np.abs(local - np.clip(local.real, 0, 1))
+            )
+            spans = (a.imag > points.imag) != (b.imag > points.imag)
+            is_inside ^= spans & ((local.imag > 0) == (b.imag > a.imag))
+    return np.where(is_inside, distances, -distances)

@@ -1,0 +1,161 @@
+"""Places on a map that keep a scenario's limits, and the routes between them."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+from tqdm import tqdm
+
+from relay_coord.errors import InputError
+from relay_coord.geometry import Point
+from relay_coord.planning.places.fleet_state import FleetState
+from relay_coord.planning.places.floor import Floor, lattice_of
+from relay_coord.planning.places.link_costs import SPARE_ROOM, LinkModel
+from relay_coord.planning.places.link_tree import LinkTree, link_tree
+from relay_coord.planning.places.map_search import MapSearch, PlaceCost
+from relay_coord.protocol.placement import Branch, Placement
+from relay_coord.scenario.model import Scenario
+from relay_coord.world.drivable import DrivableGrid
+
+MOST_RELAYS = 100
+MOST_ADDED = 60
+FUTILE_ADDITIONS = 8
+"""So many more relays that do not help show that no number will."""
+
+
+class MapPlacer:
+    """Keeps what does not change between one placement and the next."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        if len(scenario.relays) > MOST_RELAYS:
+            raise InputError(
+                f"{scenario.source}: up to {MOST_RELAYS} relays can be placed on a map, "
+                f"not {len(scenario.relays):,}; split the fleet"
+            )
+        self.scenario = scenario
+        self._floor: tuple[object, Floor] | None = None
+        self._searches: dict[LinkModel, MapSearch] = {}
+
+    @cached_property
+    def lattice(self) -> DrivableGrid:
+        assert self.scenario.map is not None
+        return lattice_of(self.scenario.map)
+
+    def first_placement(self) -> Placement:
+        """Check the scenario against its map and place it, with a progress bar if that is slow."""
+        state = FleetState()
+        link_tree(self.scenario)
+        with tqdm(total=4, desc="placing", unit="stage", delay=1, leave=False, disable=None) as bar:
+            self.lattice  # noqa: B018
+            bar.update()
+            self.floor(state).check_bases()
+            bar.update()
+            places = self.places(state)
+            bar.update()
+            return self.routed(places, state)
+
+    def place(self, state: FleetState) -> Placement:
+        return self.routed(self.places(state), state)
+
+    def floor(self, state: FleetState) -> Floor:
+        key = (state.dead, state.obstacles)
+        if self._floor is None or self._floor[0] != key:
+            floor = Floor(self.scenario, self.lattice, state.living(self.scenario), state.obstacles)
+            self._floor, self._searches = (key, floor), {}
+        return self._floor[1]
+
+    def places(
+        self, state: FleetState, drive_cost: PlaceCost | None = None, tree: LinkTree | None = None
+    ) -> dict[str, Point]:
+        """Return the places of least power; of those whose links all hold, if there are any.
+
+        A limit that cannot be kept is dropped, so there is always an answer.
+        """
+        tree = tree or link_tree(self.scenario, state.dead)
+        bases, wanted = state.bases(self.scenario), LinkModel.of(self.scenario, state.corrections)
+        unlimited = replace(wanted, max_length=math.inf)
+        crowded = [
+            replace(unlimited, separation=gap) for gap in (wanted.separation - SPARE_ROOM, 0)
+        ]
+        for model in dict.fromkeys((wanted, unlimited, *crowded)):
+            cost = self._place_cost(state, model, drive_cost)
+            if solution := self._search(state, model).solve(tree, bases, cost):
+                break
+        assert solution is not None, "without limits, every choice has a finite cost"
+        if self.scenario.radio and weakest_margin(model, tree, {**bases, **solution.places}) < 0:
+            holding = self._search(state, replace(model, min_margin=0.0))
+            solution = holding.solve(tree, bases, cost) or solution
+        return solution.places
+
+    def _search(self, state: FleetState, model: LinkModel) -> MapSearch:
+        floor, walls = self.floor(state), model.corrections.walls
+        # The offset changes with every reading, and matters only to a limit on the margin.
+        offset = round(model.corrections.offset) if model.min_margin > -math.inf else 0
+        model = replace(model, corrections=replace(model.corrections, offset=offset))
+        if model not in self._searches:
+            kept = [each for each in self._searches if each.corrections.walls == walls][-3:]
+            self._searches = {each: self._searches[each] for each in kept}
+            self._searches[model] = MapSearch(floor, model)
+        return self._searches[model]
+
+    def _place_cost(self, state: FleetState, model: LinkModel, more: PlaceCost | None) -> PlaceCost:
+        floor, bases = self.floor(state), state.bases(self.scenario)
+        widest = max(floor.radii, key=floor.radii.__getitem__)
+
+        def cost(name: str, points: np.ndarray) -> np.ndarray:
+            like = name if name in floor.radii else widest
+            allowed = floor.standing[like][self.lattice.cell(points)]
+            for base in self.scenario.bases if model.separation else ():
+                bodies = floor.radii[like] + (base.robot.radius if base.robot else 0.0)
+                keep_out = max(bodies + SPARE_ROOM, model.separation if base.robot else 0.0)
+                allowed &= np.abs(points - bases[base.name]) >= keep_out
+            return np.where(allowed, more(name, points) if more else 0.0, np.inf)
+
+        return cost
+
+    def routed(self, places: Mapping[str, Point], state: FleetState) -> Placement:
+        floor = self.floor(state)
+        stops = {name: floor.approach(point) for name, point in state.bases(self.scenario).items()}
+        stops |= places
+        branches = tuple(
+            Branch(names, tuple(floor.leg(stops[a], stops[b]) for a, b in pairwise(names)))
+            for names in link_tree(self.scenario, state.dead).branches()
+        )
+        return Placement({name: places[name] for name in state.living(self.scenario)}, branches)
+
+    def relays_needed(self, spare: float = 0.0) -> int | None:
+        """Add relays to the worst link until all keep their limits, with `spare` dB of margin."""
+        state, tree = FleetState(), link_tree(self.scenario)
+        model, bases = LinkModel.of(self.scenario, state.corrections), state.bases(self.scenario)
+        least, futile = (math.inf, math.inf), 0
+        for added in range(min(MOST_ADDED, MOST_RELAYS - len(tree.relays)) + 1):
+            points = bases | self.places(state, tree=tree)
+            shortfalls = _shortfalls(self.scenario, model, tree, points, spare)
+            if max(shortfalls) <= 0:
+                return len(tree.relays)
+            worst = (round(max(shortfalls), 1), sum(max(each, 0) for each in shortfalls))
+            futile = 0 if worst[0] < least[0] or worst[1] < least[1] - 1 else futile + 1
+            least = (min(least[0], worst[0]), min(least[1], worst[1]))
+            if futile >= FUTILE_ADDITIONS:
+                break
+            tree = tree.with_relay(f"added {added}", tree.links[int(np.argmax(shortfalls))])
+        return None
+
+
+def weakest_margin(model: LinkModel, tree: LinkTree, points: Mapping[str, Point]) -> float:
+    return min(float(model.margin(points[link.a], points[link.b])) for link in tree.links)
+
+
+def _shortfalls(
+    scenario: Scenario, model: LinkModel, tree: LinkTree, points: Mapping[str, Point], spare: float
+) -> list[float]:
+    """Return the dB by which each link misses its margin or its greatest length."""
+    shortfalls = []
+    for link in tree.links:
+        a, b = points[link.a], points[link.b]
+        too_long = 20 * math.log10(max(abs(a - b) / model.max_length, 1e-9))
+        shortfalls.append(max(too_long, spare - model.margin(a, b) if scenario.radio else -1.0))
+    return shortfalls

@@ -1,0 +1,69 @@
+"""Plain dynamic programming on a 1 m grid, and a judge of chains. Neither uses the product's code.
+
+Both take a map's cells as they are, with its origin at (0, 0) and no yaw.
+"""
+
+import numpy as np
+from scipy import ndimage
+
+
+def link_powers(occupancy, a, b, exponent, wall_loss, samples_per_cell=2):
+    """dⁿ·10^(wall dB/10) for arrays of ends, with walls counted from samples along each line."""
+    a, b = np.broadcast_arrays(np.atleast_1d(a), b)
+    solid, size = np.pad(occupancy.cells != 0, 1, constant_values=True), occupancy.resolution
+    lengths = np.abs(b - a)
+    walls = np.zeros(len(a))
+    order = np.argsort(lengths)
+    for batch in np.array_split(order, len(order) // 100 + 1):
+        shares = np.linspace(0, 1, int(lengths[batch].max() / size * samples_per_cell) + 2)
+        start, span = a[batch, None] / size + 1 + 1j, (b - a)[batch, None] / size
+        columns = np.clip(start.real + shares * span.real, 0, solid.shape[1] - 1).astype(int)
+        rows = np.clip(start.imag + shares * span.imag, 0, solid.shape[0] - 1).astype(int)
+        hits = solid[rows, columns]
+        walls[batch] = hits[:, 0] + (hits[:, 1:] & ~hits[:, :-1]).sum(axis=1)
+    return lengths**exponent * 10 ** (wall_loss * walls / 10)
+
+
+def reachable_cells(occupancy, start, radius):
+    """The cells whose centres a robot of this radius can drive to."""
+    free = np.pad(occupancy.cells == 0, 1)
+    room = (ndimage.distance_transform_edt(free)[1:-1, 1:-1] - 0.5) * occupancy.resolution
+    labels, _ = ndimage.label(room >= max(radius, 1e-9))
+    return labels == labels[cell_of(occupancy, start)]
+
+
+def cell_of(occupancy, point):
+    return int(point.imag / occupancy.resolution), int(point.real / occupancy.resolution)
+
+
+def grid_chain(occupancy, first, last, relays, start, radius, exponent, wall_loss):
+    """The cheapest chain from base to base through reachable points of a 1 m grid."""
+    stride = round(1 / occupancy.resolution)
+    reachable = reachable_cells(occupancy, start, radius)
+    rows, columns = np.nonzero(reachable[stride // 2 :: stride, stride // 2 :: stride])
+    points = (
+        (columns + 1j * rows) * stride + (stride // 2 + 0.5) * (1 + 1j)
+    ) * occupancy.resolution
+    i, j = np.triu_indices(len(points), 1)
+    between = np.zeros((len(points), len(points)))
+    between[i, j] = between[j, i] = link_powers(
+        occupancy, points[i], points[j], exponent, wall_loss
+    )
+    costs, choices = link_powers(occupancy, points, first, exponent, wall_loss), []
+    for _ in range(relays - 1):
+        totals = costs[:, None] + between
+        choices.append(totals.argmin(axis=0))
+        costs = totals.min(axis=0)
+    chosen = [(costs + link_powers(occupancy, points, last, exponent, wall_loss)).argmin()]
+    for choice in reversed(choices):
+        chosen.append(choice[chosen[-1]])
+    return [first, *points[chosen[::-1]], last]
+
+
+def chain_power(occupancy, chain, exponent, wall_loss, off=0.15, draws=100):
+    """The chain's mean power in dB, with each relay `off` metres away in a random direction."""
+    angles = np.random.default_rng(0).uniform(0, 2 * np.pi, (draws, len(chain)))
+    points = np.array(chain) + off * np.exp(1j * angles)
+    points[:, 0], points[:, -1] = chain[0], chain[-1]
+    a, b = points[:, :-1].ravel(), points[:, 1:].ravel()
+    return 10 * np.log10(link_powers(occupancy, a, b, exponent, wall_loss, 8).sum() / draws)
