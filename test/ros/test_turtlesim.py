@@ -39,14 +39,15 @@ def move_base(probe, name, x, y):
 
 @pytest.fixture
 def turtles(probe):
-    """Follows each turtle's position, the `pens` that were set, and the `top_speeds`."""
+    """Follows each turtle's position, its pen, the lines that it drew, and its top speed."""
 
     class Turtles(dict):
         def hear(self, message):
             state = json.loads(message.data)
             self.clear()
             self.update({name: complex(x, y) for name, (x, y, *_) in state.items()})
-            self.pens = {name: pen for name, (_, _, pen, *_) in state.items() if pen}
+            self.pens = {name: pen for name, (_, _, pen, *_) in state.items()}
+            self.lines = {name: lines for name, (_, _, _, lines, *_) in state.items()}
             self.top_speeds = {name: speed for name, (*_, speed, _) in state.items()}
             self.jumps = {name: jumps for name, (*_, jumps) in state.items()}
 
@@ -77,7 +78,10 @@ def test_a_large_far_map_is_fitted_and_its_turtles_space_themselves(
     places = {"a": 1.0, "r1": 4.03, "r2": 7.06, "b": 10.089}
     probe.until_at(turtles, {name: x + 4.535j for name, x in places.items()}, 0.06)
     probe.until(lambda: turtles.keys() == places.keys(), describe=lambda: turtles)
-    probe.until(lambda: turtles.pens.keys() == {"a", "b"}, describe=lambda: turtles.pens)
+    for base in "ab":
+        turtles.until_ringed(base)
+        probe.until(lambda base=base: turtles.pens[base] == [240, 228, 66])
+        assert turtles.lines[base] == pytest.approx([0.7] * 6, abs=1e-3), "six sides, no spoke"
     assert turtles.top_speeds["r1"] == pytest.approx(15 * 9.089 / 90)
 
     fleet.send_to_all(signal.SIGINT)

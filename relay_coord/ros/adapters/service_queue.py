@@ -1,6 +1,6 @@
 """Service calls made one after another, without ever blocking the node."""
 
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from typing import Any, NamedTuple
 
 from relay_coord.ros.adapters.endpoints import create_client
@@ -16,13 +16,17 @@ class ServiceCall(NamedTuple):
     request: dict[str, Any]
 
 
+Script = Generator[ServiceCall | Callable[[], bool], Any, None]
+"""It yields a service call and is sent the response, or yields a condition to wait for."""
+
+
 class ServiceQueue:
-    """Runs a generator that yields service calls and is sent their responses."""
+    """Runs one script at a time."""
 
     def __init__(self, node: FleetNode) -> None:
         self._node = node
         self._clients: dict[str, Any] = {}
-        self._call: ServiceCall | None = None
+        self._call: ServiceCall | Callable[[], bool] | None = None
         self._future: Any = None
         self.has_given_up = False
         """Whether the last script was left unfinished."""
@@ -32,7 +36,7 @@ class ServiceQueue:
     def is_busy(self) -> bool:
         return self._call is not None
 
-    def run(self, script: Generator[ServiceCall, Any, None]) -> None:
+    def run(self, script: Script) -> None:
         self._script, self.has_given_up = script, False
         self._advance(None)
 
@@ -44,9 +48,14 @@ class ServiceQueue:
             self._call = None
 
     def _poll(self) -> None:
-        if not self._call:
-            return
-        kind, service, request = self._call
+        if isinstance(self._call, ServiceCall):
+            self._poll_service(*self._call)
+        elif self._call and self._call():
+            self._advance(None)
+        elif self._call and self._node.now() > self._deadline:
+            self._call, self.has_given_up = None, True
+
+    def _poll_service(self, kind: Any, service: str, request: dict[str, Any]) -> None:
         if service not in self._clients:
             self._clients[service] = create_client(self._node, kind, service)
         client = self._clients[service]

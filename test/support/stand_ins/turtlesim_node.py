@@ -27,8 +27,10 @@ services = import_module(f"{sys.argv[1]}.srv")
 
 class Turtle:
     def __init__(self, name, position, heading):
-        self.position, self.heading, self.pen = position, heading, None
+        self.position, self.heading = position, heading
         self.top_speed, self.jumps = 0.0, 0
+        self.pen = [179, 184, 255]
+        self.lines, self._teleports = [], []
         self._twist, self._told_at = Twist(), 0.0
         self._poses = node.create_publisher(Pose, f"{name}/pose", 7)
         self._commands = node.create_subscription(Twist, f"{name}/cmd_vel", self._hear, 7)
@@ -44,6 +46,12 @@ class Turtle:
             node.destroy_service(service)
 
     def update(self):
+        for position, heading in self._teleports:  # queued, and drawn with the pen of now
+            if self.pen:
+                self.lines.append(abs(position - self.position))
+            self.position, self.heading = position, heading
+            self.jumps += 1
+        self._teleports.clear()
         twist = self._twist if time.monotonic() - self._told_at < 1 else Twist()
         self.heading = math.remainder(self.heading + twist.angular.z * TICK, math.tau)
         velocity = complex(twist.linear.x, twist.linear.y if is_holonomic else 0)
@@ -64,8 +72,7 @@ class Turtle:
     def _jump(self, request, response):
         if stalls:
             time.sleep(stalls.pop())
-        self.position, self.heading = complex(request.x, request.y), request.theta
-        self.jumps += 1
+        self._teleports.append((complex(request.x, request.y), request.theta))
         return response
 
 
@@ -102,7 +109,7 @@ def update():
 
 def report():
     state = {
-        name: [t.position.real, t.position.imag, t.pen, t.top_speed, t.jumps]
+        name: [t.position.real, t.position.imag, t.pen, t.lines, t.top_speed, t.jumps]
         for name, t in turtles.items()
     }
     reports.publish(String(data=json.dumps(state)))
