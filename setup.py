@@ -38,6 +38,7 @@ setup(
         PACKAGE: ["py.typed"],
         f"{PACKAGE}.scenario": ["schema.json", "gallery/*.yaml", "gallery/maps/*"],
         f"{PACKAGE}.bringup": ["*.xml"],
+        f"{PACKAGE}.ros": ["*.xml"],
     },
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{PACKAGE}"]),

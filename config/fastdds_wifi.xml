@@ -30,6 +30,12 @@
           <locator><udpv4><address>192.0.2.13</address></udpv4></locator>
         </initialPeersList>
       </builtin>
+      <!-- ROS does not need the type lookup of Fast DDS 3, which has crashed a node. -->
+      <propertiesPolicy>
+        <properties>
+          <property><name>fastdds.type_propagation</name><value>disabled</value></property>
+        </properties>
+      </propertiesPolicy>
     </rtps>
   </participant>
 </profiles>

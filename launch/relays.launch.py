@@ -1,10 +1,13 @@
 """Start a fleet: the same nodes as `relay-coord run`, and RViz."""
 
 import atexit
+import inspect
+import json
 import os
+import shlex
 import shutil
 import tempfile
-from difflib import get_close_matches
+from functools import partial
 from pathlib import Path
 
 from ament_index_python.packages import get_package_share_path, get_packages_with_prefixes
@@ -13,20 +16,24 @@ from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from launch import LaunchContext, LaunchDescription
-from relay_coord.bringup.nodes import PACKAGE, SETTINGS, NodeSpec
+from relay_coord.analysis.text import summary_text
+from relay_coord.bringup import process_group
+from relay_coord.bringup.exits import RESPAWN_DELAY, Exits
+from relay_coord.bringup.launch_arguments import ARGUMENTS, read_arguments
+from relay_coord.bringup.nodes import PACKAGE, Choices, NodeSpec, has_display
 from relay_coord.bringup.preparation import prepare
 from relay_coord.bringup.processes import command_line
 from relay_coord.errors import InputError, RunError
 from relay_coord.scenario.loading import load_scenario
 from relay_coord.scenario.model import Scenario
-from relay_coord.scenario.settings import RVIZ, SCENARIO
 from relay_coord.shutdown import LAUNCHER, report_error
 from relay_coord.viz.rviz_config import fit_view
 
-ARGUMENTS = (SCENARIO, *SETTINGS, RVIZ)
+OWN_GROUP = shlex.join(process_group.PREFIX)
 
 
 def generate_launch_description() -> LaunchDescription:
+    inherited = _configurations_before_the_include()
     declarations = [
         DeclareLaunchArgument(
             setting.name,
@@ -35,27 +42,46 @@ def generate_launch_description() -> LaunchDescription:
         )
         for setting in ARGUMENTS
     ]
-    return LaunchDescription([*declarations, OpaqueFunction(function=_start)])
+    start, restore = (OpaqueFunction(function=f, args=[inherited]) for f in (_start, _restore))
+    return LaunchDescription([start, *declarations, restore])
 
 
-def _start(context: LaunchContext) -> list:
+def _configurations_before_the_include() -> dict:
+    """An include writes its arguments over its parent's, in one scope, just after loading us.
+
+    launch passes no context to a file that it loads, so the context is taken from the caller.
+    """
+    frame = inspect.currentframe()
+    while frame := frame.f_back:
+        if isinstance(context := frame.f_locals.get("context"), LaunchContext):
+            return dict(context.launch_configurations)
+    return {}
+
+
+def _restore(context: LaunchContext, inherited: dict) -> None:
+    """Leave our arguments as the parent had them, so that none reaches its next include."""
+    for setting in ARGUMENTS:
+        del context.launch_configurations[setting.name]
+        if setting.name in inherited:
+            context.launch_configurations[setting.name] = inherited[setting.name]
+
+
+def _start(context: LaunchContext, inherited: dict) -> list:
     try:
-        given = context.launch_configurations
-        _refuse_near_misses(context)
-        choices = {setting.name: setting.read(given[setting.name]) for setting in ARGUMENTS}
-        scenario = load_scenario(choices["scenario"])
-        scratch = _scratch_folder()
-        nodes, environment, notes = prepare(scenario, choices, scratch)
+        choices = read_arguments(context.launch_configurations, inherited)
+        scenario, scratch = load_scenario(choices["scenario"]), _scratch_folder()
+        result = scratch / "result.json"
+        nodes, environment, notes = prepare(scenario, choices | {"result": str(result)}, scratch)
     except (InputError, RunError) as error:
         raise SystemExit(report_error(error)) from None
 
     environment = {**environment, LAUNCHER: str(os.getpid())}
+    exits = Exits(nodes, has_steps=choices["steps"] is not None)
     actions = [LogInfo(msg=note) for note in notes]
     for node in nodes:
-        ends_the_run = node.name == "monitor" and choices["steps"]
-        actions.append(_node(node, environment, on_exit=_end_if_done if ends_the_run else None))
+        actions.append(_node(node, environment, on_exit=partial(_on_exit, exits, result, node)))
     if choices["only"] is None if choices["rviz"] is None else choices["rviz"]:
-        actions.append(_rviz(scenario, scratch, environment, choices["sim"] == "gazebo"))
+        actions.append(_rviz(scenario, choices, scratch, environment))
     return actions
 
 
@@ -63,15 +89,6 @@ def _scratch_folder() -> Path:
     folder = tempfile.mkdtemp(prefix="relay_coord-")
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     return Path(folder)
-
-
-def _refuse_near_misses(context: LaunchContext) -> None:
-    """Other unknown arguments may be meant for a launch file that includes this one."""
-    known = [setting.name for setting in ARGUMENTS]
-    for argument in context.argv:
-        name = argument.partition(":=")[0]
-        if name not in known and (close := get_close_matches(name.lower(), known, 1, 0.75)):
-            raise InputError(f"unknown launch argument '{name}'; did you mean '{close[0]}'?")
 
 
 def _node(node: NodeSpec, environment: dict[str, str], **more: object) -> ExecuteProcess:
@@ -90,26 +107,42 @@ def _node(node: NodeSpec, environment: dict[str, str], **more: object) -> Execut
         exec_name=node.label.strip("/").replace("/", "."),
         parameters=[parameters],
         arguments=list(node.arguments),
+        prefix=None if node.is_ours else OWN_GROUP,
+        respawn=node.respawn,
+        respawn_delay=RESPAWN_DELAY,
         **more,
     )
 
 
-def _end_if_done(event, context: LaunchContext) -> Shutdown | None:
-    is_done = event.returncode == 0 and not context.is_shutdown
-    return Shutdown(reason="the steps are done") if is_done else None
+def _on_exit(
+    exits: Exits, result: Path, node: NodeSpec, event, context: LaunchContext
+) -> Shutdown | None:
+    failure = exits.failure
+    exits.record(node, event.returncode, was_asked=context.is_shutdown)
+    if exits.failure != failure:  # launch logs this, and exits with status 1 in the end
+        context.asyncio_loop.call_exception_handler({"message": f"error: {exits.failure}"})
+    if node.executable == "monitor_node" and result.exists():
+        print(summary_text(json.loads(result.read_text())), flush=True)
+    # A fleet that has merely failed leaves a parent's nodes running.
+    if exits.is_over and not context.is_shutdown and not (exits.failure and exits.have_all_ended):
+        return Shutdown(reason=exits.failure or "the steps are done")
+    return None
 
 
 def _rviz(
-    scenario: Scenario, scratch: Path, environment: dict[str, str], use_sim_time: bool
+    scenario: Scenario, choices: Choices, scratch: Path, environment: dict[str, str]
 ) -> Node | LogInfo:
     if "rviz2" not in get_packages_with_prefixes():
         return LogInfo(msg="rviz2 is not installed; `relay-coord view` shows the same markers")
+    if not has_display():
+        return LogInfo(msg="there is no display for RViz; `relay-coord view` draws to a file")
     view = scratch / "relays.rviz"
     fit_view(scenario, get_package_share_path(PACKAGE) / "config" / view.name, view)
     return Node(
         package="rviz2",
         executable="rviz2",
         arguments=["-d", str(view)],
-        parameters=[{"use_sim_time": use_sim_time}],
+        parameters=[{"use_sim_time": choices["sim"] == "gazebo" or choices["use_sim_time"]}],
+        prefix=OWN_GROUP,
         additional_env=environment,
     )

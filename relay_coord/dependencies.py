@@ -2,12 +2,17 @@
 
 import os
 import shutil
+import sys
+from collections.abc import Mapping
 from importlib.util import find_spec
+from pathlib import Path
 
 from relay_coord.errors import RunError
 
 TURTLESIM_TYPES = ("turtlesim_msgs", "turtlesim")
 """The package of turtlesim's messages from Kilted on, and up to Jazzy."""
+
+FAST_DDS_PROFILE_VARIABLES = ("FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE")
 
 _PROVIDERS = {
     "ros_gz_bridge": ("Gazebo's ROS bridge", "ros-gz"),
@@ -36,6 +41,22 @@ def gazebo_command() -> tuple[str, str]:
     if path := shutil.which("gz"):
         return path, "sim"
     raise _missing("gazebo")
+
+
+def is_fortress() -> bool:
+    """Whether the Gazebo to be started still has the name Ignition."""
+    return gazebo_command()[1] == "gazebo"
+
+
+def has_library(name: str, environment: Mapping[str, str]) -> bool:
+    prefixes = [*environment.get("AMENT_PREFIX_PATH", "").split(os.pathsep), sys.prefix]
+    return any(os.path.exists(os.path.join(prefix, "lib", f"lib{name}.so")) for prefix in prefixes)
+
+
+def fast_dds_profile(path: Path, environment: Mapping[str, str]) -> dict[str, str]:
+    """Return the variables that name a profile. Under Fast DDS 3, nodes warn of the old one."""
+    count = 1 if has_library("fastdds", environment) else 2
+    return dict.fromkeys(FAST_DDS_PROFILE_VARIABLES[:count], str(path))
 
 
 def turtlesim_package() -> str:

@@ -1,4 +1,4 @@
-"""How every program ends: its error told, its output flushed, and only then DDS closed."""
+"""How every program ends: its error printed, its output flushed, and only then DDS closed."""
 
 import ctypes
 import os

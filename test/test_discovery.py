@@ -8,6 +8,7 @@ from relay_coord.bringup.discovery import (
     MAX_DEFAULT_PROCESSES,
     RANGE,
     discovery_environment,
+    reason_to_use_network,
 )
 
 PROFILE = "FASTDDS_DEFAULT_PROFILES_FILE"
@@ -27,9 +28,43 @@ def installed(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("processes", [1, MAX_DEFAULT_PROCESSES + 1])
-@pytest.mark.parametrize(("is_simulated", "present"), [(False, {}), (True, {RANGE: "SUBNET"})])
-def test_real_robots_and_a_wider_range_are_left_alone(is_simulated, processes, present):
-    assert discovery_environment(is_simulated, processes, present) == {}
+@pytest.mark.parametrize(
+    ("is_confined", "present"), [(False, {}), (False, {RANGE: "SUBNET"}), (True, {RANGE: "OFF"})]
+)
+def test_real_robots_and_a_narrower_range_are_left_alone(is_confined, processes, present):
+    assert discovery_environment(is_confined, processes, present) == {}
+
+
+@pytest.mark.parametrize(
+    ("asked", "is_partial", "more", "may_leave"),
+    [
+        (False, False, {}, False),
+        (False, False, {RANGE: "SYSTEM_DEFAULT"}, False),
+        (False, False, {"ROS_STATIC_PEERS": "192.0.2.10"}, False),
+        (False, False, {PROFILE: str(MANY_PROCESSES)}, False),
+        (False, False, {"CYCLONEDDS_URI": "unread.xml"}, False),
+        (False, False, {PROFILE: "unread.xml", "RMW_IMPLEMENTATION": "rmw_cyclonedds_cpp"}, False),
+        (False, True, {RANGE: ""}, False),
+        (True, True, {RANGE: "LOCALHOST"}, False),
+        (True, False, {}, True),
+        (True, False, {RANGE: ""}, True),
+        (False, True, {}, True),
+        (False, True, {RANGE: "LOCALHOST", "ROS_STATIC_PEERS": "192.0.2.10"}, True),
+        (False, False, {PROFILE: "own.xml"}, True),
+        (False, False, {"ROS_DISCOVERY_SERVER": "192.0.2.10"}, True),
+        (False, False, {"CYCLONEDDS_URI": "x", "RMW_IMPLEMENTATION": "rmw_cyclonedds_cpp"}, True),
+    ],
+)
+def test_a_simulation_leaves_the_host_only_by_the_users_own_choice(
+    installed, asked, is_partial, more, may_leave
+):
+    sourced = installed("rmw_fastrtps_cpp") | {RANGE: "SUBNET"}
+    assert bool(reason_to_use_network(asked, is_partial, sourced | more)) == may_leave
+
+
+def test_a_confined_fleet_calls_no_static_peer():
+    added = discovery_environment(True, 1, {RANGE: "SUBNET", "ROS_STATIC_PEERS": "192.0.2.10"})
+    assert added == {RANGE: "LOCALHOST", "ROS_STATIC_PEERS": ""}
 
 
 def test_a_small_simulated_fleet_needs_only_the_range():
@@ -61,6 +96,7 @@ def test_a_crowd_on_fast_dds_is_kept_to_loopback_by_its_profile(installed):
 def test_a_crowd_keeps_the_range_where_that_profile_would_not_do(
     installed, middleware, present, profile
 ):
-    added = discovery_environment(True, MAX_DEFAULT_PROCESSES + 1, installed(middleware) | present)
+    present = installed(middleware) | present | {RANGE: "LOCALHOST"}
+    added = discovery_environment(False, MAX_DEFAULT_PROCESSES + 1, present)
     assert (added[RANGE], added.get(PROFILE)) == ("LOCALHOST", profile)
     assert "RMW_IMPLEMENTATION" not in added

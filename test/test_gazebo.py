@@ -2,12 +2,15 @@
 
 import shutil
 import subprocess
+from dataclasses import replace
 from pathlib import Path
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 import yaml
 from support import stand_ins
+from support.floor_plans import floor_plan
 from support.scenarios import chain, saved
 from support.tools import require, require_module
 
@@ -16,7 +19,10 @@ from relay_coord.bringup.nodes import SETTINGS, fleet_nodes
 from relay_coord.bringup.preparation import prepare
 from relay_coord.dependencies import gazebo_command
 from relay_coord.errors import RunError
+from relay_coord.geometry import Pose
+from relay_coord.scenario.simulators import world_transform
 from relay_coord.sim.gazebo.world import bridge_text, world_text
+from relay_coord.world.occupancy import OccupancyMap
 
 DEFAULTS = {setting.name: setting.default for setting in SETTINGS}
 
@@ -127,18 +133,71 @@ def test_every_ros_node_is_on_simulated_time_with_gazebo_and_none_without(awkwar
         assert clocks == {sim == "gazebo"}
 
 
-@pytest.mark.parametrize(("chosen", "kept_local"), [(None, True), ("SUBNET", False)])
-def test_gazebo_stays_on_this_host_unless_the_user_chooses(
-    awkward, monkeypatch, tmp_path, chosen, kept_local
-):
-    for variable in ("ROS_AUTOMATIC_DISCOVERY_RANGE", "GZ_IP", "IGN_IP"):
+@pytest.fixture
+def gazebo_installed(monkeypatch, tmp_path):
+    for program in ("gz", "ign"):
+        stand_ins.install(tmp_path / program, "gz")
+    stand_ins.install_node(tmp_path, "ros_gz_bridge", "parameter_bridge", "parameter_bridge")
+    require_module("ament_index_python")
+    for variable in ("PATH", "AMENT_PREFIX_PATH"):
+        monkeypatch.setenv(variable, str(tmp_path))
+    for variable in ("GZ_IP", "IGN_IP"):
         monkeypatch.delenv(variable, raising=False)
-    if chosen:
-        monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", chosen)
-    choices = DEFAULTS | {"sim": "gazebo", "only": ("r3",)}
-    added = prepare(awkward, choices, tmp_path).environment
-    assert (added.get("ROS_AUTOMATIC_DISCOVERY_RANGE") == "LOCALHOST") == kept_local
-    assert (added.get("GZ_IP") == "127.0.0.1") == kept_local
+    monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "SUBNET")  # nothing is started
+
+
+def test_each_run_has_its_own_partition_and_stays_on_this_host_unless_asked(
+    awkward, gazebo_installed, tmp_path
+):
+    local, spread = (
+        prepare(awkward, DEFAULTS | {"sim": "gazebo", "network": asked}, tmp_path).environment
+        for asked in (False, True)
+    )
+    assert (local["ROS_AUTOMATIC_DISCOVERY_RANGE"], local["GZ_IP"]) == ("LOCALHOST", "127.0.0.1")
+    assert not spread.keys() & {"ROS_AUTOMATIC_DISCOVERY_RANGE", "GZ_IP"}
+    assert local["GZ_PARTITION"] == local["IGN_PARTITION"] != spread["GZ_PARTITION"]
+
+
+@pytest.mark.parametrize(
+    ("distro", "library", "namespace"),
+    [("humble", "ignition-gazebo-", "ignition::gazebo::"), ("jazzy", "gz-sim-", "gz::sim::")],
+)
+def test_plugins_have_the_names_that_the_installed_gazebo_knows(
+    awkward, gazebo_installed, monkeypatch, tmp_path, distro, library, namespace
+):
+    monkeypatch.setenv("ROS_DISTRO", distro)
+    prepare(awkward, DEFAULTS | {"sim": "gazebo"}, tmp_path)
+    plugins = [p.attrib for p in ElementTree.parse(tmp_path / "world.sdf").iter("plugin")]
+    assert all(p["filename"].startswith(library) for p in plugins)
+    assert all(p["name"].startswith(namespace) for p in plugins)
+    drive = {"filename": f"{library}diff-drive-system", "name": f"{namespace}systems::DiffDrive"}
+    assert drive in plugins
+
+
+def test_the_bridge_moves_a_fleets_topics_and_leaves_the_clock(awkward):
+    names = [entry["ros_topic_name"] for entry in yaml.safe_load(bridge_text(awkward, "/site"))]
+    assert names[:3] == ["/clock", "/site/ground_plane/cmd_vel", "/site/ground_plane/odom"]
+
+
+def test_walls_are_a_few_boxes_that_fill_exactly_the_solid_cells_of_a_turned_map(awkward, load_sdf):
+    corner, yaw = complex(499_995, 3_999_990), 0.6
+    plan = floor_plan(seed=1, resolution=0.1)
+    scenario = replace(awkward, map=OccupancyMap(plan.cells, 0.1, Pose(corner, yaw)))
+    loaded = load_sdf(world_text(scenario))
+    assert (loaded.returncode, loaded.stderr) == (0, "")
+
+    walls = models(scenario)["walls"]
+    x, y, *_, turn = map(float, walls.findtext("pose").split())
+    zero = world_transform("gazebo", scenario).origin
+    assert (complex(x, y) + zero, turn) == (pytest.approx(corner, abs=1e-6), yaw)
+    rows, columns = np.indices(np.add(plan.cells.shape, 2)) - 0.5
+    is_covered = np.zeros(rows.shape, bool)
+    for box in walls.iter("collision"):
+        x, y, *_ = map(float, box.findtext("pose").split())
+        length, width, _ = map(float, box.findtext("geometry/box/size").split())
+        is_covered |= (abs(0.1 * columns - x) < length / 2) & (abs(0.1 * rows - y) < width / 2)
+    assert (is_covered == np.pad(plan.cells != 0, 1, constant_values=True)).all()
+    assert len(walls.findall(".//collision")) < 60
 
 
 @pytest.mark.parametrize(("distro", "words"), [("humble", "ign gazebo"), ("jazzy", "gz sim")])

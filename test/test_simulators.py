@@ -1,8 +1,18 @@
+from dataclasses import replace
+
+import numpy as np
 import pytest
 from support.scenarios import chain, saved
 
 from relay_coord import load_scenario
-from relay_coord.scenario.simulators import base_frame, world_transform
+from relay_coord.geometry import Pose
+from relay_coord.scenario.simulators import (
+    as_simulated,
+    base_frame,
+    simulator_notes,
+    world_transform,
+)
+from relay_coord.world.occupancy import OccupancyMap
 
 
 @pytest.mark.parametrize(
@@ -31,3 +41,28 @@ def test_a_map_fills_turtlesims_window_clear_of_its_walls(name):
     points = map(fit.to_world, [*scenario.starts.values(), *(scenario.safety.geofence or ())])
     numbers = [number for point in points for number in (point.real, point.imag)]
     assert 0.99 < min(numbers) < 2 and 9 < max(numbers) < 10.1
+
+
+def test_turtlesims_window_covers_a_turned_occupancy_map():
+    occupancy = OccupancyMap(np.zeros((30, 50)), 1.0, Pose(-9 - 20j, 0.5))
+    fit = world_transform("turtlesim", replace(load_scenario("room"), map=occupancy))
+    corners = [fit.to_world(corner) for corner in occupancy.corners]
+    assert all(0.99 < number < 10.1 for point in corners for number in (point.real, point.imag))
+
+
+@pytest.mark.parametrize(
+    ("sim", "driver", "scan_topic", "notes"),
+    [
+        ("none", "nav2", "scan", 0),
+        ("builtin", "builtin", "scan", 1),
+        ("turtlesim", "builtin", None, 2),
+        ("gazebo", "builtin", None, 2),
+    ],
+)
+def test_a_simulator_says_what_it_leaves_out(sim, driver, scan_topic, notes):
+    scenario = load_scenario("room")
+    first = scenario.relays[0]
+    first = replace(first, robot=replace(first.robot, driver="nav2", scan_topic="scan"))
+    robot = as_simulated(first, sim).robot
+    assert (robot.driver, robot.scan_topic) == (driver, scan_topic)
+    assert len(simulator_notes(replace(scenario, relays=(first,)), sim)) == notes

@@ -1,46 +1,64 @@
 """Keeping a simulated fleet off the network, where real robots may answer to the same names."""
 
-import os
-import sys
 from collections.abc import Mapping
 from pathlib import Path
+
+from relay_coord.dependencies import FAST_DDS_PROFILE_VARIABLES, fast_dds_profile, has_library
 
 RANGE = "ROS_AUTOMATIC_DISCOVERY_RANGE"
 PEERS = "ROS_STATIC_PEERS"
 MIDDLEWARE = "RMW_IMPLEMENTATION"
+SERVER = "ROS_DISCOVERY_SERVER"
 FAST_DDS = "rmw_fastrtps_cpp"
-PROFILE_VARIABLES = ("FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE")
 MANY_PROCESSES = Path(__file__).with_name("many_processes.xml")
 LOOPBACK_ONLY = Path(__file__).with_name("loopback_only.xml")
 MAX_DEFAULT_PROCESSES = 12
 """On its own, LOCALHOST finds 32 processes, and is slow to find half as many."""
 
 
-def stays_on_loopback(is_simulated: bool, present: Mapping[str, str]) -> bool:
-    return present[RANGE] == "LOCALHOST" if present.get(RANGE) else is_simulated
+def reason_to_use_network(asked: bool, is_partial: bool, present: Mapping[str, str]) -> str:
+    """Return why a simulated fleet may leave this host, or nothing.
+
+    The range alone is no reason: from Iron on, setup.bash sets it to SUBNET for everybody.
+    `is_partial` says that only some of the fleet's nodes are started here.
+    """
+    is_wide = present.get(RANGE) in ("SUBNET", "SYSTEM_DEFAULT")
+    if asked and present.get(RANGE) not in ("LOCALHOST", "OFF"):
+        return "`network` is set"
+    if is_wide and _has_own_profile(present):
+        return "you have a DDS profile or a discovery server of your own"
+    if is_wide and is_partial:
+        return f"`only` is given, and {RANGE} is {present[RANGE]}"
+    if present.get(PEERS) and (asked or is_partial):
+        return f"{PEERS} is set"
+    return ""
 
 
 def discovery_environment(
-    is_simulated: bool, processes: int, present: Mapping[str, str]
+    is_confined: bool, processes: int, present: Mapping[str, str]
 ) -> dict[str, str]:
-    """Return what to add to the nodes' environment. They look as far as the user has said."""
-    if not stays_on_loopback(is_simulated, present):
+    """Return what to add to the nodes' environment. A confined fleet talks to this host alone."""
+    is_local = is_confined or present.get(RANGE) == "LOCALHOST"
+    if present.get(RANGE) == "OFF" or not is_local:
         return {}
     added = {RANGE: "LOCALHOST", **_loopback_on_humble(present)}
-    if processes <= MAX_DEFAULT_PROCESSES or _is_arranged(present):
+    if is_confined and present.get(PEERS):
+        added[PEERS] = ""
+    if processes <= MAX_DEFAULT_PROCESSES or _is_configured(present):
         return added
-    if present.get(PEERS) or not _runs_on_fast_dds(present):
-        return added | _profile(MANY_PROCESSES, present)
+    has_peers = added.get(PEERS, present.get(PEERS))
+    if has_peers or (present.get(MIDDLEWARE) or FAST_DDS) != FAST_DDS or not _is_fast_dds(present):
+        return added | fast_dds_profile(MANY_PROCESSES, present)
     # Another middleware would ignore the profile and multicast, so this one is named.
     profile_alone = {RANGE: "SYSTEM_DEFAULT", MIDDLEWARE: FAST_DDS}
-    return added | profile_alone | _profile(LOOPBACK_ONLY, present)
+    return added | profile_alone | fast_dds_profile(LOOPBACK_ONLY, present)
 
 
 def command_environment(present: Mapping[str, str]) -> dict[str, str]:
     """Return what a command needs to find a fleet on loopback too, at once and of any size."""
-    if _is_arranged(present):
+    if _has_own_fast_dds_profile(present) or present.get(SERVER):
         return {}
-    added = _profile(MANY_PROCESSES, present)
+    added = fast_dds_profile(MANY_PROCESSES, present)
     if present.get(RANGE) == "LOCALHOST":
         return added | _loopback_on_humble(present)
     return added | {PEERS: ";".join(filter(None, [present.get(PEERS), "127.0.0.1"]))}
@@ -51,20 +69,23 @@ def _loopback_on_humble(present: Mapping[str, str]) -> dict[str, str]:
     return {"ROS_LOCALHOST_ONLY": "1"} if present.get("ROS_DISTRO") == "humble" else {}
 
 
-def _profile(path: Path, present: Mapping[str, str]) -> dict[str, str]:
-    """Fast DDS 3 renamed the variable with its library, and each node warns of the old name."""
-    names = PROFILE_VARIABLES[:1] if _has_library("fastdds", present) else PROFILE_VARIABLES
-    return dict.fromkeys(names, str(path))
+def _is_fast_dds(present: Mapping[str, str]) -> bool:
+    chosen = present.get(MIDDLEWARE)
+    return "fastrtps" in chosen if chosen else has_library(FAST_DDS, present)
 
 
-def _runs_on_fast_dds(present: Mapping[str, str]) -> bool:
-    return (present.get(MIDDLEWARE) or FAST_DDS) == FAST_DDS and _has_library(FAST_DDS, present)
+def _has_own_profile(present: Mapping[str, str]) -> bool:
+    """A profile counts only if the middleware in use reads it."""
+    if _is_fast_dds(present):
+        return _has_own_fast_dds_profile(present) or bool(present.get(SERVER))
+    return bool(present.get("CYCLONEDDS_URI"))
 
 
-def _has_library(name: str, present: Mapping[str, str]) -> bool:
-    prefixes = [*present.get("AMENT_PREFIX_PATH", "").split(os.pathsep), sys.prefix]
-    return any(Path(prefix, "lib", f"lib{name}.so").exists() for prefix in prefixes)
+def _has_own_fast_dds_profile(present: Mapping[str, str]) -> bool:
+    """The manual has users export MANY_PROCESSES, which is no choice of a network."""
+    paths = filter(None, map(present.get, FAST_DDS_PROFILE_VARIABLES))
+    return any(Path(path) != MANY_PROCESSES for path in paths)
 
 
-def _is_arranged(present: Mapping[str, str]) -> bool:
-    return any(present.get(name) for name in (*PROFILE_VARIABLES, "ROS_DISCOVERY_SERVER"))
+def _is_configured(present: Mapping[str, str]) -> bool:
+    return any(map(present.get, (*FAST_DDS_PROFILE_VARIABLES, SERVER)))

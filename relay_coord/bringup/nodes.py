@@ -16,7 +16,8 @@ from relay_coord.sim.gazebo.world import BRIDGE_FILE, WORLD_FILE
 PACKAGE = "relay_coord"
 SETTINGS = (
     *(s.POLICY, s.SOLVER, s.ROUNDS, s.SEED),
-    *(s.SIM, s.LOCKSTEP, s.ONLY, s.WATCHDOG, s.NAMESPACE),
+    *(s.SIM, s.LOCKSTEP, s.ONLY, s.WATCHDOG, s.RESPAWN),
+    *(s.NAMESPACE, s.NETWORK, s.USE_SIM_TIME),
     *(s.STEPS, s.RECORD, s.PLOT),
 )
 """The options of `run`, and the arguments of the launch file."""
@@ -34,10 +35,15 @@ class NodeSpec:
     package: str | None = PACKAGE
     """None is for Gazebo, which is a program on the PATH and no ROS node."""
     arguments: tuple[str, ...] = ()
+    respawn: bool = False
 
     @property
     def is_ours(self) -> bool:
         return self.package == PACKAGE
+
+    @property
+    def is_simulator(self) -> bool:
+        return self.executable == "simulator_node" or not self.is_ours
 
     @property
     def label(self) -> str:
@@ -53,25 +59,31 @@ def fleet_nodes(scenario: Scenario, choices: Choices, folder: Path = Path()) -> 
 
     def node(executable: str, name: str, namespace: str, *passed: str) -> NodeSpec:
         parameters = {key: choices[key] for key in passed if choices.get(key) is not None}
-        if sim == "gazebo":
+        parameters = {"scenario": source, **parameters}
+        if sim == "gazebo" or choices["use_sim_time"]:
             parameters["use_sim_time"] = True
+        # These two would start again from nothing, with the tally or the robots' places lost.
+        respawn = choices["respawn"] and executable not in ("monitor", "simulator")
         return NodeSpec(
-            f"{executable}_node", name, f"{fleet}/{namespace}", {"scenario": source, **parameters}
+            f"{executable}_node", name, f"{fleet}/{namespace}", parameters, respawn=respawn
         )
 
     def wanted(name: str) -> bool:
         return only is None or name in only
 
-    guarded = choices["watchdog"]
-    if guarded is None:
-        guarded = not choices["lockstep"] and (only is not None or sim in ("none", "gazebo"))
+    has_watchdogs = choices["watchdog"]
+    if has_watchdogs is None:
+        has_watchdogs = not choices["lockstep"] and (only is not None or sim in ("none", "gazebo"))
+
+    has_monitor = wanted("monitor") or any(choices.get(key) for key in ("steps", "record", "plot"))
+    if has_monitor and not choices["lockstep"]:
+        choices = {**choices, "wait_for_monitor": True}
 
     nodes = []
     if wanted("planner"):
-        nodes.append(
-            node("planner", "planner", PACKAGE, "policy", "solver", "rounds", "seed", "lockstep")
-        )
-    if wanted("monitor") or any(choices.get(key) for key in ("steps", "record", "plot")):
+        passed: tuple[str, ...] = ("policy", "solver", "rounds", "seed", "lockstep")
+        nodes.append(node("planner", "planner", PACKAGE, *passed, "wait_for_monitor"))
+    if has_monitor:
         passed = ("steps", "lockstep", "record", "plot", "result", "progress")
         nodes.append(node("monitor", "monitor", PACKAGE, *passed))
     if wanted("sim") and sim == "builtin":
@@ -84,7 +96,7 @@ def fleet_nodes(scenario: Scenario, choices: Choices, folder: Path = Path()) -> 
         nodes += _gazebo_nodes(folder, f"{fleet}/{PACKAGE}")
     for name in filter(wanted, scenario.relay_named):
         nodes.append(node("relay", "relay", name, "sim", "lockstep"))
-        if guarded:
+        if has_watchdogs:
             nodes.append(node("watchdog", "watchdog", name, "sim"))
     return nodes
 
@@ -111,3 +123,5 @@ def _check(scenario: Scenario, choices: Choices) -> None:
         raise InputError("only: there is no sim to start when sim is none; choose a simulator")
     if choices["lockstep"] and choices["sim"] != "builtin":
         raise InputError(f"lockstep needs the built-in simulator, and sim is {choices['sim']}")
+    if choices["lockstep"] and choices["use_sim_time"]:
+        raise InputError("lockstep keeps its own time; leave out use_sim_time")

@@ -32,9 +32,8 @@ def add_settings(parser: argparse.ArgumentParser, *settings: Setting) -> None:
                 if setting.default is False
                 else argparse.BooleanOptionalAction
             }
-        parser.add_argument(
-            f"--{setting.name}", default=setting.default, help=setting.description, **kind
-        )
+        option = "--" + setting.name.replace("_", "-")
+        parser.add_argument(option, default=setting.default, help=setting.description, **kind)
 
 
 def _read(setting: Setting, seen: list[str], text: str) -> Any:

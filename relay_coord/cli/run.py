@@ -2,12 +2,11 @@
 
 import argparse
 import json
-import os
 import tempfile
 from pathlib import Path
 
 from relay_coord.analysis.text import summary_text
-from relay_coord.bringup.discovery import RANGE
+from relay_coord.bringup.exits import Exits
 from relay_coord.bringup.nodes import SETTINGS
 from relay_coord.bringup.preparation import prepare
 from relay_coord.bringup.processes import Processes
@@ -34,7 +33,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     scenario = load_scenario(arguments.scenario)
     choices = {setting.name: getattr(arguments, setting.name) for setting in SETTINGS}
-    monitor = f"{arguments.namespace}/relay_coord/monitor"
     if arguments.json and arguments.only:
         choices["only"] = (*arguments.only, "monitor")
     with tempfile.TemporaryDirectory(prefix="relay_coord-") as scratch:
@@ -43,27 +41,22 @@ def run(arguments: argparse.Namespace) -> int:
         nodes, environment, notes = prepare(scenario, choices, Path(scratch))
         note(*notes)
         require_ros()
-        if arguments.only and arguments.sim != "none" and not os.environ.get(RANGE):
-            note("a simulated fleet stays on this host; for real robots add --sim none")
         note(f"starting {len(nodes)} nodes; Ctrl-C ends them")
-        with Processes(nodes, environment) as fleet:
-            fleet.wait(until=lambda: _is_over(fleet, monitor, arguments.steps))
+        exits = Exits(nodes, has_steps=arguments.steps is not None)
+        with Processes(nodes, environment, exits) as fleet:
+            fleet.wait()
         summary = json.loads(result.read_text()) if result.exists() else None
 
     if summary and arguments.json:
         print_json(summary)
     elif summary:
         print(summary_text(summary))
-        if arguments.plot and fleet.statuses[monitor] == 0:
+        if arguments.plot and exits.statuses[f"{arguments.namespace}/relay_coord/monitor"] == 0:
             note(f"drew the paths in {arguments.plot}")
     elif arguments.json:
         print_json({"policy": arguments.policy or scenario.policy, "steps": 0})
-    if fleet.was_refused:
+    if exits.was_refused:
         return 2
-    if fleet.statuses.get(monitor) == 1 or not (fleet.interrupted or summary):
-        raise RunError("the run did not finish; the nodes' messages above say why")
+    if exits.failure or not (fleet.interrupted or summary):
+        raise RunError(exits.failure or "the run did not finish; the nodes' messages above say why")
     return 0
-
-
-def _is_over(fleet: Processes, monitor: str, steps: int | None) -> bool:
-    return fleet.was_refused or (steps is not None and fleet.statuses.get(monitor) in (0, 1))

@@ -13,6 +13,7 @@ STOP = "/relay_coord/stop"
 PLAN = "/relay_coord/plan"
 MARKERS = "/relay_coord/markers"
 MAP = "/relay_coord/map"
+NEARBY = "/relay_coord/nearby"
 DIAGNOSTICS = Absolute("/diagnostics")
 CLOCK = Absolute("/clock")
 TF_STATIC = Absolute("/tf_static")

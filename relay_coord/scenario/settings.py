@@ -121,6 +121,24 @@ WATCHDOG = Setting(
 NAMESPACE = Setting(
     "namespace", _namespace, "", "the fleet's ROS namespace, such as /site/east (default: /)"
 )
+NETWORK = Setting(
+    "network",
+    parsers.boolean,
+    False,
+    "let a simulated fleet use the network, where real robots of the same names can hear it",
+)
+USE_SIM_TIME = Setting(
+    "use_sim_time", parsers.boolean, False, "take the time from /clock (always so with Gazebo)"
+)
+RESPAWN = Setting(
+    "respawn", parsers.boolean, False, "start a node again if it dies, unless it is the monitor"
+)
+WAIT_FOR_MONITOR = Setting(
+    "wait_for_monitor",
+    parsers.boolean,
+    False,
+    "hold the first plan until the monitor hears every relay, so that its tally misses no step",
+)
 RECORD = Setting("record", str, None, "write a rosbag2 of the run to this new folder")
 PLOT = Setting("plot", str, None, "draw the paths and the energy to this picture file")
 RESULT = Setting("result", str, None, "at the end, write the tally to this JSON file")

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from relay_coord.errors import some_of
 from relay_coord.geometry import Point
 from relay_coord.scenario.model import Relay, Robot, Scenario
 
@@ -48,6 +49,8 @@ def world_transform(sim: str, scenario: Scenario) -> WorldTransform:
 def bounding_square(scenario: Scenario) -> tuple[Point, float]:
     """Return the centre and side of a square round the map, with room for robots to pass."""
     points = [*scenario.starts.values(), *(scenario.safety.geofence or ())]
+    points += [point for base in scenario.bases for point in base.path]
+    points += scenario.map.corners if scenario.map else ()
     xs, ys = [point.real for point in points], [point.imag for point in points]
     side = max(max(xs) - min(xs), max(ys) - min(ys), 1.0)
     centre = complex(max(xs) + min(xs), max(ys) + min(ys)) / 2
@@ -56,7 +59,7 @@ def bounding_square(scenario: Scenario) -> tuple[Point, float]:
 
 def as_simulated(relay: Relay, sim: str) -> Relay:
     """Return the relay with the body and wiring that its robot has in this simulator."""
-    robot = relay.robot
+    robot = relay.robot if sim == "none" else replace(relay.robot, driver="builtin")
     if sim == "builtin" and robot.pose_source in ("tf", "turtlesim"):
         robot = replace(robot, pose_source="odometry", pose_topic="odom")
     elif sim == "turtlesim":
@@ -71,10 +74,22 @@ def fleet_in(sim: str, scenario: Scenario) -> Scenario:
     return replace(scenario, relays=tuple(as_simulated(relay, sim) for relay in scenario.relays))
 
 
+def simulator_notes(scenario: Scenario, sim: str) -> list[str]:
+    """Say which parts of the scenario this simulator leaves out."""
+    pairs = list(zip(scenario.relays, fleet_in(sim, scenario).relays, strict=True))
+    notes = []
+    if names := [a.name for a, b in pairs if a.robot.driver != b.robot.driver]:
+        notes.append(f"no simulator runs Nav2, so {some_of(names)} will use the built-in driver")
+    if names := [a.name for a, b in pairs if a.robot.scan_topic and not b.robot.scan_topic]:
+        notes.append(f"in {sim}, {some_of(names)} will drive without a lidar")
+    if sim == "turtlesim" and scenario.map:
+        notes.append("turtlesim shows no walls; the turtles drive round those of the map")
+    return notes
+
+
 def _rewired(robot: Robot, source: str, topic: str) -> Robot:
-    return replace(
-        robot, pose_source=source, pose_topic=topic, cmd_vel_topic="cmd_vel", cmd_vel_type="twist"
-    )
+    commands = replace(robot, cmd_vel_topic="cmd_vel", cmd_vel_type="twist")
+    return replace(commands, pose_source=source, pose_topic=topic, scan_topic=None)
 
 
 def base_frame(scenario: Scenario, name: str) -> str:

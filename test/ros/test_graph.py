@@ -49,7 +49,7 @@ def test_the_control_law_hears_its_neighbours_only(probe, start, tmp_path, safet
         assert heard_by(probe, relay) == topics
 
 
-def test_the_planner_latches_each_relays_own_share(probe, start):
+def test_the_planner_latches_each_relays_own_plan(probe, start):
     statuses = probe.statuses()
     start("run", "paper", "--only", "planner")
     probe.until_said(statuses, "planner", "planned eap2")
@@ -143,7 +143,7 @@ def test_one_nodes_death_does_not_end_the_others(probe, start, tmp_path, mode):
 @pytest.mark.parametrize(
     ("node", "arguments", "message"),
     [
-        ("planner", "-p polcy:=eap2", "unknown parameter 'polcy'; did you mean 'policy'?"),
+        ("relay", "-r __ns:=/relay1 -p scenaro:=room", "did you mean 'scenario'?"),
         ("planner", "-p rounds:=1,5", "rounds: '1,5' has a comma"),
         ("relay", "-r __ns:=/relay7", "'/relay7' is no relay of paper"),
     ],
@@ -158,8 +158,11 @@ def test_a_wrong_parameter_gets_status_2_and_its_name(start_program, node, argum
 def test_parameters_are_described_and_read_as_people_type_them(probe, start_program):
     statuses = probe.statuses()
     arguments = ("--ros-args", "-p", "policy:=EAP III", "-p", "seed:=1e3")
-    start_program(sys.executable, "-m", "relay_coord.ros.entry", "planner", *arguments)
+    arguments += ("-p", "solvr:=jacobi", "-p", "robot_site:=lab")
+    planner = start_program(sys.executable, "-m", "relay_coord.ros.entry", "planner", *arguments)
     probe.until_said(statuses, "planner", "planned eap3")
+    assert "ignoring the unknown parameter 'solvr'; did you mean 'solver'?" in planner.stderr
+    assert "robot_site" not in planner.stderr
     client = probe.node.create_client(
         DescribeParameters, "/relay_coord/planner/describe_parameters"
     )

@@ -27,6 +27,23 @@ INCLUDING = """<launch>
     <arg name="rviz" value="false"/>
   </include>
 </launch>"""
+TWO_INCLUDES = """<launch>
+  <arg name="speed" default="0.1"/>
+  <arg name="scenario" default="room"/>
+  <set_parameter name="robot_site" value="lab"/>
+  <push-ros-namespace namespace="site"/>
+  <include file="$(find-pkg-share relay_coord)/launch/relays.launch.py">
+    <arg name="sim" value="none"/>
+    <arg name="only" value="planner,monitor"/>
+    <arg name="record" value="{}"/>
+    <arg name="use_sim_time" value="true"/>
+  </include>
+  <include file="$(find-pkg-share relay_coord)/launch/relays.launch.py">
+    <arg name="sim" value="none"/>
+    <arg name="only" value="relay1"/>
+    <arg name="respawn" value="true"/>
+  </include>
+</launch>"""
 
 
 def test_relays_drive_to_their_places_outlive_the_planner_and_end_cleanly(
@@ -56,6 +73,7 @@ def test_a_launch_with_steps_ends_by_itself(start_program, tmp_path, capsys):
     bag = tmp_path / "bag"
     launch = start_program(*LAUNCH, "lockstep:=true", "steps:=20", f"record:={bag}", "rviz:=false")
     assert launch.wait() == 0
+    assert "eap2, 20 steps" in launch.stdout
     assert main(["report", str(bag), "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["steps"] == 20
 
@@ -64,7 +82,7 @@ def test_rviz_is_opened_on_a_view_that_fits_the_map(start_program, tmp_path):
     stand_ins.install_node(tmp_path, "rviz2", "rviz2", "rviz2")
     path, environment = saved(chain([(1, 0)]), tmp_path), stand_ins.importable(sourced(tmp_path))
     arguments = (f"scenario:={path}", "only:=planner", "rviz:=true")
-    launch = start_program(*LAUNCH, *arguments, env=environment)
+    launch = start_program(*LAUNCH, *arguments, env=environment | {"DISPLAY": ":stand-in"})
     until(lambda: "looking from" in launch.stdout, describe=lambda: launch.stdout)
     assert "looking from relay_coord_centre at 56 pixels a metre" in launch.stdout
 
@@ -77,6 +95,33 @@ def test_it_can_be_included_in_another_launch_file(probe, start_program, tmp_pat
     probe.until_at(positions, {"r1": 5}, tolerance=0.05)
     launch.send_to_all(signal.SIGINT)
     assert launch.wait() == 0
+
+
+def test_includes_take_the_parents_namespace_and_arguments_but_not_each_others(
+    probe, start_program, tmp_path
+):
+    outer = tmp_path / "outer.launch.xml"
+    outer.write_text(TWO_INCLUDES.format(tmp_path / "bag"))
+    statuses = probe.statuses()
+    launch = start_program("ros2", "launch", outer, "speed:=0.2")
+    probe.until_said(statuses, "/site/relay1", "standing still")
+    assert launch.stdout.count("process started") == 4
+
+    def on_simulated_time():
+        return {end.node_name for end in probe.node.get_subscriptions_info_by_topic("/clock")}
+
+    probe.until(lambda: on_simulated_time() == {"planner", "monitor"}, describe=on_simulated_time)
+    launch.node("/site/relay1/relay").kill()
+    probe.until(lambda: launch.stdout.count("process started") == 5)
+
+
+def test_a_launch_whose_simulator_dies_ends_with_status_1(probe, start_program):
+    positions = probe.positions(["relay1"])
+    launch = start_program(*LAUNCH, "only:=sim,relay1", "watchdog:=false")
+    probe.until(lambda: positions)
+    launch.node("/relay_coord/sim").kill()
+    assert launch.wait() == 1
+    assert "the simulator is gone" in launch.stdout + launch.stderr
 
 
 @pytest.mark.parametrize(

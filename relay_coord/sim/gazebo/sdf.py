@@ -48,7 +48,18 @@ def disc_inertial(mass: float, radius: float, thickness: float, *more: Element) 
     return tag("inertial", *more, *values(mass=mass), tag("inertia", *moments))
 
 
+def static_model(name: str, place: Element, *parts: Element) -> Element:
+    return tag("model", *values(static="true"), place, tag("link", *parts, name="link"), name=name)
+
+
 def plugin(system: str, *settings: Element) -> Element:
-    """Load one of Gazebo's systems, such as `diff-drive`. Fortress knows these names too."""
+    """Load one of Gazebo's systems, such as `diff-drive`."""
     name = "gz::sim::systems::" + system.title().replace("-", "")
     return tag("plugin", *settings, filename=f"gz-sim-{system}-system", name=name)
+
+
+def use_ignition_names(root: Element) -> None:
+    """Fortress knows the `gz` names only from 6.18 on, and Harmonic deprecates these."""
+    for element in root.iter("plugin"):
+        element.set("filename", element.attrib["filename"].replace("gz-sim", "ignition-gazebo"))
+        element.set("name", element.attrib["name"].replace("gz::sim", "ignition::gazebo"))

@@ -20,6 +20,7 @@ from relay_coord.scenario.simulators import (
 from relay_coord.sim.gazebo import sdf
 from relay_coord.sim.gazebo.robot import robot_model
 from relay_coord.sim.gazebo.sdf import tag
+from relay_coord.sim.gazebo.walls import walls_model
 
 WORLD_FILE, BRIDGE_FILE = "world.sdf", "bridge.yaml"
 
@@ -30,8 +31,11 @@ BODY_RADIUS = 0.2
 """For a robot that the scenario takes as a point."""
 
 
-def write_gazebo_files(scenario: Scenario, folder: Path, fleet: str = "") -> None:
-    texts = {WORLD_FILE: world_text(scenario), BRIDGE_FILE: bridge_text(scenario, fleet)}
+def write_gazebo_files(scenario: Scenario, folder: Path, fleet: str, is_fortress: bool) -> None:
+    texts = {
+        WORLD_FILE: world_text(scenario, is_fortress),
+        BRIDGE_FILE: bridge_text(scenario, fleet),
+    }
     for name, text in texts.items():
         with whole_file(folder / name) as path:
             path.write_text(text)
@@ -49,7 +53,7 @@ def gazebo_notes(scenario: Scenario) -> list[str]:
     return notes
 
 
-def world_text(scenario: Scenario) -> str:
+def world_text(scenario: Scenario, is_fortress: bool = False) -> str:
     fit = world_transform("gazebo", scenario)
     _, side = bounding_square(scenario)
     point_radius = min(BODY_RADIUS, 0.4 * (scenario.safety.min_separation or 1.0))
@@ -61,6 +65,7 @@ def world_text(scenario: Scenario) -> str:
         sdf.plugin("scene-broadcaster"),
         _sun(),
         _ground(2 * side + 20),
+        *([walls_model(scenario.map, fit.origin)] if scenario.map else []),
         *(_mast(base.name, fit.to_world(base.position)) for base in scenario.bases),
         *(
             robot_model(
@@ -73,6 +78,8 @@ def world_text(scenario: Scenario) -> str:
         name="relay_coord",
     )
     root = tag("sdf", world, version="1.8")
+    if is_fortress:
+        sdf.use_ignition_names(root)
     ElementTree.indent(root)
     return f'<?xml version="1.0"?>\n{ElementTree.tostring(root, encoding="unicode")}\n'
 
@@ -105,16 +112,10 @@ def _sun() -> Element:
 def _ground(side: float) -> Element:
     plane = sdf.geometry("plane", normal=(0, 0, 1), size=(side, side))
     parts = sdf.collision(plane, friction=1.0), sdf.visual(plane, (0.8, 0.8, 0.8))
-    return _scenery("ground", sdf.pose(0, 0, 0), *parts)
+    return sdf.static_model("ground", sdf.pose(0, 0, 0), *parts)
 
 
 def _mast(name: str, place: Point) -> Element:
     """It is only seen: the relays do not steer round bases, so they must not hit them."""
     pole = sdf.visual(sdf.geometry("cylinder", radius=0.08, length=1.5), (0.84, 0.37, 0.0))
-    return _scenery(f"base-{name}", sdf.pose(place.real, place.imag, 0.75), pole)
-
-
-def _scenery(name: str, pose: Element, *parts: Element) -> Element:
-    return tag(
-        "model", *sdf.values(static="true"), pose, tag("link", *parts, name="link"), name=name
-    )
+    return sdf.static_model(f"base-{name}", sdf.pose(place.real, place.imag, 0.75), pole)

@@ -1,0 +1,53 @@
+"""Run another package's program in a process group of its own, and end that whole group.
+
+Gazebo starts its window as a child and forwards no signal to it, and can hang in its own handler.
+The group ends when this process is signalled, when its parent dies, or when the program exits.
+This file is run as a script, and imports only the standard library.
+"""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+
+GRACE = 4.0
+"""Seconds from SIGINT to SIGKILL. `ros2 launch` waits for five."""
+POLL_PERIOD = 0.05
+PREFIX = (sys.executable, "-I", "-S", os.path.abspath(__file__))
+"""Put this before a command."""
+
+
+def run_in_group(command: list[str]) -> int:
+    parent, signals = os.getppid(), []
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, lambda number, _: signals.append(number))
+    try:
+        program = subprocess.Popen(command, preexec_fn=os.setpgrp)
+    except OSError as error:
+        print(f"cannot start {command[0]}: {error.strerror}", file=sys.stderr)
+        return 127
+    while program.poll() is None and not signals and os.getppid() == parent:
+        time.sleep(POLL_PERIOD)
+
+    _signal_group(program, signal.SIGINT)
+    deadline = time.monotonic() + GRACE
+    while time.monotonic() < deadline and _signal_group(program, 0):
+        time.sleep(POLL_PERIOD)
+    _signal_group(program, signal.SIGKILL)
+    status = program.wait()
+    return status if status >= 0 else 128 - status  # as a shell reports a signal
+
+
+def _signal_group(program: subprocess.Popen[bytes], number: int) -> bool:
+    """Return whether the group still has a member."""
+    program.poll()
+    try:
+        os.killpg(program.pid, number)
+    except (ProcessLookupError, PermissionError):
+        return False
+    return True
+
+
+if __name__ == "__main__":
+    sys.exit(run_in_group(sys.argv[1:]))
