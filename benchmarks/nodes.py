@@ -15,8 +15,24 @@ from geometry_msgs.msg import PoseStamped, Twist
 from rclpy.qos import qos_profile_sensor_data
 from std_msgs.msg import Float64MultiArray
 
-WINDOW = 30.0
-TOPICS = {"pose": PoseStamped, "estimate": Float64MultiArray, "beacon": Float64MultiArray}
+from relay_coord import load_scenario
+
+STEP_PERIOD = 0.1
+
+
+@dataclass(frozen=True)
+class Setup:
+    relay: int = 3
+    """The number of the relay that is measured."""
+    topics: tuple[str, ...] = ("pose", "estimate", "beacon")
+    settle: float = 10.0
+    """Seconds for discovery to die down."""
+    window: float = 30.0
+
+
+ON_THE_PLANE = Setup()
+IN_THE_OFFICE = Setup(2, (*ON_THE_PLANE.topics, "progress", "intent"), settle=2.0, window=15.0)
+"""Its window lies in the drive, when the relay searches for paths and makes way for others."""
 
 
 @dataclass(frozen=True)
@@ -30,28 +46,29 @@ class Usage:
 @dataclass(frozen=True)
 class Measurement:
     usage: list[Usage]
-    """Of relay3, and then of the bare node if there is one."""
+    """Of the relay, and then of the bare node if there is one."""
     bytes_per_step: float
     steps: int
     missed: int
 
 
 class Observer:
-    def __init__(self) -> None:
+    def __init__(self, setup: Setup) -> None:
         self.node = rclpy.create_node("observer")
         self.counts: Counter[str] = Counter()
         self.relays: dict[str, dict[str, str]] = {}
         qos = qos_profile_sensor_data
         self.node.create_subscription(DiagnosticArray, "/diagnostics", self._note, 100)
         self.node.create_subscription(Twist, "/bare/cmd_vel", lambda _: None, qos, raw=True)
-        for topic, kind in TOPICS.items():
+        for topic in setup.topics:
+            kind = PoseStamped if topic == "pose" else Float64MultiArray
             self.node.create_subscription(
                 kind, f"/bare/relay/{topic}", lambda _: None, qos, raw=True
             )
             self.node.create_subscription(
                 kind,
-                f"/relay3/relay/{topic}",
-                lambda data, topic=topic: self.counts.update({topic: 1, "bytes": len(data)}),
+                f"/relay{setup.relay}/relay/{topic}",
+                lambda data: self.counts.update(bytes=len(data)),
                 qos,
                 raw=True,
             )
@@ -74,24 +91,32 @@ def cpu_seconds(process: psutil.Process) -> float:
     return sum(process.cpu_times()[:2])
 
 
-def measure(relays: int, policy: str, with_bare_node: bool = False) -> Measurement:
-    observer = Observer()
+def measure_chain(relays: int, policy: str, with_bare_node: bool = False) -> Measurement:
+    with chain_file(relays) as path:
+        return measure(path, policy, ON_THE_PLANE, with_bare_node)
+
+
+def measure(path: Path | str, policy: str, setup: Setup, with_bare_node: bool) -> Measurement:
+    observer, relays = Observer(setup), len(load_scenario(path).relays)
+    names = [f"relay{setup.relay + offset}" for offset in (0, -1, 1)]
     with ExitStack() as stack:
-        path = stack.enter_context(chain_file(relays))
         fleet = stack.enter_context(running("-m", "relay_coord", "run", path, "--policy", policy))
         others = []
         if with_bare_node:
-            others.append(stack.enter_context(running(Path(__file__).with_name("bare_node.py"))))
+            bare_node = Path(__file__).with_name("bare_node.py")
+            others.append(stack.enter_context(running(bare_node, *names, *setup.topics)))
         observer.wait(180, until=lambda: len(observer.relays) == relays)
         assert len(observer.relays) == relays, "the fleet did not start"
-        observer.wait(10)  # for discovery to die down
+        observer.wait(setup.settle)
 
-        processes = [nodes_of(fleet)["/relay3/relay"], *(guard.children()[0] for guard in others)]
+        relay = nodes_of(fleet)[f"/{names[0]}/relay"]
+        processes = [relay, *(guard.children()[0] for guard in others)]
         steps, missed = observer.total("steps"), observer.total("missed steps")
         observer.counts.clear()
         before = [cpu_seconds(process) for process in processes]
-        observer.wait(WINDOW)
-        own_steps = observer.counts["pose"]
+        began = time.monotonic()
+        observer.wait(setup.window)
+        own_steps = (time.monotonic() - began) / STEP_PERIOD
         usage = [
             Usage(1e3 * (cpu_seconds(process) - used) / own_steps, process.memory_info().rss / 1e6)
             for process, used in zip(processes, before, strict=True)
@@ -102,7 +127,7 @@ def measure(relays: int, policy: str, with_bare_node: bool = False) -> Measureme
 
 
 def main() -> None:
-    relay, bare = measure(6, "filter", with_bare_node=True).usage
+    relay, bare = measure_chain(6, "filter", with_bare_node=True).usage
     cpu, memory = relay.cpu / bare.cpu, relay.memory / bare.memory
     row(
         "a relay node, `filter`",
@@ -111,7 +136,15 @@ def main() -> None:
         f"{cpu:.2f}×, {memory:.2f}×",
         max(cpu, memory) <= 1.5,
     )
-    six, many = measure(6, "stream"), measure(24, "stream")
+    relay, bare = measure("office", "filter", IN_THE_OFFICE, with_bare_node=True).usage
+    row(
+        "a relay node that drives on a map, `filter`",
+        f"{relay.cpu:.2f} ms a step, {relay.memory:.0f} MB",
+        f"a bare node {bare.cpu:.2f} ms",
+        f"{relay.cpu / bare.cpu:.2f}×",
+        relay.cpu <= 1.5 * bare.cpu,
+    )
+    six, many = measure_chain(6, "stream"), measure_chain(24, "stream")
     cpu, size = many.usage[0].cpu / six.usage[0].cpu, many.bytes_per_step / six.bytes_per_step
     row(
         "a relay among 24, `stream`",
