@@ -2,22 +2,29 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
-from relay_coord.agent.clock import StepClock
+from relay_coord.agent.clock import MonotonicTime, StepClock
 from relay_coord.agent.estimate_buffer import EstimateBuffer
+from relay_coord.agent.idle import IDLE_POSE_PERIOD, IdleDetector
 from relay_coord.agent.law import Heard, Law, Rounds, View
 from relay_coord.agent.law_selector import LawSelector
-from relay_coord.agent.neighbour_table import NeighbourTable, Positions
+from relay_coord.agent.navigator import Navigator
+from relay_coord.agent.nearby import NearbyRobots
+from relay_coord.agent.neighbour_table import NeighbourTable
+from relay_coord.agent.positions import Positions
 from relay_coord.errors import some_of
 from relay_coord.geometry import Point, is_sane
 from relay_coord.protocol.messages import (
     POSITION_CYCLE,
+    Announcement,
     Beacon,
     Estimate,
+    IntentUpdate,
     Message,
     Position,
+    Progress,
     RelayPlan,
 )
 from relay_coord.protocol.stop import StopSwitch
@@ -29,6 +36,9 @@ BEACONS_PER_SILENCE = 6
 
 STOP_STATE_WAIT = 1.0
 """Seconds that a new relay waits for a peer's beacon, which would tell it of a stop."""
+
+OUTAGE_LOST_PER_HOP = 1.0
+"""Seconds. Without it, neighbours would prolong an outage by echoing it."""
 
 PLANNER = "the planner"
 STARTING = "waiting for its first step"
@@ -45,20 +55,26 @@ class Decision:
 
 
 class Agent:
-    def __init__(self, scenario: Scenario, name: str) -> None:
-        self._scenario = scenario
+    def __init__(self, scenario: Scenario, name: str, lockstep: bool = False) -> None:
+        """In lockstep time waits for every message, so none is ever saved."""
+        self._scenario, self._name = scenario, name
+        self.time = MonotonicTime()
         self.positions = Positions(scenario)
         self.neighbour_table = NeighbourTable(scenario, name, self.positions)
         self.law_selector = LawSelector(scenario, name, self.neighbour_table)
+        self.navigator = Navigator(scenario, name, self.neighbour_table, self.positions)
+        self.nearby = NearbyRobots(scenario, name, self.positions, hears_all=lockstep)
         self.clock = StepClock(scenario.step_period)
         self.stop = StopSwitch()
         self.outbox: list[Message] = []
         self.dropped: Counter[str] = Counter()
         self.mismatched: set[str] = set()
-        """Those whose latest word came from another scenario."""
+        """Those whose latest message came from another scenario."""
         self.steps = self.late_steps = 0
         self._estimate_buffer = EstimateBuffer()
-        self._beacon: Beacon | None = None
+        self._idle_detector = IdleDetector() if scenario.radio and not lockstep else None
+        self._is_idle = False
+        self._beacon_state: tuple[int, ...] = ()
         self._beacon_due = -math.inf
         self._stop_state_known_at = math.inf
         self._here: Point | None = None
@@ -70,9 +86,11 @@ class Agent:
     @property
     def wake_at(self) -> float:
         """When `update` is due, if no message comes first."""
-        return self.clock.deadline if self.is_deciding else self.clock.next_begins
+        due = self.clock.deadline if self.is_deciding else self.clock.next_begins
+        return due - self.time.offset
 
     def hear(self, now: float, sender: str, message: Message | RelayPlan) -> None:
+        now = self.time.read(now)
         try:
             if isinstance(message, Position):
                 if not is_sane(message.point):
@@ -80,20 +98,37 @@ class Agent:
                 self.positions.hear(now, sender, message)
             elif isinstance(message, Estimate):
                 self._hear_estimate(sender, message)
+            elif isinstance(message, Progress):
+                self.navigator.follower.hear(sender, message)
+            elif isinstance(message, IntentUpdate):
+                self.nearby.hear_intent(now, sender, message)
+            elif isinstance(message, Announcement):
+                self.nearby.hear_announcement(now, sender, message)
             else:
-                self._hear_state(sender, message)
+                self._hear_state(now, sender, message)
         except BadMessage as reason:
             self.dropped[str(reason)] += 1
 
+    def hear_signal(self, now: float, other: str, signal: float) -> None:
+        """Take in the dBm with which the radio hears a neighbour."""
+        now, margins = self.time.read(now), self.navigator.margins
+        if not margins or self._here is None or other not in self.neighbour_table.neighbours:
+            return
+        if other in self._scenario.relay_named and self.positions.is_silent(now, other):
+            return
+        if not margins.hear(now, self._here, other, self.positions.latest[other], signal):
+            self.dropped["implausible signal"] += 1
+
     def update(self, now: float, here: Point | None) -> Decision | None:
         """Do what is due, leave what is to be sent in `outbox`, and return any new decision."""
-        decision = None
+        now, decision = self.time.read(now), None
         if self.clock.is_due(now):
             if self.is_deciding:
                 decision = self._advance(now, out_of_time=True)
             self._begin(now, here)
         if self.is_deciding:
-            decision = self._advance(now, out_of_time=now >= self.clock.deadline) or decision
+            out_of_time = now >= self.clock.deadline or self._is_idle
+            decision = self._advance(now, out_of_time) or decision
         return decision
 
     def _hear_estimate(self, sender: str, estimate: Estimate) -> None:
@@ -106,15 +141,18 @@ class Agent:
             self.clock.hear(estimate.step)
             self._estimate_buffer.put(sender, estimate)
 
-    def _hear_state(self, sender: str, message: Beacon | RelayPlan) -> None:
+    def _hear_state(self, now: float, sender: str, message: Beacon | RelayPlan) -> None:
         if message.scenario != self._scenario.fingerprint:
             self.mismatched.add(sender)
             raise BadMessage("foreign")
         if isinstance(message, RelayPlan):
             self.law_selector.adopt(message)
+            self.navigator.adopt(message)
         else:
             self.law_selector.beacons[sender] = message
             self.clock.hear(message.step)
+            self.nearby.hear_of_dead(now, message.dead)
+            self.neighbour_table.expect_outage(now, message.outage - OUTAGE_LOST_PER_HOP)
             self._stop_state_known_at = -math.inf
         self.mismatched.discard(sender)
         self.stop.merge(message.stop_count)
@@ -123,37 +161,63 @@ class Agent:
         self.clock.begin(now)
         self.steps += 1
         self._here, self.is_deciding, self._rounds, self._round = here, True, None, 0
-        law = self.law_selector.law
         if here is not None:
-            self._stop_state_known_at = min(
-                self._stop_state_known_at, now + STOP_STATE_WAIT * bool(self.neighbour_table.peers)
-            )
-            self.neighbour_table.review(now)
+            self._review_surroundings(now, here)
+        law = self.law_selector.law
         self.law_selector.review(now)
         if self.law_selector.law is not law:
             self._estimate_buffer = EstimateBuffer()
         self._estimate_buffer.discard_old(self.clock.step)
         self._send_beacon(now)
         if here is not None:
-            self.outbox.append(Position(here, now, self.clock.step % POSITION_CYCLE))
-            if self.law_selector.law and (opening := self.law_selector.law.opening()) is not None:
-                self.outbox.append(Estimate(self.law_selector.plan, self.clock.step, 0, opening))
+            self._send_position(now, here)
+
+    def _review_surroundings(self, now: float, here: Point) -> None:
+        table = self.neighbour_table
+        wait = STOP_STATE_WAIT if table.peers else 0.0
+        self._stop_state_known_at = min(self._stop_state_known_at, now + wait)
+        table.review(now)
+        self.navigator.review(now, here)
+        self.outbox += self.nearby.review(now, here, table.watched)
+        if self._idle_detector:
+            heard = {n: self.positions.latest[n] for n in self.nearby.names.union(table.neighbours)}
+            self._is_idle = self._idle_detector.is_idle(now, heard | {self._name: here})
+
+    def _send_position(self, now: float, here: Point) -> None:
+        step, law = self.clock.step, self.law_selector.law
+        if self._is_idle and step % max(
+            1, int(IDLE_POSE_PERIOD / self._scenario.step_period + 1e-6)
+        ):
+            return
+        if self.navigator.has_route:
+            self.outbox.append(self.navigator.follower.progress)
+        self.outbox.append(Position(here, now, step % POSITION_CYCLE))
+        if law and not self._is_idle and (opening := law.opening()) is not None:
+            self.outbox.append(Estimate(self.law_selector.plan, step, 0, opening))
 
     def _send_beacon(self, now: float) -> None:
-        law_selector, located = self.law_selector, self._here is not None
-        state = Beacon(
+        """Send one at once when the state changes. The reports in it wait until one is due."""
+        selector, table, here = self.law_selector, self.neighbour_table, self._here
+        state = (selector.plan, self.stop.count, selector.hops_to_off_plan, here is not None)
+        if state == self._beacon_state and now < self._beacon_due:
+            return
+        interval = self._scenario.dead_after / BEACONS_PER_SILENCE * (2 if self._is_idle else 1)
+        self._beacon_state = state
+        self._beacon_due = now + interval - self._scenario.step_period / 2
+        beacon = Beacon(
             self._scenario.fingerprint,
-            law_selector.plan,
-            0,
+            selector.plan,
+            self.clock.step,
             self.stop.count,
-            law_selector.hops_to_off_plan,
-            located,
+            selector.hops_to_off_plan,
+            located=here is not None,
+            position=here,
+            hears=table.known_alive(now),
+            dead=self.nearby.dead_near(here or 0j),
+            excess_loss=self.navigator.margins.excess_loss if self.navigator.margins else {},
+            outage=max(0.0, table.outage_until - now),
         )
-        interval = self._scenario.dead_after / BEACONS_PER_SILENCE
-        if state != self._beacon or not self._beacon_due - interval <= now < self._beacon_due:
-            self._beacon = state
-            self._beacon_due = now + interval - self._scenario.step_period / 2
-            self.outbox.append(replace(state, step=self.clock.step))
+        self.outbox.append(beacon)
 
     def _advance(self, now: float, out_of_time: bool) -> Decision | None:
         """Run as many rounds as have been answered. Out of time, finish with what there is."""
@@ -167,7 +231,7 @@ class Agent:
                     return None
                 if hold_reason := self._peer_hold_reason(now):
                     return self._decided(Decision(hold_reason=hold_reason))
-                view = self._view(self._here, law)
+                view = self._view(now, self._here, law)
                 self._rounds, self._imbalance = law.step(view), law.imbalance(view)
                 self._answer(None, out_of_time)
             while out_of_time or len(self._estimate_buffer.round(step, self._round)) == len(
@@ -175,7 +239,7 @@ class Agent:
             ):
                 self._answer(self._estimate_buffer.round(step, self._round), out_of_time)
         except StopIteration as finished:
-            self.late_steps += out_of_time
+            self.late_steps += out_of_time and not self._is_idle
             if not is_sane(finished.value):
                 return self._decided(Decision(hold_reason="its move is not finite"))
             return self._decided(Decision(finished.value, self._imbalance))
@@ -204,12 +268,16 @@ class Agent:
             mismatched := self.mismatched.intersection(self.neighbour_table.peers)
         ):
             return f"{some_of(sorted(mismatched))} runs another scenario"
-        if not self.law_selector.law:
+        if not self.law_selector.law or (self._scenario.map and not self.navigator.has_route):
             foreign = PLANNER in self.mismatched
             return "the planner runs another scenario" if foreign else "waiting for a plan"
-        return "it hears nobody" if self.neighbour_table.hears_nobody else ""
+        is_alone = self.neighbour_table.hears_nobody
+        may_drive = not is_alone or self.navigator.may_drive_alone(self.law_selector.follows_plan)
+        return "" if may_drive else "it hears nobody"
 
     def _peer_hold_reason(self, now: float) -> str:
+        if self.navigator.has_route and self.neighbour_table.dead:
+            return ""  # its place does not depend on where those beyond the gap stand
         unheard = self.neighbour_table.unheard(now) or (
             self.neighbour_table.peers if now < self._stop_state_known_at else []
         )
@@ -221,7 +289,7 @@ class Agent:
             return False
         return law.opening() is None or len(self._estimate_buffer.round(step, 0)) == len(law.peers)
 
-    def _view(self, here: Point, law: Law[Any]) -> View:
-        positions = {name: self.positions.latest[name] for name in law.gains.weights}
+    def _view(self, now: float, here: Point, law: Law[Any]) -> View:
+        own, others = self.navigator.coordinates(now, here, law.gains.weights)
         lag = self.positions.lag(self.clock.step, law.peers)
-        return View(here, positions, lag, self._estimate_buffer.openings())
+        return View(own, others, lag, self._estimate_buffer.openings())

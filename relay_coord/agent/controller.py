@@ -1,12 +1,14 @@
-"""The way from a robot's pose to its command. The ROS node and the simulator both drive this."""
+"""From a robot's pose to its command. The ROS node and the simulator both run this."""
 
 import math
 from dataclasses import dataclass
 
 from relay_coord.agent.agent import STARTING, STOPPED, Agent, Decision
 from relay_coord.agent.pose_monitor import PoseMonitor
+from relay_coord.agent.reconnect import CUT_OFF
 from relay_coord.geometry import STAND_STILL, Command, Pose
-from relay_coord.motion.motion_controller import MotionController, PeerState, VelocityRequest
+from relay_coord.motion.inputs import Scan, VelocityRequest
+from relay_coord.motion.motion_controller import MotionController
 from relay_coord.protocol.messages import Message
 from relay_coord.scenario.model import Scenario
 
@@ -19,22 +21,24 @@ class Output:
 
 class Controller:
     def __init__(
-        self, scenario: Scenario, name: str, command_period: float, check_pose: bool = False
+        self,
+        scenario: Scenario,
+        name: str,
+        command_period: float,
+        check_pose: bool = False,
+        lockstep: bool = False,
     ) -> None:
         """Within a step longer than `command_period`, the robot is steered again that often.
 
         `check_pose` is for any pose but a simulator's ground truth: it must follow the commands.
         """
         self.pose_monitor = PoseMonitor(scenario, name, check_pose)
-        self.agent = Agent(scenario, name)
+        self.agent = Agent(scenario, name, lockstep)
         self.motion = MotionController(scenario, name, min(command_period, scenario.step_period))
         self.hold_reason = STARTING
         """Why the robot stands still; empty while it is free to move."""
         self._scenario = scenario
         self._refresh = command_period if command_period < scenario.step_period else math.inf
-        keeps_clear = scenario.safety.min_separation is not None
-        self.obstacle_robots = frozenset(scenario.starts if keeps_clear else ()) - {name}
-        """The safety filter hears these poses; the law, `agent.neighbour_table.watched`."""
         self._decision = Decision(hold_reason=STARTING)
         self._commanded_at = math.inf
 
@@ -46,9 +50,31 @@ class Controller:
     def has_lost_pose(self) -> bool:
         return self.pose_monitor.pose is None
 
+    @property
+    def obstacle_robots(self) -> frozenset[str]:
+        """The driver needs these poses. The policy needs `agent.neighbour_table.watched`."""
+        return self.agent.nearby.names
+
+    @property
+    def remark(self) -> str:
+        """What keeps a robot that is free to move from simply following its policy."""
+        return "; ".join(filter(None, (self.agent.navigator.remark, self.motion.remark)))
+
+    @property
+    def needs_attention(self) -> bool:
+        """Whether the remark is a warning: the robot is blocked, or out of radio reach."""
+        return self.motion.is_blocked or self.agent.navigator.remark.startswith(CUT_OFF)
+
     def sense(self, now: float, pose: Pose) -> None:
         if not self.pose_monitor.sense(now, pose):
             self.agent.dropped["not finite"] += 1
+
+    def sense_scan(self, now: float, scan: Scan) -> None:
+        if pose := self.pose_monitor.pose:
+            self.motion.sense_scan(now, pose, scan)
+
+    def hear_signal(self, now: float, other: str, signal: float) -> None:
+        self.agent.hear_signal(now, other, signal)
 
     def request_stop(self, now: float, stop: bool) -> None:
         """Obey `stop` or `resume`. The latter also ends a pose fault, stopped or not."""
@@ -59,21 +85,18 @@ class Controller:
     def update(self, now: float) -> Output:
         """Call this after anything is sensed or heard, and at `wake_at`."""
         pose, pose_fault = self._credible_pose(now)
-        decision, messages = self._run_policy(now, pose)
+        decision = self.agent.update(now, pose.position if pose else None)
         decision = self._apply_holds(decision, pose_fault)
-        if not decision and now < self._commanded_at + self._refresh:
-            return Output(messages, None)
-        return Output(messages, self._safe_command(now, pose, decision or self._decision))
+        command = None
+        if decision or now >= self._commanded_at + self._refresh:
+            command = self._safe_command(now, pose, decision or self._decision)
+        messages, self.agent.outbox = self.agent.outbox, []
+        return Output(messages, command)
 
     def _credible_pose(self, now: float) -> tuple[Pose | None, str]:
         self.pose_monitor.follow_stop(now, self.agent.stop.stopped)
         fault = self.pose_monitor.hold_reason(now)
         return (None if fault else self.pose_monitor.pose), fault
-
-    def _run_policy(self, now: float, pose: Pose | None) -> tuple[Decision | None, list[Message]]:
-        decision = self.agent.update(now, pose.position if pose else None)
-        messages, self.agent.outbox = self.agent.outbox, []
-        return decision, messages
 
     def _apply_holds(self, decision: Decision | None, pose_fault: str) -> Decision | None:
         """A stop or a bad pose overrides the policy, and does not wait for the next step."""
@@ -93,16 +116,12 @@ class Controller:
         return command
 
     def _steer(self, now: float, pose: Pose) -> Command:
-        request = VelocityRequest(
-            self._decision.move / self._scenario.step_period, self._decision.imbalance
-        )
-        links = {
-            name: self._peer_state(now, name) for name in self.agent.neighbour_table.neighbours
-        }
-        robots = {name: self._peer_state(now, name) for name in sorted(self.obstacle_robots)}
-        return self.motion.steer(now, pose, request, links, robots)
-
-    def _peer_state(self, now: float, name: str) -> PeerState:
-        positions = self.agent.positions
-        age = positions.age(now, name) if name in self._scenario.relay_named else 0.0
-        return PeerState(positions.latest[name], age)
+        agent, time, decision = self.agent, self.agent.time.now, self._decision
+        wanted = VelocityRequest(decision.move / self._scenario.step_period, decision.imbalance)
+        on_plan = agent.law_selector.follows_plan
+        request = agent.navigator.request(time, pose.position, wanted, self.motion, on_plan)
+        links = {n: agent.nearby.state_of(time, n) for n in agent.neighbour_table.neighbours}
+        robots = {n: agent.nearby.state_of(time, n) for n in sorted(self.obstacle_robots)}
+        command = self.motion.steer(now, pose, request, links, robots)
+        agent.outbox += agent.nearby.share_intent(time, self.motion.intent)
+        return command

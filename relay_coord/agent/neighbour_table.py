@@ -1,43 +1,15 @@
-"""Who this relay's neighbours are now, where they are, and who has fallen silent."""
+"""Who this relay's neighbours are now, and who has fallen silent."""
 
 import math
 from collections.abc import Collection
 
-from relay_coord.protocol.messages import POSITION_CYCLE, START_GRACE, Position
+from relay_coord.agent.positions import Positions
+from relay_coord.protocol.messages import START_GRACE
 from relay_coord.scenario.graph import healed_neighbours, reachable
 from relay_coord.scenario.model import Scenario
 
-
-class Positions:
-    """The latest word of each relay and base, and when it came."""
-
-    def __init__(self, scenario: Scenario) -> None:
-        self.latest = dict(scenario.starts)
-        self.heard_at: dict[str, float] = {}
-        self._last: dict[str, Position] = {}
-        self._memory = scenario.dead_after
-
-    def hear(self, now: float, sender: str, position: Position) -> None:
-        # A stamp a little behind is a repeat or was overtaken. Far behind, a clock was reset.
-        last = self._last.get(sender)
-        if last and position.stamp and 0 <= last.stamp - position.stamp < self._memory:
-            return
-        self.latest[sender] = position.point
-        self.heard_at[sender] = now
-        self._last[sender] = position
-
-    def age(self, now: float, name: str) -> float:
-        return now - self.heard_at.get(name, -math.inf)
-
-    def lag(self, step: int, names: Collection[str]) -> int:
-        """Return how many steps old the oldest of these positions is."""
-        lags = [
-            (step - self._last[name].step) % POSITION_CYCLE
-            if name in self._last
-            else POSITION_CYCLE
-            for name in names
-        ]
-        return max(lags, default=0)
+MAX_OUTAGE = 600.0
+"""Seconds."""
 
 
 class NeighbourTable:
@@ -46,6 +18,9 @@ class NeighbourTable:
         self._expected_by: dict[str, float] = {}
         self._far: Collection[str] = ()
         self.dead: frozenset[str] = frozenset()
+        self.outage_until = -math.inf
+        """Until then a relay is driving out of radio reach, so silence does not mean death."""
+        self._hops = _hops_from_first_base(scenario)
         self._relink()
 
     def also_watch(self, names: Collection[str]) -> None:
@@ -53,27 +28,40 @@ class NeighbourTable:
         self._far = names
         self._relink()
 
+    def expect_outage(self, now: float, seconds: float) -> None:
+        self.outage_until = max(self.outage_until, now + min(seconds, MAX_OUTAGE))
+
     def review(self, now: float) -> None:
-        """Give up on the silent, take back those who returned, and link across the gaps."""
+        """Take the silent as dead, take back those that returned, and link across the gaps."""
         timeout = self._scenario.dead_after
         grace = timeout if self._expected_by else START_GRACE * timeout
         silent = frozenset(
             name
             for name in self.watched_relays
             if now > self._expected_by.setdefault(name, now + grace)
-            and self._positions.age(now, name) > timeout
+            and self._positions.is_silent(now, name)
+            and (name in self.dead or now >= self.outage_until)
         )
         for name in self.watched_relays:
-            if self._positions.age(now, name) <= timeout:
+            if not self._positions.is_silent(now, name):
                 self._expected_by[name] = -math.inf
         if silent != self.dead:
             self.dead = silent
             self._relink()
 
     def unheard(self, now: float) -> list[str]:
-        """Return the relays that are neither heard nor yet given up on."""
+        """Return the relays that are neither heard nor yet taken as dead."""
+        if now < self.outage_until:
+            return []
         timeout = self._scenario.dead_after + self._scenario.step_period
         return [name for name in self._living if self._positions.age(now, name) > timeout]
+
+    def known_alive(self, now: float) -> tuple[str, ...]:
+        """Return the relays that the planner should not take as dead."""
+        if now < self.outage_until:
+            return tuple(name for name in self._scenario.relay_named if name not in self.dead)
+        recently = self._scenario.dead_after / 3
+        return tuple(name for name in self._living if self._positions.age(now, name) <= recently)
 
     @property
     def hears_nobody(self) -> bool:
@@ -87,5 +75,19 @@ class NeighbourTable:
         self.watched_relays = sorted(self.watched & scenario.relay_named.keys())
         self.dead &= self.watched
         self.peers = [name for name in self.neighbours if name in scenario.relay_named]
+        self.parent = min(self.neighbours, key=self._hops_of, default=scenario.bases[0].name)
+        """The neighbour toward the first base."""
         self._living = [name for name in self.watched_relays if name not in self.dead]
         self._expected_by = {n: by for n, by in self._expected_by.items() if n in self.watched}
+
+    def _hops_of(self, name: str) -> float:
+        return self._hops.get(name, math.inf)
+
+
+def _hops_from_first_base(scenario: Scenario) -> dict[str, int]:
+    hops = {scenario.bases[0].name: 0}
+    for name in (queue := list(hops)):
+        for neighbour in scenario.neighbours[name].keys() - hops.keys():
+            hops[neighbour] = hops[name] + 1
+            queue.append(neighbour)
+    return hops

@@ -1,10 +1,14 @@
 """The messages that relays and the planner exchange."""
 
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from relay_coord.geometry import Point
 from relay_coord.protocol.gains import Gains
 from relay_coord.protocol.placement import Branch
+
+if TYPE_CHECKING:
+    from relay_coord.protocol.intent import Intent
 
 NOT_STARTED, NO_PLAN = 0, 1
 """In place of a plan's number: waiting for a first plan, and under way without one."""
@@ -84,6 +88,12 @@ class Progress:
 
 
 @dataclass(frozen=True, slots=True)
+class IntentUpdate:
+    intent: "Intent | None"
+    """None once the robot needs no way from the others."""
+
+
+@dataclass(frozen=True, slots=True)
 class Announcement:
     """A coarse position, for every relay: it tells them whether to listen to the exact one."""
 
@@ -107,7 +117,7 @@ class RelayPlan:
     """With a place: the part of the route that the relay is on."""
 
 
-Message = Position | Estimate | Beacon | Progress | Announcement
+Message = Position | Estimate | Beacon | Progress | IntentUpdate | Announcement
 
 
 @dataclass(frozen=True)

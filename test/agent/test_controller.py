@@ -186,3 +186,16 @@ def test_a_neighbour_that_is_ahead_sets_the_beat_and_one_behind_does_not():
         bench.hear("r1", replace(bench.beacon, step=step))
         bench.relay.update(bench.now + delay)
     assert (bench.agent.clock.step, bench.agent.clock.began) == (500, bench.now + 0.03)
+
+
+@pytest.mark.parametrize("set_back", [5.0, 100.0])
+def test_a_clock_that_is_set_back_neither_revives_the_dead_nor_kills_the_living(set_back):
+    bench = Bench()
+    bench.step()
+    for _ in range(40):
+        bench.step(heard=["r1"])
+    healed = bench.step(heard=["r1"])
+    bench.now -= set_back
+    for _ in range(40):
+        assert bench.step(heard=["r1"]) == healed != STAND_STILL
+        assert bench.agent.neighbour_table.dead == {"r3"}

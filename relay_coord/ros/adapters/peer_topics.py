@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from builtin_interfaces.msg import Time
@@ -10,10 +11,20 @@ from rclpy.qos import QoSProfile
 from std_msgs.msg import Float64MultiArray, String
 
 from relay_coord.agent.agent import PLANNER
-from relay_coord.protocol import topics, wire
-from relay_coord.protocol.messages import Estimate, Message, Position, RelayPlan
+from relay_coord.agent.nearby import keeps_robots_apart
+from relay_coord.protocol import intent, topics, wire
+from relay_coord.protocol.messages import (
+    Announcement,
+    Beacon,
+    Estimate,
+    IntentUpdate,
+    Message,
+    Position,
+    Progress,
+    RelayPlan,
+)
 from relay_coord.ros.adapters import qos
-from relay_coord.ros.adapters.convert import numbers_message, read_position, write_position
+from relay_coord.ros.adapters.convert import numbers_message, read_position, seconds, write_position
 from relay_coord.ros.adapters.endpoints import Publisher, subscribe
 from relay_coord.ros.runtime import FleetNode
 
@@ -33,6 +44,15 @@ class PeerTopics:
         self._poses = Publisher(node, PoseStamped, topics.pose(name), outgoing)
         self._estimates = Publisher(node, Float64MultiArray, topics.estimate(name), outgoing)
         self._beacons = Publisher(node, Float64MultiArray, topics.beacon(name), qos.LATCHED)
+        self._name, self._names = name, list(node.scenario.starts)
+        self._progress = self._intents = self._announcements = None
+        if node.scenario.map or node.scenario.radio:
+            self._progress = Publisher(node, Float64MultiArray, topics.progress(name), outgoing)
+        if keeps_robots_apart(node.scenario):
+            self._intents = Publisher(node, Float64MultiArray, topics.intent(name), outgoing)
+        if keeps_robots_apart(node.scenario) and not lossless:
+            self._announcements = Publisher(node, Float64MultiArray, topics.NEARBY, qos.LATCHED)
+            subscribe(node, Float64MultiArray, topics.NEARBY, self._hear_announcement, qos.LOSSLESS)
         self._pose_message = PoseStamped()
         self._pose_message.header.frame_id = node.scenario.frame
         self._peers: tuple[frozenset[str], ...] = ()
@@ -41,7 +61,7 @@ class PeerTopics:
         self._subscribe(PLANNER, String, topics.gains(name), wire.decode_relay_plan, qos.LATCHED)
 
     def set_peers(self, neighbours: frozenset[str], obstacles: frozenset[str]) -> None:
-        """Hear all that the neighbours send, and of the obstacles only their poses."""
+        """Hear all that the neighbours send, and of the obstacles their poses and intents."""
         if (neighbours, obstacles) != self._peers:
             self._peers = (neighbours, obstacles)
             peers = neighbours.intersection(self._node.scenario.relay_named)
@@ -54,8 +74,27 @@ class PeerTopics:
             self._poses.publish(self._pose_message)
         elif isinstance(message, Estimate):
             self._estimates.publish(numbers_message(wire.encode_estimate(message)))
+        elif isinstance(message, Beacon):
+            self._beacons.publish(numbers_message(wire.encode_beacon(message, self._names)))
+        elif isinstance(message, Progress) and self._progress:
+            self._progress.publish(numbers_message(wire.encode_progress(message)))
+        elif isinstance(message, IntentUpdate) and self._intents:
+            self._intents.publish(numbers_message(intent.encode(message.intent)))
+        elif isinstance(message, Announcement) and self._announcements:
+            stamped = Announcement(message.point, seconds(stamp()))  # on the clock of its poses
+            scenario, sender = self._node.scenario.fingerprint, self._names.index(self._name)
+            numbers = wire.encode_announcement(scenario, sender, stamped)
+            self._announcements.publish(numbers_message(numbers))
+
+    def _hear_announcement(self, message: Float64MultiArray) -> None:
+        scenario = self._node.scenario
+        relays = self._names[: len(scenario.relays)]
+        try:
+            sender, heard = wire.decode_announcement(message.data, scenario.fingerprint, relays)
+        except wire.BadMessage as reason:
+            self._dropped[str(reason)] += 1
         else:
-            self._beacons.publish(numbers_message(wire.encode_beacon(message)))
+            self._on_message(sender, heard)
 
     def _keep(
         self, held: dict[str, list[Any]], wanted: frozenset[str], hear: Callable[[str], list[Any]]
@@ -72,17 +111,34 @@ class PeerTopics:
         def decode(message: PoseStamped) -> Position:
             return read_position(message, scenario.frame)
 
-        profiles = [self._incoming] if name in scenario.relay_named else qos.LIVE_OR_LATCHED
-        return [self._subscribe(name, PoseStamped, topics.pose(name), decode, p) for p in profiles]
+        if name not in scenario.relay_named:
+            topic, profiles = topics.pose(name), qos.LIVE_OR_LATCHED
+            return [self._subscribe(name, PoseStamped, topic, decode, each) for each in profiles]
+        held = [self._subscribe(name, PoseStamped, topics.pose(name), decode, self._incoming)]
+        if self._intents:
+            held.append(self._hear_numbers(name, topics.intent, _decode_intent, self._incoming))
+        return held
 
     def _hear_peer(self, name: str) -> list[Any]:
-        kind = Float64MultiArray
-        return [
-            self._subscribe(
-                name, kind, topics.estimate(name), wire.decode_estimate, self._incoming
-            ),
-            self._subscribe(name, kind, topics.beacon(name), wire.decode_beacon, qos.LATCHED),
+        decode_beacon = partial(wire.decode_beacon, names=self._names)
+        held = [
+            self._hear_numbers(name, topics.estimate, wire.decode_estimate, self._incoming),
+            self._hear_numbers(name, topics.beacon, decode_beacon, qos.LATCHED),
         ]
+        if self._progress:
+            held.append(
+                self._hear_numbers(name, topics.progress, wire.decode_progress, self._incoming)
+            )
+        return held
+
+    def _hear_numbers(
+        self,
+        sender: str,
+        topic: Callable[[str], str],
+        decode: Callable[[Any], Message],
+        profile: QoSProfile,
+    ) -> Any:
+        return self._subscribe(sender, Float64MultiArray, topic(sender), decode, profile)
 
     def _subscribe(
         self,
@@ -101,3 +157,7 @@ class PeerTopics:
                 self._on_message(sender, decoded)
 
         return subscribe(self._node, kind, topic, hear, profile)
+
+
+def _decode_intent(numbers: Any) -> IntentUpdate:
+    return IntentUpdate(intent.decode(numbers))

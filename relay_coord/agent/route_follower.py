@@ -1,0 +1,200 @@
+"""Drive to a planned place: the policy sets the pace, and the driver finds the path.
+
+The policy runs, with its gains unchanged, on each relay's metres still to go. That is zero at a
+base, so the fleet rests exactly when every relay is at its place.
+"""
+
+import math
+from collections.abc import Sequence
+
+from relay_coord.agent.link_guard import HORIZON, PathLinkGuard, Peer
+from relay_coord.agent.link_margins import LinkMargins
+from relay_coord.agent.neighbour_table import NeighbourTable
+from relay_coord.agent.positions import Positions
+from relay_coord.agent.reconnect import CUT_OFF, reconnect_speed
+from relay_coord.agent.route import Route
+from relay_coord.geometry import Point
+from relay_coord.motion.inputs import VelocityRequest
+from relay_coord.protocol.messages import Progress
+from relay_coord.scenario.model import Scenario
+from relay_coord.world.polyline import Polyline
+
+LEAST_PACE = 0.03
+"""m/s. A policy's own approach is exponential, and would never end."""
+
+NOMINAL_SPEED = 1.0
+"""m/s: full speed, for a robot without `max_speed`."""
+
+OUTAGE_NOTICE = 1.5
+"""Seconds from announcing that a link will drop to driving on."""
+
+
+class RouteFollower:
+    def __init__(
+        self,
+        scenario: Scenario,
+        name: str,
+        table: NeighbourTable,
+        positions: Positions,
+        margins: LinkMargins | None,
+    ) -> None:
+        self._scenario, self._name, self._table, self._positions = scenario, name, table, positions
+        self._robot, self._base = scenario.relay_named[name].robot, scenario.bases[0].name
+        self._margins = margins
+        self._guard = PathLinkGuard(margins, self._base) if margins else None
+        self._heard: dict[str, Progress] = {}
+        self._goal: Point | None = None
+        self._target = 0j
+        self._left_reach_at: float | None = None
+        self._is_retreating = False
+        self.route: Route | None = None
+        self.progress = Progress(0.0, 0j)
+        self.remark = ""
+
+    def hear(self, sender: str, progress: Progress) -> None:
+        self._heard[sender] = progress
+
+    def to_go(self, now: float, name: str) -> float:
+        """Return a neighbour's metres to go. One that is not heard holds nobody back."""
+        is_known = name in self._heard and not self._positions.is_silent(now, name)
+        return self._heard[name].to_go if is_known else 0.0
+
+    def request(
+        self,
+        now: float,
+        here: Point,
+        pace: float,
+        path: Sequence[Point],
+        is_blocked: bool,
+        on_plan: bool,
+    ) -> VelocityRequest:
+        """`pace` is the policy's, in m/s. `path` is the driver's, to the last request's goal."""
+        assert self.route
+        before, after = self._count_living(self.route)
+        station = self.route.station if on_plan else self.route.spread(before, after)
+        target = self.route.place if station == self.route.station else self.route.line.at(station)
+        goal, speed = self._choose_goal(now, here, station, target, pace, on_plan)
+
+        keeps_goal = self._goal is not None and abs(goal - self._goal) < 0.5
+        line = Polyline((here, *path[1:]) if keeps_goal and len(path) > 1 else (here, goal))
+        if self._guard and self._must_wait(now, line, speed, target):
+            speed = 0.0
+        to_go = 0.0 if is_blocked else self._measure(here, line, goal, station, target)
+        self._goal, self._target = goal, target
+        waits = (self._guard.needs_escort, self._guard.waits_for_child) if self._guard else ()
+        self.progress = Progress(to_go, line.at(speed * HORIZON), before, after, *waits)
+        return VelocityRequest(complex(speed), to_go, goal)
+
+    def _choose_goal(
+        self, now: float, here: Point, station: float, target: Point, pace: float, on_plan: bool
+    ) -> tuple[Point, float]:
+        """Return the goal and the speed. In order: win a link back, escort, or take the place."""
+        assert self.route
+        self.remark, full_speed = "", self._robot.max_speed or NOMINAL_SPEED
+        self._is_retreating = not on_plan and self._is_cut_off(here)
+        if self._is_retreating:
+            self.remark = f"{CUT_OFF}: driving back along the route"
+            return self.route.waypoint(here, 0.0), reconnect_speed(self._robot)
+        if self._guard:
+            self._guard.choose_escort(now, here, self._children())
+            if self._guard.escort_goal is not None:
+                self.remark = "escorting"
+                return self._along_the_route(here, self._guard.escort_goal), full_speed
+        speed = full_speed if self._is_urgent(here) else max(pace, LEAST_PACE)
+        if self._table.hears_nobody and not on_plan:
+            speed = min(speed, reconnect_speed(self._robot))
+        return self._along_the_route(here, target, station), min(
+            speed, self._robot.max_speed or speed
+        )
+
+    def _along_the_route(self, here: Point, point: Point, station: float | None = None) -> Point:
+        """Without a map, only the route is known to be free."""
+        assert self.route
+        if self._scenario.map:
+            return point
+        return self.route.waypoint(
+            here, self.route.line.project(point) if station is None else station
+        )
+
+    def _measure(
+        self, here: Point, line: Polyline, goal: Point, station: float, target: Point
+    ) -> float:
+        assert self.route
+        if goal == target:
+            to_go = line.length
+        else:
+            to_go = max(abs(station - self.route.line.project(here)), abs(target - here))
+        return to_go if to_go > self._robot.goal_tolerance else 0.0
+
+    def _must_wait(self, now: float, line: Polyline, speed: float, target: Point) -> bool:
+        assert self._guard
+        if self._left_reach_at is not None and now < self._table.outage_until:
+            if now < self._left_reach_at + OUTAGE_NOTICE:
+                return True
+            if line.length > self._robot.goal_tolerance + 0.1:
+                self.remark = f"{CUT_OFF}: driving on to its place"
+                return False
+        self._left_reach_at = None
+        if self._is_retreating or line.length <= self._robot.goal_tolerance:
+            self._guard.release()
+            return False
+        base, parent = self._positions.latest[self._base], self._peer(self._table.parent)
+        self._guard.review(now, line, speed, base, parent, self._children())
+        if self._guard.is_stuck and self._planned_link_holds(target):
+            seconds = line.length / (self._robot.max_speed or NOMINAL_SPEED)
+            self._table.expect_outage(now, 2 * seconds + 10 * OUTAGE_NOTICE)
+            self._left_reach_at = now
+            self._guard.release()
+            return True
+        if self._guard.held_by:
+            self.remark = f"waiting: the link to {self._guard.held_by} would drop"
+        return bool(self._guard.held_by)
+
+    def _planned_link_holds(self, target: Point) -> bool:
+        """Leaving reach is worth it only for a planned place that will be in reach again."""
+        assert self.route and self._margins
+        if target != self.route.place:
+            return False
+        parent = self.route.branch.names[self.route.index - 1]
+        there = self.route.branch.legs[self.route.index - 1][0]
+        there = there if parent in self._scenario.relay_named else self._positions.latest[parent]
+        return self._margins.margin(target, parent, there) >= 0
+
+    def _is_cut_off(self, here: Point) -> bool:
+        ends = {self._table.parent, self._base}
+        return all(self._margin(here, name) < 0 for name in ends)
+
+    def _is_urgent(self, here: Point) -> bool:
+        """Tell whether somebody waits for this relay, or a moving base is getting away."""
+        parent = self._peer(self._table.parent).progress
+        if self._left_reach_at is not None or (parent and parent.waits_for_child):
+            return True
+        leads = (base.name for base in self._scenario.bases if base.is_mobile)
+        return any(n in self._table.neighbours and self._margin(here, n) < 10 for n in leads)
+
+    def _margin(self, here: Point, name: str) -> float:
+        if not self._margins:
+            return math.inf
+        return self._margins.margin(here, name, self._positions.latest[name])
+
+    def _count_living(self, route: Route) -> tuple[int, int]:
+        """Count the relays on either side of this one, each adding itself to its neighbour's."""
+        names, dead = route.branch.names, self._table.dead
+        planned = (names[1 : route.index], names[route.index + 1 : -1])
+        counts = [len(set(side) - dead) for side in planned]
+        for peer in map(self._peer, self._table.peers):
+            is_on_branch = len(self._scenario.neighbours[peer.name]) == 2
+            if peer.progress and is_on_branch and dead.isdisjoint((names[0], names[-1])):
+                if peer.name == self._table.parent:
+                    counts[0] = peer.progress.before + 1
+                else:
+                    counts[1] = peer.progress.after + 1
+        most = len(self._scenario.relays)
+        return min(counts[0], most), min(counts[1], most)
+
+    def _children(self) -> list[Peer]:
+        peers = (self._peer(name) for name in self._table.peers if name != self._table.parent)
+        return [peer for peer in peers if peer.progress]
+
+    def _peer(self, name: str) -> Peer:
+        return Peer(name, self._positions.latest[name], self._heard.get(name))

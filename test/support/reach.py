@@ -1,0 +1,99 @@
+"""Fleets with a radio of limited range, and an independent judge of their links."""
+
+import math
+import random
+
+import numpy as np
+
+from relay_coord import load_scenario, plan
+from relay_coord.sim.fleet import SimulatedFleet
+from relay_coord.sim.network import ChannelFaults, Network
+from support.scenarios import chain
+
+
+def fleet_of(scenario, seed=0, **options):
+    if isinstance(scenario, dict):
+        scenario = load_scenario(scenario)
+    return SimulatedFleet(plan(scenario), Network(ChannelFaults(), seed), **options)
+
+
+def run(fleet, seconds, until=lambda: False, each=lambda: None):
+    """Step until the condition holds, and tell whether it did."""
+    end = fleet.now + seconds
+    while fleet.now < end and not until():
+        fleet.step()
+        each()
+    return until()
+
+
+def radio_of_range(metres):
+    sensitivity = 15 - 40 - 20 * math.log10(metres)
+    return {"tx_power": 15, "loss_at_1m": 40, "exponent": 2, "sensitivity": sensitivity}
+
+
+def walls_between(occupancy, a, b):
+    """Count runs of cells that are not free, sampling the line ten times a cell."""
+    count = int(10 * abs(b - a) / occupancy.resolution) + 2
+    turn = np.exp(-1j * occupancy.origin.heading)
+    cells = (np.linspace(a, b, count) - occupancy.origin.position) * turn / occupancy.resolution
+    solid = occupancy.cells[cells.imag.astype(int), cells.real.astype(int)] != 0
+    return int(np.count_nonzero(np.diff(solid.astype(int), prepend=0) == 1))
+
+
+def margin_between(scenario, a, b):
+    radio, walls = scenario.radio, walls_between(scenario.map, a, b) if scenario.map else 0
+    loss = radio.loss_at_1m + 10 * radio.exponent * math.log10(max(abs(a - b), 1))
+    return radio.tx_power - loss - radio.wall_loss * walls - radio.sensitivity
+
+
+def in_reach(fleet, scenario):
+    """Return the living relays and the bases that links join to the first base."""
+    unreached = {name: at for name, at in fleet.positions.items() if name not in fleet.dead}
+    reached = {scenario.bases[0].name: unreached.pop(scenario.bases[0].name)}
+    frontier = list(reached.values())
+    while frontier:
+        here = frontier.pop()
+        for name in [n for n, at in unreached.items() if margin_between(scenario, here, at) >= 0]:
+            reached[name] = unreached.pop(name)
+            frontier.append(reached[name])
+    return set(reached)
+
+
+def is_link_up(fleet, scenario):
+    return {base.name for base in scenario.bases} <= in_reach(fleet, scenario)
+
+
+def link_returns(fleet, scenario, within, lasting=10.0):
+    """Return the seconds until the link is up and then stays up, or None."""
+    began = down_at = fleet.now
+    while fleet.now - down_at < lasting:
+        if down_at - began > within:
+            return None
+        run(fleet, 1.0)
+        down_at = down_at if is_link_up(fleet, scenario) else fleet.now
+    return down_at - began
+
+
+ROBOTS = [
+    {"preset": "turtlebot3_burger"},
+    {"preset": "turtlebot4"},
+    {"model": "diff_drive", "max_speed": 0.8, "max_turn_rate": 1.5, "radius": 0.15},
+    {"max_speed": 0.5, "radius": 0.1},
+]
+
+
+def spread_chain(seed):
+    """Return a chain of 2 to 8 near its places, which one relay fewer could just span or better."""
+    rng = random.Random(f"spread chain {seed}")
+    count, spacing = rng.randint(2, 8), rng.uniform(2, 6)
+    span = spacing * (count + 1)
+    starts = [(spacing * k, rng.uniform(-0.1, 0.1)) for k in range(1, count + 1)]
+    return chain(
+        starts,
+        span,
+        {"kappa_c": 1, "kappa_m": rng.choice([10, 20, 100]), "alpha": 0.95},
+        policy=rng.choice(["filter", "stream", "eap2", "eap3"]),
+        robot=rng.choice(ROBOTS),
+        radio=radio_of_range(span / count * rng.uniform(1.03, 1.3)),
+        safety=rng.choice([{}, {"min_separation": 0.4}]),
+    )
