@@ -7,6 +7,7 @@ from relay_coord.agent.agent import STARTING, STOPPED, Agent, Decision
 from relay_coord.agent.pose_monitor import PoseMonitor
 from relay_coord.agent.reconnect import CUT_OFF
 from relay_coord.geometry import STAND_STILL, Command, Pose
+from relay_coord.motion.driver import Driver
 from relay_coord.motion.inputs import Scan, VelocityRequest
 from relay_coord.motion.motion_controller import MotionController
 from relay_coord.protocol.messages import Message
@@ -27,6 +28,7 @@ class Controller:
         command_period: float,
         check_pose: bool = False,
         lockstep: bool = False,
+        driver: Driver | None = None,
     ) -> None:
         """Within a step longer than `command_period`, the robot is steered again that often.
 
@@ -34,7 +36,8 @@ class Controller:
         """
         self.pose_monitor = PoseMonitor(scenario, name, check_pose)
         self.agent = Agent(scenario, name, lockstep)
-        self.motion = MotionController(scenario, name, min(command_period, scenario.step_period))
+        period = min(command_period, scenario.step_period)
+        self.motion = driver or MotionController(scenario, name, period)
         self.hold_reason = STARTING
         """Why the robot stands still; empty while it is free to move."""
         self._scenario = scenario
@@ -105,7 +108,7 @@ class Controller:
             return Decision(hold_reason=reason)
         return decision
 
-    def _safe_command(self, now: float, pose: Pose | None, decision: Decision) -> Command:
+    def _safe_command(self, now: float, pose: Pose | None, decision: Decision) -> Command | None:
         self._decision, self.hold_reason, self._commanded_at = decision, decision.hold_reason, now
         if self.hold_reason or not pose:
             self.motion.halt(now)
@@ -115,7 +118,7 @@ class Controller:
         self.pose_monitor.commanded(now, command)
         return command
 
-    def _steer(self, now: float, pose: Pose) -> Command:
+    def _steer(self, now: float, pose: Pose) -> Command | None:
         agent, time, decision = self.agent, self.agent.time.now, self._decision
         wanted = VelocityRequest(decision.move / self._scenario.step_period, decision.imbalance)
         on_plan = agent.law_selector.follows_plan
