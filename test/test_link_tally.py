@@ -65,7 +65,13 @@ def test_the_weakest_margin_is_that_of_the_widest_path_by_floyd_and_warshall(rel
     for via in range(len(places)):
         best = np.maximum(best, np.minimum(best[:, [via]], best[via]))
     expected = min(best[pair] for pair in combinations((-3, -2, -1), 2))
-    assert weakest_margin(scenario, places, ()) == pytest.approx(expected)
+    assert weakest_margin(scenario, Frame(places)) == pytest.approx(expected)
+
+
+def test_a_simulators_own_margins_replace_the_models():
+    scenario = load_scenario(chain([(5, 0), (5, 1)], radio=RADIO))
+    margins = np.array([[0, 9, 9, 9], [9, 0, 4, -3], [9, 4, 0, -8], [9, -3, -8, 0]], float)
+    assert weakest_margin(scenario, Frame(np.zeros((4, 2)), frozenset({"r1"}), 0, 0, margins)) == -3
 
 
 def test_a_recording_opens_without_its_map_file_and_is_not_compared_with_the_optimum(cli, tmp_path):

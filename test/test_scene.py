@@ -1,10 +1,7 @@
-"""The live picture, and its files and RViz view, without ROS."""
-
-from pathlib import Path
+"""The live picture, and its files, without ROS."""
 
 import numpy as np
 import pytest
-import yaml
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
@@ -13,12 +10,12 @@ from support.scenarios import chain
 
 from relay_coord import load_scenario
 from relay_coord.protocol.messages import Position
-from relay_coord.viz import scene_builder as painting
+from relay_coord.viz import link_colours
 from relay_coord.viz.canvas import INCHES, Canvas
 from relay_coord.viz.film import MOST_FRAMES, Film
 from relay_coord.viz.relay_states import DEAD, FOLLOWING, HALTED, OFF_PLAN, STANDING, UNHEARD
-from relay_coord.viz.rviz_config import fit_view
-from relay_coord.viz.scene import CENTRE_FRAME, LINK_COLOURS, Scene, Shape
+from relay_coord.viz.scene import LAYERS, Scene, Shape
+from relay_coord.viz.scene_builder import MOST_TRAIL_POINTS
 
 SCENARIO = load_scenario(chain([(1, 3), (4, -2), (5, 4)]))
 HEARD = in_real_time(SCENARIO, simulated(SCENARIO, 50)[1])
@@ -39,10 +36,40 @@ def test_a_settled_fleet_stands_on_its_resting_places_with_trails_from_the_start
     assert scene.spending[-1, 1:].sum() == pytest.approx(simulated(SCENARIO, 80)[0].total_cost)
 
 
-def test_links_are_coloured_by_power_and_not_by_length():
-    links = [["a", "r1", 1e-6], ["r1", "b", 5.0]]
-    scene = scene_builder_of(load_scenario(chain([(8, 0)], links=links)), []).scene(0.0)
-    assert scene.on("links")[0].colours[::2] == (LINK_COLOURS[0], LINK_COLOURS[-1])
+def meanings_of_links(scene):
+    colours = [swatch.colours[0] for swatch in scene.on("legend_colours")]
+    legend = dict(zip(colours, texts(scene, "legend"), strict=True))
+    return [legend[colour] for colour in scene.on("links")[0].colours[::2]]
+
+
+def test_links_are_coloured_by_power_against_the_dearest_link_at_rest():
+    links = [["a", "r1", 1.0], ["r1", "b", 9.0]]  # at rest r1 is at 9 m: powers 81 and 9
+    scene = scene_builder_of(load_scenario(chain([(5, 0)], links=links)), []).scene(0.0)
+    assert meanings_of_links(scene) == ["link power as at rest", "2-4x"]
+
+
+def test_with_a_radio_links_are_coloured_and_labelled_by_margin():
+    radio = {"tx_power": 0, "loss_at_1m": 40, "exponent": 2, "sensitivity": -66}  # reaches 20 m
+    scenario = load_scenario(chain([(1, 0), (7, 0), (22, 0)], span=42.5, radio=radio))
+    scene = scene_builder_of(scenario, []).scene(0.0)
+    assert meanings_of_links(scene) == ["over 18 dB", "6-18 dB", "margin 0-6 dB", "link down"]
+    assert texts(scene, "margins") == ["10 dB", "2 dB", "-1 dB"]
+    assert scene.on("links")[0].colours[-1] == link_colours.DOWN
+
+
+def test_a_robot_is_outlined_at_its_size_with_an_arrow_along_its_heading():
+    scenario = load_scenario(chain([(4, 2)], robot={"radius": 0.4}))
+    scene = scene_builder_of(scenario, [(1.0, "r1", Position(5 + 1j, 1.0), np.pi / 2)]).scene(1.0)
+    assert np.abs(np.array(scene.points("bodies")) - (5 + 1j)) == pytest.approx(0.4)
+    tail, tip = scene.points("headings")[:2]
+    assert (tail, tip.real, tip.imag > 1.4) == (pytest.approx(5 + 1.4j), pytest.approx(5), True)
+
+
+def test_a_name_keeps_off_the_links_of_a_chain_that_runs_up_the_picture():
+    bases = [{"name": "a", "position": [0, 0]}, {"name": "b", "position": [0, 10]}]
+    scene = scene_builder_of(load_scenario(chain([(0, 5)], bases=bases)), []).scene(0.0)
+    relay, low, high = scene.points("names")
+    assert (relay.imag, abs(relay.real) > 0.5, low.imag < 0, high.imag > 10) == (5, 1, 1, 1)
 
 
 def test_a_dead_relay_is_marked_and_its_neighbours_are_linked():
@@ -64,7 +91,7 @@ def test_a_dead_relay_is_marked_and_its_neighbours_are_linked():
         ("standing still: \x1b\né", STANDING, "r1: standing still (???)"),
     ],
 )
-def test_a_relays_own_word_gives_its_colour_and_the_reason(message, state, caption):
+def test_a_relays_own_status_gives_its_colour_and_the_reason(message, state, caption):
     scene_builder = scene_builder_of(SCENARIO, HEARD)
     scene_builder.statuses.hear(NOW, "r1", message)
     scene = scene_builder.scene(NOW)
@@ -91,7 +118,7 @@ def test_a_base_that_roams_for_ever_is_followed_by_a_trail_of_bounded_length():
     heard = [(step * 0.1, "b", Position(complex(10, step), 0.0)) for step in range(5000)]
     scene = scene_builder_of(SCENARIO, heard).scene(500.0)
     assert scene.on("bases")[0].points == (0, 10 + 4999j)
-    assert 10 < len(scene.on("trails")[0].points) < painting.MOST_TRAIL_POINTS / 5
+    assert 10 < len(scene.on("trails")[0].points) < MOST_TRAIL_POINTS / 5
 
 
 def drawn(scene):
@@ -116,7 +143,7 @@ def test_names_and_legends_are_legible_at_any_size(count):
 
 
 def test_text_from_the_network_is_not_read_as_a_formula():
-    shapes = [Shape(layer, (0j,), ("#000000",), r"$\oops{$") for layer in ("names", "energy")]
+    shapes = [Shape(layer, (0j, 1j), ("#000000",), r"$\oops{$") for layer in LAYERS]
     assert drawn(Scene(tuple(shapes), np.zeros((1, 3)))).texts[0].get_text() == r"\$\oops{\$"
 
 
@@ -137,16 +164,6 @@ def test_an_animation_has_a_frame_for_each_scene(tmp_path, frames):
     film.save(tmp_path / "a.GIF")
     with Image.open(tmp_path / "a.GIF") as image:
         assert (image.format, image.n_frames) == ("GIF", frames)
-
-
-def test_rviz_is_fitted_to_a_room_and_to_a_kilometre(tmp_path):
-    template, pixels = Path(__file__).parents[1] / "config" / "relays.rviz", []
-    for span in (4, 1000):
-        fit_view(load_scenario(chain([(1, 1)], span=span)), template, tmp_path / "a.rviz")
-        manager = yaml.safe_load((tmp_path / "a.rviz").read_text())["Visualization Manager"]
-        assert manager["Global Options"]["Fixed Frame"] == CENTRE_FRAME
-        pixels.append(manager["Views"]["Current"]["Scale"] * span)
-    assert pixels == pytest.approx([560, 560])
 
 
 @pytest.mark.parametrize(

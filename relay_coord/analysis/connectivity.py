@@ -1,10 +1,10 @@
 """Whether the bases can reach each other, over any hops between living relays and bases."""
 
 import math
-from collections.abc import Collection
 
 import numpy as np
 
+from relay_coord.analysis.outcome import Frame
 from relay_coord.scenario.model import Scenario
 
 MOST_FOR_ALL_PAIRS = 64
@@ -15,7 +15,7 @@ margin may come out too low, never too high.
 """
 
 
-def weakest_margin(scenario: Scenario, positions: np.ndarray, dead: Collection[str]) -> float:
+def weakest_margin(scenario: Scenario, frame: Frame) -> float:
     """Return the margin of the weakest hop on the best way between the bases, in dB.
 
     The bases reach each other while it is at least 0. It is infinite if there is only one.
@@ -23,9 +23,12 @@ def weakest_margin(scenario: Scenario, positions: np.ndarray, dead: Collection[s
     assert scenario.radio
     if len(scenario.bases) == 1:
         return math.inf
-    living = positions[[name not in dead for name in scenario.starts]] if dead else positions
-    points, (a, b) = living @ (1, 1j), _hops(living)
-    margins = scenario.radio.margin(points[a], points[b], scenario.map)
+    living = np.flatnonzero([name not in frame.dead for name in scenario.starts])
+    points, (a, b) = frame.positions[living] @ (1, 1j), _hops(frame.positions[living])
+    if frame.margins is None:
+        margins = scenario.radio.margin(points[a], points[b], scenario.map)
+    else:
+        margins = frame.margins[living[a], living[b]]
 
     # Kruskal's algorithm, strongest hop first, until one group holds all the bases.
     parents = list(range(len(points)))

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from relay_coord.geometry import Point
 from relay_coord.scenario.model import Scenario
 
 
@@ -18,6 +19,8 @@ class Frame:
     messages: float = 0
     """Sent between relays during the step that led here."""
     bytes: float = 0
+    margins: np.ndarray | None = None
+    """(relays + bases,)² dB, from a simulator that knows better than the radio model."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +59,8 @@ class Outcome:
     """The share of the steps in which all bases could reach each other; needs a `radio`."""
     incomplete: str | None = None
     """Why the tally may miss a part of the drive, if it may."""
+    routes: tuple[tuple[Point, ...], ...] = field(default=(), repr=False)
+    """Those of the latest plan, on a map."""
 
     @property
     def weakest_margin(self) -> float | None:

@@ -119,7 +119,8 @@ class RunTracker:
         plan = self.plan_summary
         policy, exchanges = (plan.policy, plan.exchanges_per_step) if plan else ("unknown", 0)
         incomplete = self._drive_start.missed() or self._gap
-        return replace(self.tally.outcome(policy, exchanges), incomplete=incomplete)
+        outcome = self.tally.outcome(policy, exchanges, plan.routes if plan else ())
+        return replace(outcome, incomplete=incomplete)
 
     def _never_backwards(self, received: float) -> float:
         """A bag that was recorded on a simulator's clock runs on from where that was reset."""

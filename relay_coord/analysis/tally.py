@@ -1,12 +1,14 @@
 """Add up a run's energy, one frame at a time."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from relay_coord.analysis.connectivity import weakest_margin
 from relay_coord.analysis.outcome import Frame, History, Outcome
+from relay_coord.geometry import Point
 from relay_coord.planning.problem import Problem
 from relay_coord.scenario.graph import without
 from relay_coord.scenario.model import Scenario
@@ -46,17 +48,20 @@ class Tally:
 
     def add(self, frame: Frame) -> None:
         """Take the next frame. Its array is kept, so it must not change afterwards."""
+        margin = weakest_margin(self._scenario, frame) if self._scenario.radio else math.inf
+        if frame.margins is not None:
+            frame = replace(frame, margins=None)  # too large to keep
         if self._latest:
-            self._latest = self._stepped(self._latest, frame)
+            self._latest = self._stepped(self._latest, frame, margin)
         else:
-            self._latest = _Sample(0, frame, 0, 0, self._margin(frame))
+            self._latest = _Sample(0, frame, 0, 0, margin)
         if self._latest.step % self._stride == 0:
             self._samples.append(self._latest)
         if len(self._samples) > min(MOST_SAMPLES, max(MOST_POINTS // len(frame.positions), 4)):
             del self._samples[1::2]
             self._stride *= 2
 
-    def _stepped(self, before: _Sample, frame: Frame) -> _Sample:
+    def _stepped(self, before: _Sample, frame: Frame, margin: float) -> _Sample:
         if before.frame.dead != self._links.dead:
             self._relay_links += self._links.by_relay()
             self._links = _LinkMeter(self._scenario, self._fleet, before.frame.dead)
@@ -70,12 +75,7 @@ class Tally:
         self._bytes += frame.bytes
         self._steps_up += before.margin >= 0
         spent = (before.link_cost + links, before.move_cost + moved)
-        return _Sample(before.step + 1, frame, *spent, self._margin(frame))
-
-    def _margin(self, frame: Frame) -> float:
-        if not self._scenario.radio:
-            return math.inf
-        return weakest_margin(self._scenario, frame.positions, frame.dead)
+        return _Sample(before.step + 1, frame, *spent, margin)
 
     def spending(self, most: int) -> np.ndarray:
         """Return up to `most` rows of seconds, energy on links and on driving, ending with now."""
@@ -85,7 +85,9 @@ class Tally:
         samples = [*self._samples[::stride], self._latest]
         return np.array([(s.step * period, s.link_cost, s.move_cost) for s in samples])
 
-    def outcome(self, policy: str, exchanges_per_step: int) -> Outcome:
+    def outcome(
+        self, policy: str, exchanges_per_step: int, routes: tuple[tuple[Point, ...], ...] = ()
+    ) -> Outcome:
         assert self._latest, "a tally needs a first frame"
         samples = [sample for sample in self._samples if sample is not self._latest]
         steps, frames, link_costs, move_costs, margins = zip(*samples, self._latest, strict=True)
@@ -111,6 +113,7 @@ class Tally:
             relay_link_cost=self._relay_links + self._links.by_relay(),
             relay_move_cost=self._relay_moves.copy(),
             history=history,
+            routes=routes,
             link_up_fraction=share_up if self._scenario.radio else None,
         )
 

@@ -12,11 +12,13 @@ from pathlib import Path
 
 from relay_coord.cli.common import add_scenario, add_settings, note, progress, require_ros
 from relay_coord.doctor.survey import WHERE_TO_LOOK
-from relay_coord.errors import RunError
+from relay_coord.errors import InputError, RunError
+from relay_coord.files import check_writable
 from relay_coord.protocol import topics
 from relay_coord.scenario import parsers
 from relay_coord.scenario.loading import load_scenario
 from relay_coord.scenario.settings import NAMESPACE, Setting
+from relay_coord.viz import rviz_config
 from relay_coord.viz.film import Film, check_film, is_animation
 from relay_coord.viz.window import Window, open_window
 
@@ -27,7 +29,12 @@ FILE_TIMEOUT = 20.0
 POLL_PERIOD = 0.04
 
 _DURATION = partial(parsers.number, low=0.1, high=1e9)
-OUT = Setting("out", str, None, "write a picture (.png) or an animation (.gif), not a window")
+OUT = Setting(
+    "out",
+    str,
+    None,
+    "write a picture (.png), an animation (.gif) or RViz's view (.rviz), not a window",
+)
 SECONDS = Setting("seconds", _DURATION, None, "watch for at most this long")
 UNTIL_END = Setting(
     "until-end", parsers.boolean, False, "watch until the fleet ends, as an animation always does"
@@ -46,6 +53,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    if arguments.out and Path(arguments.out).suffix.lower() == rviz_config.SUFFIX:
+        return _write_rviz_config(arguments)
     with _signals() as is_interrupted:
         if arguments.scenario is not None:
             load_scenario(arguments.scenario)  # not needed, but a wrong one should be reported
@@ -67,6 +76,16 @@ def run(arguments: argparse.Namespace) -> int:
         raise RunError("interrupted before a fleet was found; nothing was drawn")
     film.save(Path(arguments.out), partial(progress, unit="frame"))
     note(f"drew the fleet in {arguments.out}")
+    return 0
+
+
+def _write_rviz_config(arguments: argparse.Namespace) -> int:
+    if arguments.scenario is None:
+        raise InputError(f"{arguments.out} is fitted to a scenario; name one")
+    scenario, path = load_scenario(arguments.scenario), Path(arguments.out)
+    check_writable(path)
+    rviz_config.write_rviz_config(scenario, path, namespace=arguments.namespace)
+    note(f"wrote {path}; open it with `rviz2 -d`")
     return 0
 
 

@@ -6,19 +6,20 @@ import numpy as np
 
 from relay_coord.geometry import xy
 from relay_coord.viz import style
+from relay_coord.viz.annotations import draw_margin, draw_names
+from relay_coord.viz.layout import Bounds
+from relay_coord.viz.map_image import draw_map
 from relay_coord.viz.panels import label_axes, label_map, legend_beside
 from relay_coord.viz.relay_states import STATES, in_ascii
-from relay_coord.viz.scene import LINK_COLOURS, Bounds, Scene, Shape
+from relay_coord.viz.scene import CAPTION_LAYERS, PLACE, ROUTE, Scene, Shape
+from relay_coord.world.occupancy import OccupancyMap
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-INCHES = (8.0, 6.4)
-MOST_NAMES = 24
-_NAME_SIZE = 8.5
-_NAME_LIFT = 11.0
-"""Both in points."""
-_LABELS = {"trails": "trail", "resting_places": "resting place", "bases": "base"}
+INCHES = (9.6, 7.2)
+_LABELS = {"routes": "route", "trails": "trail", "resting_places": "resting place", "bases": "base"}
+_TEXT_LAYERS = ("names", "margins", *CAPTION_LAYERS)
 
 
 class Canvas:
@@ -26,26 +27,28 @@ class Canvas:
         from matplotlib.collections import LineCollection
 
         self.figure = figure
-        self._map = plan = figure.add_axes((0.12, 0.41, 0.66, 0.5))
-        self._energy = figure.add_axes((0.12, 0.08, 0.66, 0.22))
-        self._heading = figure.text(0.45, 0.98, "", ha="center", va="top")
+        self._plan = plan = figure.add_axes((0.1, 0.31, 0.69, 0.63))
+        self._energy = figure.add_axes((0.1, 0.07, 0.69, 0.15))
+        self._heading = figure.text(0.45, 0.985, "", ha="center", va="top", size="large")
         self._states = plan.text(0.015, 0.975, "", size="small", va="top", transform=plan.transAxes)
         self._states.set_bbox({"facecolor": "white", "alpha": 0.8, "linewidth": 0})
         self._states.set(clip_on=True, zorder=6)
         self._links = LineCollection([], linewidths=2.2, zorder=2.5)
         plan.add_collection(self._links)
-        for colour, power in ((LINK_COLOURS[0], "low"), (LINK_COLOURS[-1], "high")):
-            plan.plot([], [], color=colour, lw=2.2, label=f"link, {power} power")
         looks: dict[str, dict[str, Any]] = {
             "geofence": {"color": style.BLACK, "ls": ":", "lw": 1},
+            "routes": {"color": ROUTE, "lw": 5, "zorder": 1.1},
             "trails": {"color": style.SKY, "lw": 1},
-            "resting_places": _dots("+", style.GREEN, zorder=2.7),
+            "resting_places": _dots("+", PLACE, zorder=2.7, mew=1.8),
             "bases": _dots("^", style.BASE, ms=10),
             **{state.word: _dots(state.symbol, state.colour) for state in STATES},
         }
         self._lines = {name: plan.plot([], [], **look)[0] for name, look in looks.items()}
-        self._names: list[Any] = []
-        self._legend_of: list[str] = []
+        self._bodies = plan.plot([], [], color=style.BLACK, lw=0.9, zorder=3.5)[0]
+        self._labels: list[Any] = []
+        self._legend_of: object = None
+        self._map: OccupancyMap | None = None
+        self._map_artists: tuple[Any, ...] = ()
         label_map(plan)
         self._curves = [
             self._energy.plot([], [], dashes, color=colour, label=label)[0]
@@ -64,9 +67,10 @@ class Canvas:
 
     def draw(self, scene: Scene, *, last: Scene | None = None, remark: str = "") -> None:
         """Draw a scene. An animation passes its `last`, so that the axes stand still."""
-        self.say("\n".join(shape.text for shape in scene.on("energy")).replace("\n", f"{remark}\n"))
+        self.say(" ".join(shape.text for shape in scene.on("energy")) + remark)
+        self._set_map(scene.map)
         self._states.set_text(_plain("\n".join(shape.text for shape in scene.on("states"))))
-        for layer in ("geofence", "trails", "resting_places", "bases"):
+        for layer in ("geofence", "routes", "trails", "resting_places", "bases"):
             self._set(layer, [point for s in scene.on(layer) for point in (*s.points, np.nan)])
         self._draw_relays(scene)
         links = [pair for shape in scene.on("links") for pair in _coloured(shape)]
@@ -77,8 +81,18 @@ class Canvas:
         for curve, spent in zip(self._curves, energies, strict=True):
             curve.set_data(seconds, spent)
         self._fit(last or scene)
-        self._draw_names(scene.on("names"))
-        self._draw_legend()
+        self._draw_labels(scene)
+        self._draw_legend(scene)
+
+    def _set_map(self, occupancy: OccupancyMap | None) -> None:
+        if occupancy != self._map:
+            self._map = occupancy
+            for artist in self._map_artists:
+                artist.remove()
+            self._plan.set_facecolor("white")
+            self._plan.grid(True)
+            self._map_artists = draw_map(self._plan, occupancy) if occupancy else ()
+            self._plan.margins(*((0, 0) if occupancy else (0.07, 0.12)))
 
     def _set(self, line: str, points: list[complex]) -> None:
         z = np.array(points, complex)
@@ -91,58 +105,48 @@ class Canvas:
         for state in STATES:
             self._set(state.word, [point for point, colour in relays if colour == state.colour])
             self._lines[state.word].set_markersize(size if state is STATES[0] else max(size, 7))
+        pairs = np.reshape(scene.points("bodies") + scene.points("headings"), (-1, 2))
+        z = np.column_stack([pairs, np.full(len(pairs), np.nan)]).ravel()
+        self._bodies.set_data(z.real, z.imag)
 
     def _fit(self, scene: Scene) -> None:
         """Hold the whole scene, unless the user has zoomed in."""
-        captions = ("energy", "states")
-        if points := [p for s in scene.shapes if s.layer not in captions for p in s.points]:
+        if points := [p for s in scene.shapes if s.layer not in _TEXT_LAYERS for p in s.points]:
             bounds = Bounds.of(points)
-            room = (1 + 1j) * 0.01 * bounds.span
-            self._map.ignore_existing_data_limits = True
-            self._map.update_datalim([xy(bounds.low - room), xy(bounds.high + room)])
-            self._map.autoscale_view()
-            self._map.apply_aspect()
+            self._plan.ignore_existing_data_limits = True
+            self._plan.update_datalim([xy(p) for p in bounds.grown(0.01 * bounds.span).corners])
+            self._plan.autoscale_view()
+            self._plan.apply_aspect()
         seconds, on_links, on_driving = scene.spending[-1]
         self._energy.set_xlim(0, max(seconds, 1.0))
         self._energy.set_ylim(0, 1.05 * (on_links + on_driving) or 1.0)
 
-    def _draw_names(self, names: list[Shape]) -> None:
-        """Name as many as have room: and those in trouble first."""
-        for label in self._names:
+    def _draw_labels(self, scene: Scene) -> None:
+        """Name as many as have room: relays in trouble first, then the bases."""
+        for label in self._labels:
             label.remove()
-        self._names, taken = [], list[tuple[float, float, float]]()
-        bases_first = names[::-1]
-        for name in sorted(bases_first, key=_is_in_trouble, reverse=True):
-            place = xy(name.points[0])
-            x, y = self._map.transData.transform(place) * 72 / self.figure.dpi
-            reach = 0.33 * _NAME_SIZE * len(name.text)
-            may_go_below = len(names) <= MOST_NAMES or _is_in_trouble(name)
-            for lift in (_NAME_LIFT, -_NAME_LIFT) if may_go_below else (_NAME_LIFT,):
-                if len(taken) < MOST_NAMES and not any(
-                    abs(x - u) < reach + r and abs(y + lift - v) < 1.3 * _NAME_SIZE
-                    for u, v, r in taken
-                ):
-                    taken.append((x, y + lift, reach))
-                    self._names.append(self._label(name.text, place, lift))
-                    break
+        texts = [_plain(shape.text) for shape in scene.on("names")]
+        names = list(zip(texts, scene.points("relays") + scene.points("bases"), strict=False))
+        names = sorted(names, key=lambda name: "(" in name[0])[::-1]
+        self._labels = draw_names(self._plan, names, np.reshape(scene.points("links"), (-1, 2)))
+        for shape in scene.on("margins"):
+            self._labels.append(
+                draw_margin(self._plan, _plain(shape.text), shape.points[0], "grey")
+            )
 
-    def _label(self, text: str, place: tuple[float, float], lift: float) -> Any:
-        label = self._map.annotate(_plain(text), place, (0, lift), textcoords="offset points")
-        label.set(size=_NAME_SIZE, ha="center", va="center", zorder=5)
-        return label
+    def _draw_legend(self, scene: Scene) -> None:
+        """List the links' colours, and of the rest only what there is to see."""
+        from matplotlib.lines import Line2D
 
-    def _draw_legend(self) -> None:
-        """List only what there is to see."""
+        entries = zip(scene.on("legend_colours"), scene.on("legend"), strict=False)
+        links = [(swatch.colours[0], _plain(label.text)) for swatch, label in entries]
         shown = [name for name, line in self._lines.items() if np.size(line.get_xdata())]
-        if shown != self._legend_of:
-            self._legend_of = shown
-            for name, line in self._lines.items():
-                line.set_label(_LABELS.get(name, name) if name in shown else "_hidden")
-            legend_beside(self._map)
-
-
-def _is_in_trouble(name: Shape) -> bool:
-    return "(" in name.text
+        if (links, shown) != self._legend_of:
+            self._legend_of = (links, shown)
+            handles = [Line2D([], [], color=colour, lw=2.2, label=text) for colour, text in links]
+            for name in shown:
+                self._lines[name].set_label(_LABELS.get(name, name))
+            legend_beside(self._plan, handles=handles + [self._lines[name] for name in shown])
 
 
 def _dots(symbol: str, colour: str, **more: float) -> dict[str, Any]:

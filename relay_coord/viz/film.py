@@ -54,12 +54,12 @@ class Film:
             del self._kept[1::2]
             self._stride *= 2
 
-    def save(self, path: Path, watched: Callable[[list[Scene]], Iterable[Scene]] = iter) -> None:
-        """Write all the scenes to a .gif, or the latest to a picture. `watched` sees each go by."""
+    def save(self, path: Path, progress: Callable[[list[Scene]], Iterable[Scene]] = iter) -> None:
+        """Write all the scenes to a .gif, or the latest to a picture. `progress` wraps them."""
         scenes = self.scenes
         canvas = _canvas(_ANIMATION_DPI if is_animation(path) else DOTS_PER_INCH)
         if is_animation(path):
-            _animate([_image(canvas, scene, scenes[-1]) for scene in watched(scenes)], path)
+            _animate([_image(canvas, scene, scenes[-1]) for scene in progress(scenes)], path)
         else:
             canvas.draw(scenes[-1])
             with whole_file(path) as scratch:

@@ -1,12 +1,19 @@
 """The panels that figures are made of, each drawn on Axes that the caller owns."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from relay_coord.analysis.outcome import Outcome
+from relay_coord.geometry import Point, xy
 from relay_coord.scenario.graph import without
-from relay_coord.viz import style
+from relay_coord.scenario.model import Scenario
+from relay_coord.viz import link_colours, style
+from relay_coord.viz.annotations import draw_margin, draw_name
+from relay_coord.viz.layout import site_bounds
+from relay_coord.viz.map_image import draw_map
+from relay_coord.viz.scene import ROUTE
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -20,12 +27,43 @@ def draw_paths(axes: "Axes", outcome: Outcome, *, legend: bool = True) -> None:
     _draw_relays(axes, outcome)
     _draw_links(axes, outcome)
     _draw_bases(axes, outcome)
-    if fence := outcome.scenario.safety.geofence:
-        corners = np.array([*fence, fence[0]])
-        axes.plot(corners.real, corners.imag, ":", color=style.BLACK, lw=1, label="geofence")
+    draw_routes(axes, outcome.routes)
+    draw_fence(axes, outcome.scenario)
     label_map(axes)
+    if occupancy := outcome.scenario.map:
+        draw_map(axes, occupancy)
+        axes.update_datalim([xy(corner) for corner in site_bounds(outcome.scenario).corners])
+        axes.margins(0.02)
     if legend:
         legend_beside(axes)
+
+
+def draw_fence(axes: "Axes", scenario: Scenario) -> None:
+    if fence := scenario.safety.geofence:
+        corners = np.array([[*fence, fence[0]]])
+        draw_lines(axes, corners, ls=":", color=style.BLACK, lw=1, label="geofence")
+
+
+def draw_routes(axes: "Axes", routes: Sequence[Sequence[Point]]) -> None:
+    if points := [point for route in routes for point in (*route, np.nan)]:
+        draw_lines(axes, np.array([points]), color=ROUTE, lw=5, zorder=1.1, label="route")
+
+
+def draw_links_by_margin(axes: "Axes", scenario: Scenario, ends: np.ndarray) -> np.ndarray:
+    """Draw (links, 2) points, and return their margins. A link that is down is dashed too."""
+    margins = link_colours.link_margins(scenario, ends)
+    colours = np.array([link_colours.margin_colour(margin) for margin in margins], str)
+    for colour, label in link_colours.legend(scenario):
+        dashes = "--" if colour == link_colours.DOWN else "-"
+        looks: dict[str, Any] = {"color": colour, "lw": 2.4, "ls": dashes}
+        draw_lines(axes, ends[colours == colour], zorder=2.5, **looks)
+        axes.plot([], [], label=label, **looks)
+    if len(ends) <= link_colours.MOST_LABELLED:
+        shortest = site_bounds(scenario, ends.ravel()).span / 12
+        for (a, b), margin, colour in zip(ends, margins, colours, strict=True):
+            if abs(b - a) > shortest:
+                draw_margin(axes, link_colours.margin_text(margin), (a + b) / 2, colour)
+    return margins
 
 
 def draw_energy(axes: "Axes", outcome: Outcome) -> None:
@@ -35,13 +73,32 @@ def draw_energy(axes: "Axes", outcome: Outcome) -> None:
     axes.plot(times, history.link_cost + history.move_cost, color=style.BLACK, label="total")
     axes.plot(times, history.link_cost, "--", color=style.BLUE, label="on links")
     axes.plot(times, history.move_cost, "-.", color=style.ORANGE, label="on driving")
+    _mark_deaths(axes, outcome)
+    axes.set_ylim(bottom=0)
+    label_axes(axes, "time (s)", f"energy spent ({style.ENERGY_UNIT})")
+    legend_beside(axes)
+
+
+def draw_weakest_margin(axes: "Axes", outcome: Outcome) -> None:
+    """Draw the margin of the weakest hop between the bases, and where the link was down."""
+    margins = outcome.history.weakest_margin
+    assert margins is not None
+    times = outcome.history.steps * outcome.scenario.step_period
+    axes.plot(times, margins, color=style.BLACK, label="weakest hop")
+    axes.axhline(0, color=link_colours.DOWN, lw=1, ls="--", label="the link drops")
+    axes.fill_between(times, margins.clip(max=0), color=link_colours.DOWN, alpha=0.2, lw=0)
+    _mark_deaths(axes, outcome)
+    label_axes(axes, "time (s)", "margin (dB)")
+    legend_beside(axes)
+
+
+def _mark_deaths(axes: "Axes", outcome: Outcome) -> None:
+    history = outcome.history
+    times = history.steps * outcome.scenario.step_period
     deaths = zip(times, history.dead, (frozenset(), *history.dead), strict=False)
     if moments := [time for time, dead, before in deaths if dead - before]:
         height = axes.get_xaxis_transform()
         axes.vlines(moments, 0, 1, color=style.GREY, ls=":", label="a relay dies", transform=height)
-    axes.set_ylim(bottom=0)
-    label_axes(axes, "time (s)", f"energy spent ({style.ENERGY_UNIT})")
-    legend_beside(axes)
 
 
 def label_axes(axes: "Axes", x: str, y: str) -> None:
@@ -59,9 +116,9 @@ def label_map(axes: "Axes") -> None:
     axes.locator_params(nbins=6)
 
 
-def legend_beside(axes: "Axes") -> None:
+def legend_beside(axes: "Axes", **more: Any) -> None:
     """Put the legend where it hides nothing. The figure's layout makes room for it."""
-    axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), borderaxespad=0, frameon=False)
+    axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), borderaxespad=0, frameon=False, **more)
 
 
 def _draw_relays(axes: "Axes", outcome: Outcome) -> None:
@@ -73,7 +130,7 @@ def _draw_relays(axes: "Axes", outcome: Outcome) -> None:
             axes.plot(*paths[:, row].T, color=colours[row], label=name)
     else:
         label = f"{len(names):,} relays"
-        _draw_lines(axes, paths.swapaxes(0, 1), color=style.SKY, lw=0.8, label=label)
+        draw_lines(axes, paths.swapaxes(0, 1) @ (1, 1j), color=style.SKY, lw=0.8, label=label)
 
     size = float(np.clip(30 / np.sqrt(len(names)), 1.5, 6.5))
     is_dead = np.array([name in history.dead[-1] for name in names])
@@ -96,31 +153,35 @@ def _thinned(positions: np.ndarray) -> np.ndarray:
 
 
 def _draw_links(axes: "Axes", outcome: Outcome) -> None:
-    scenario, places = outcome.scenario, outcome.history.positions[-1]
-    row = {name: index for index, name in enumerate(scenario.starts)}
-    links = without(scenario, outcome.history.dead[-1]).links
-    spans = places[np.array([(row[k.a], row[k.b]) for k in links], int).reshape(-1, 2)]
-    is_healed = np.array([k.b not in scenario.neighbours[k.a] for k in links], bool)
-    _draw_lines(axes, spans[~is_healed], color=style.LINK, lw=1, zorder=1.9, label="link")
-    _draw_lines(axes, spans[is_healed], color=style.HEALED_LINK, ls="--", label="healed link")
+    scenario, points = outcome.scenario, outcome.history.positions[-1] @ (1, 1j)
+    living = without(scenario, outcome.history.dead[-1])
+    spans = link_colours.link_ends(living, dict(zip(scenario.starts, points, strict=True)))
+    if scenario.radio:
+        draw_links_by_margin(axes, living, spans)
+        return
+    is_healed = np.array([k.b not in scenario.neighbours[k.a] for k in living.links], bool)
+    draw_lines(axes, spans[~is_healed], color=style.LINK, lw=1, zorder=1.9, label="link")
+    draw_lines(axes, spans[is_healed], color=style.HEALED_LINK, ls="--", label="healed link")
 
 
 def _draw_bases(axes: "Axes", outcome: Outcome) -> None:
     bases = outcome.scenario.bases
     paths = _thinned(outcome.history.positions[:, -len(bases) :])
     moved = paths[:, np.ptp(paths, axis=0).any(axis=1)].swapaxes(0, 1)
-    _draw_lines(axes, moved, color=style.BASE, lw=1, ls="-.", label="base's path")
+    draw_lines(axes, moved @ (1, 1j), color=style.BASE, lw=1, ls="-.", label="base's path")
     axes.plot(*paths[-1].T, "^", color=style.BASE, ms=9, zorder=4, label="base")
     if len(bases) <= MOST_NAMED_BASES:
         for base, place in zip(bases, paths[-1], strict=True):
-            axes.annotate(
-                base.name, place, (0, -14), textcoords="offset points", ha="center", size="small"
-            ).set_in_layout(False)
+            draw_name(axes, base.name, complex(*place), -13j)
 
 
-def _draw_lines(axes: "Axes", lines: np.ndarray, **looks: Any) -> None:
-    """Draw (lines, points, 2) as one artist, broken by NaN: an artist a line is slow."""
+def draw_lines(axes: "Axes", lines: np.ndarray, **looks: Any) -> None:
+    """Draw (lines, points) as one artist, broken by NaN: an artist a line is slow."""
     if len(lines):
-        breaks = np.full((len(lines), 1, 2), np.nan)
-        points = np.concatenate([lines, breaks], axis=1).reshape(-1, 2)
-        axes.plot(*points.T, rasterized=len(lines) > 1000, **looks)
+        points = np.column_stack([lines, np.full(len(lines), np.nan)]).ravel()
+        axes.plot(
+            points.real,
+            np.where(np.isnan(points), np.nan, points.imag),
+            rasterized=len(lines) > 1000,
+            **looks,
+        )

@@ -1,7 +1,7 @@
 """Picture files. Matplotlib is imported only when one is drawn."""
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from relay_coord.analysis.outcome import Outcome
 from relay_coord.errors import InputError, suggest
 from relay_coord.files import check_writable, whole_file
-from relay_coord.viz.panels import draw_energy, draw_paths
+from relay_coord.viz.panels import draw_energy, draw_paths, draw_weakest_margin
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -48,15 +48,19 @@ def picture(path: Path, width: float, height: float) -> Iterator["Figure"]:
 
 
 def as_text(words: str) -> str:
-    """Keep Matplotlib from reading a user's words as a formula, or choking on them."""
+    """Keep Matplotlib from reading a user's words as a formula, or failing on them."""
     return "".join(c if c.isprintable() else "?" for c in words[:60]).replace("$", r"\$")
 
 
 def draw_run(outcome: Outcome, path: Path) -> None:
-    """Draw the paths above the energy over time."""
-    with picture(path, 8, 7) as figure:
-        paths, energy = figure.subplots(2, gridspec_kw={"height_ratios": (5, 3)})
-        draw_paths(paths, outcome)
-        draw_energy(energy, outcome)
+    """Draw the paths above the energy over time, and with a radio the weakest margin."""
+    panels: list[Callable[..., None]] = [draw_paths, draw_energy]
+    heights = [6.4 if outcome.scenario.map else 4.4, 2.6]
+    if outcome.history.weakest_margin is not None:
+        panels, heights = [*panels, draw_weakest_margin], [heights[0], 1.9, 1.9]
+    with picture(path, 9.5 if outcome.scenario.map else 8, sum(heights)) as figure:
+        paths, *others = figure.subplots(len(panels), gridspec_kw={"height_ratios": heights})
+        for draw, axes in zip(panels, (paths, *others), strict=True):
+            draw(axes, outcome)
         policy, source = as_text(outcome.policy), as_text(Path(outcome.scenario.source).name)
         paths.set_title(f"{policy} on {source}, {outcome.steps:,} steps")

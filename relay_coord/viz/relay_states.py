@@ -1,4 +1,4 @@
-"""What each relay is doing, judged from its silence and from its own word on /diagnostics."""
+"""What each relay is doing, judged from its silence and from its own status on /diagnostics."""
 
 import math
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ from relay_coord.viz import style
 
 STANDING_STILL = "standing still: "
 FRESH = 5.0
-"""Seconds for which a relay's word holds. It speaks once a second."""
+"""Seconds for which a relay's status holds. It sends one once a second."""
 
 
 @dataclass(frozen=True)
@@ -51,10 +51,10 @@ class Statuses:
             message.removeprefix(STANDING_STILL) if message.startswith(STANDING_STILL) else ""
         )
         if silence > self._dead_after and (has_begun or silence < math.inf):
-            # A relay that has lost its pose still speaks, but its neighbours give up on it.
-            still_speaks = hold_reason and now - heard < min(silence - 1.0, self._dead_after)
-            return DEAD, hold_reason if still_speaks else "silent"
-        if hold_reason and hold_reason != STARTING:  # its first pose is later news than that
+            # A relay without a pose still sends statuses, but its neighbours take it as dead.
+            still_reports = hold_reason and now - heard < min(silence - 1.0, self._dead_after)
+            return DEAD, hold_reason if still_reports else "silent"
+        if hold_reason and hold_reason != STARTING:  # its first pose is newer than that status
             return (HALTED, "") if hold_reason == STOPPED else (STANDING, hold_reason)
         if silence == math.inf:
             return UNHEARD, ""

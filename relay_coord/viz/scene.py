@@ -6,35 +6,45 @@ from dataclasses import dataclass
 import numpy as np
 
 from relay_coord.geometry import Point
-from relay_coord.scenario.model import Scenario
-from relay_coord.viz import style
+from relay_coord.viz.layout import Layout
+from relay_coord.world.occupancy import OccupancyMap
 
-CENTRE_FRAME = "relay_coord_centre"
-"""A tf frame in the middle of the map. RViz's float32 cannot hold UTM coordinates; tf can."""
-
-LINK_COLOURS = (style.BLUE, style.PURPLE, style.VERMILION)
-"""From no power to the most."""
+ROUTE, PLACE = "#D9CFEE", "#5E3C99"
 
 
 @dataclass(frozen=True)
 class Layer:
     form: str
-    size: float
-    """A diameter, width or text height, as a multiple of the scene's unit."""
+    pixels: float
+    """A diameter, width or text height, in RViz's window as it opens."""
+    shrinks: bool = False
+    """Whether it is smaller in a large fleet."""
+
+    def size(self, layout: Layout) -> float:
+        return self.pixels * layout.pixel * (layout.symbol_scale if self.shrinks else 1.0)
 
 
 LAYERS = {
-    "geofence": Layer("path", 0.08),
-    "trails": Layer("path", 0.1),
-    "resting_places": Layer("spheres", 0.6),
-    "links": Layer("pairs", 0.25),
-    "bases": Layer("cubes", 1.2),
-    "relays": Layer("spheres", 1.0),
-    "names": Layer("text", 0.9),
-    "energy": Layer("text", 1.0),
-    "states": Layer("text", 1.0),
+    "site": Layer("path", 1),
+    "geofence": Layer("path", 2),
+    "routes": Layer("path", 7, shrinks=True),
+    "trails": Layer("path", 2, shrinks=True),
+    "links": Layer("pairs", 5, shrinks=True),
+    "resting_places": Layer("spheres", 10, shrinks=True),
+    "bases": Layer("cubes", 18),
+    "relays": Layer("spheres", 17, shrinks=True),
+    "bodies": Layer("pairs", 1.6),
+    "headings": Layer("pairs", 2.4, shrinks=True),
+    "margins": Layer("text", 17),
+    "names": Layer("text", 20, shrinks=True),
+    "legend_colours": Layer("pairs", 7),
+    "legend": Layer("text", 19),
+    "energy": Layer("text", 22),
+    "states": Layer("text", 20),
 }
 """The markers' namespaces, from the bottom up."""
+
+CAPTION_LAYERS = ("legend_colours", "legend", "energy", "states")
 
 
 @dataclass(frozen=True)
@@ -49,35 +59,16 @@ class Shape:
 @dataclass(frozen=True)
 class Scene:
     shapes: tuple[Shape, ...]
+    """The names come in the order of the relays' points, and then the bases'."""
     spending: np.ndarray
     """(samples, 3): seconds, and the energy spent by then on links and on driving."""
+    map: OccupancyMap | None = None
 
     def on(self, layer: str) -> list[Shape]:
         return [shape for shape in self.shapes if shape.layer == layer]
 
-
-@dataclass(frozen=True)
-class Bounds:
-    low: Point
-    high: Point
-
-    @classmethod
-    def of(cls, points: Iterable[Point]) -> "Bounds":
-        z = np.array(list(points))
-        return cls(complex(z.real.min(), z.imag.min()), complex(z.real.max(), z.imag.max()))
-
-    @property
-    def centre(self) -> Point:
-        return (self.low + self.high) / 2
-
-    @property
-    def span(self) -> float:
-        size = self.high - self.low
-        return max(size.real, size.imag, 1.0)
-
-
-def map_of(scenario: Scenario) -> Bounds:
-    return Bounds.of([*scenario.starts.values(), *(scenario.safety.geofence or ())])
+    def points(self, layer: str) -> list[Point]:
+        return [point for shape in self.on(layer) for point in shape.points]
 
 
 def rgb(colour: str) -> tuple[float, ...]:
@@ -86,10 +77,3 @@ def rgb(colour: str) -> tuple[float, ...]:
 
 def hex_colour(parts: Iterable[float]) -> str:
     return "#" + bytes(round(255 * part) if 0 <= part <= 1 else 0 for part in parts).hex().upper()
-
-
-def link_colour(share: float) -> str:
-    """Return the colour of a link that takes this share of the most power."""
-    stops = np.linspace(0, 1, len(LINK_COLOURS))
-    channels = zip(*map(rgb, LINK_COLOURS), strict=True)
-    return hex_colour(float(np.interp(share, stops, channel)) for channel in channels)

@@ -8,7 +8,7 @@ from relay_coord.viz.scene import Scene
 
 TITLE = "relay-coord view"
 REST = 3
-"""After drawing, the window rests this many times as long, and leaves the CPU to the fleet."""
+"""After drawing, the window idles this many times as long, to leave the CPU to the fleet."""
 
 
 class Window:

@@ -21,7 +21,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from relay_coord import load_scenario
 from relay_coord.ros.adapters.markers import read_markers, read_spending, write_markers
-from relay_coord.viz.scene import CENTRE_FRAME
+from relay_coord.viz.rviz_config import CENTRE_FRAME, VIEW_FRAME
 
 VIEW = yaml.safe_load((Path(__file__).parents[2] / "config" / "relays.rviz").read_text())
 UTM = complex(612_345.678, 5_432_109.876)
@@ -36,9 +36,9 @@ latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 node.create_subscription(TFMessage, "/tf_static", heard.append, latched)
 while not heard:
     rclpy.spin_once(node)
-[link] = heard[0].transforms
-shift = link.transform.translation
-print(link.header.frame_id, link.child_frame_id, shift.x, shift.y)
+for link in heard[0].transforms:
+    shift = link.transform.translation
+    print(link.header.frame_id, link.child_frame_id, shift.x, shift.y)
 rclpy.shutdown()
 """
 
@@ -73,7 +73,7 @@ def markers_of(data, steps=40, **faulty):
     heard = in_real_time(scenario, simulated(scenario, steps, **faulty)[1]) if steps else []
     scene_builder = scene_builder_of(scenario, heard)
     shapes = scene_builder.scene(heard[-1][0] if heard else 0.0).shapes
-    array = write_markers(shapes, scenario.frame, scene_builder.map.centre, scene_builder.unit)
+    array = write_markers(shapes, scenario.frame, scene_builder.layout)
     return shapes, deserialize_message(serialize_message(array), MarkerArray)
 
 
@@ -132,7 +132,7 @@ def test_malformed_energy_is_dropped(numbers):
 
 
 def test_sizes_follow_the_map():
-    room, field = (markers_of(chain([(1, 1)], span=span), 0)[1] for span in (4, 1000))
+    room, field = (markers_of(chain([(span / 4, span / 4)], span=span), 0)[1] for span in (4, 1000))
     for small, large in zip(room.markers[1:], field.markers[1:], strict=True):
         assert large.scale.z == pytest.approx(250 * small.scale.z)
     assert 0.05 < named(room, "relays")[0].scale.x < 0.2
@@ -146,7 +146,7 @@ def test_utm_points_survive_float32():
 
 
 def subscribed_as_rviz(probe):
-    [display] = VIEW["Visualization Manager"]["Displays"]
+    display = VIEW["Visualization Manager"]["Displays"][0]
     assert display["Class"] == "rviz_default_plugins/MarkerArray"
     topic = display["Topic"]
     profile = QoSProfile(
@@ -186,7 +186,7 @@ def test_a_late_rviz_sees_a_moved_base_a_death_eap3_and_a_stop(probe, start, tmp
     until_shown("states", lambda shape: "r1, r3: stopped" in shape.text)
     manager = VIEW["Visualization Manager"]
     assert not any(faults(array, manager["Global Options"]["Fixed Frame"]) for array in arrays)
-    assert manager["Views"]["Current"]["Target Frame"] == CENTRE_FRAME
+    assert manager["Views"]["Current"]["Target Frame"] == VIEW_FRAME
 
 
 def test_where_there_is_tf_it_learns_the_shared_frame_and_the_maps_centre(
@@ -197,6 +197,10 @@ def test_where_there_is_tf_it_learns_the_shared_frame_and_the_maps_centre(
     start("run", saved(data, tmp_path), "--only", "monitor", env=with_tf)
     listener = start_program(sys.executable, "-c", STATIC_TF_LISTENER, env=with_tf)
     assert listener.wait() == 0
-    parent, child, x, y = listener.stdout.split()
+    (parent, child, x, y), view_frame = map(str.split, listener.stdout.splitlines())
     assert (parent, child) == ("utm", CENTRE_FRAME)
     assert complex(float(x), float(y)) == pytest.approx(UTM + 5 + 1.5j, abs=1e-6)
+    view = VIEW["Visualization Manager"]["Views"]["Current"]
+    assert view_frame[:2] == ["utm", view["Target Frame"]]
+    looked_at = complex(float(view_frame[2]) + view["X"], float(view_frame[3]) + view["Y"])
+    assert looked_at == pytest.approx(UTM + 5 + 1.5j, abs=0.5)

@@ -44,8 +44,8 @@ def tracker_of(scenario, heard, **options):
 def scene_builder_of(scenario, heard):
     tracker = tracker_of(scenario, [])
     scene_builder = SceneBuilder(scenario, tracker)
-    for received, name, position in heard:
-        tracker.hear(received, name, position)
+    for received, name, *pose in heard:
+        tracker.hear(received, name, *pose)
         scene_builder.extend_trail(name)
     return scene_builder
 

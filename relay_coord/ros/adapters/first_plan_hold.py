@@ -10,17 +10,9 @@ from relay_coord.protocol.messages import START_GRACE, RelayPlan
 from relay_coord.ros.adapters import qos
 from relay_coord.ros.adapters.endpoints import subscribe
 from relay_coord.ros.runtime import FleetNode
-from relay_coord.scenario import parsers
-from relay_coord.scenario.settings import Setting
+from relay_coord.scenario.settings import WAIT_FOR_MONITOR
 
 MONITOR_READY = "/relay_coord/monitor_ready"
-
-WAIT_FOR_MONITOR = Setting(
-    "wait_for_monitor",
-    parsers.boolean,
-    False,
-    "hold the first plan until the monitor hears every relay, for 3 times dead_after at most",
-)
 
 
 class FirstPlanHold:

@@ -1,6 +1,7 @@
 """Scenes to and from the messages that RViz and `view` subscribe to."""
 
 from collections import Counter
+from collections.abc import Iterable
 
 import numpy as np
 from geometry_msgs.msg import Point as PointMessage
@@ -9,6 +10,8 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from relay_coord.geometry import Point, is_sane, xy
 from relay_coord.ros.adapters.convert import numbers_message
+from relay_coord.viz.labels import text_size
+from relay_coord.viz.layout import Layout
 from relay_coord.viz.scene import LAYERS, Shape, hex_colour, rgb
 
 ENERGY = "/relay_coord/energy"
@@ -20,39 +23,73 @@ TYPES = {
     "cubes": Marker.CUBE_LIST,
     "text": Marker.TEXT_VIEW_FACING,
 }
-NAME_OFFSET = 1.5j
-"""In text heights, so that a name does not hide its relay."""
+BACKGROUNDS = "label_backgrounds"
+_BACKED = ("margins", "names", "states")
+"""These texts lie on white strips, so that no line or wall runs through them."""
+_LAYER_HEIGHT = 0.3
+"""Pixels. Seen from above, a higher layer covers a lower one; seen from aside, all look flat."""
 
 
-def write_markers(shapes: tuple[Shape, ...], frame: str, centre: Point, unit: float) -> MarkerArray:
+def write_markers(shapes: tuple[Shape, ...], frame: str, layout: Layout) -> MarkerArray:
     """Each array replaces the last whole. Stamps are zero, since no clocks are synchronised."""
     markers, counts = [Marker(action=Marker.DELETEALL)], Counter[str]()
     for shape in shapes:
-        markers.append(_marker(shape, counts[shape.layer], centre, unit))
+        markers.append(_marker(shape, counts[shape.layer], layout))
         counts[shape.layer] += 1
+    for number, layer in enumerate(_BACKED):
+        if counts[layer]:
+            markers.append(_background([s for s in shapes if s.layer == layer], number, layout))
     for marker in markers:
         marker.header.frame_id = frame
     return MarkerArray(markers=markers)
 
 
-def _marker(shape: Shape, number: int, centre: Point, unit: float) -> Marker:
+def _marker(shape: Shape, number: int, layout: Layout) -> Marker:
     layer = LAYERS[shape.layer]
     marker = Marker(ns=shape.layer, id=number, type=TYPES[layer.form], text=shape.text)
     marker.color = _colour(shape.colours[0])
-    marker.scale.x = marker.scale.y = marker.scale.z = size = layer.size * unit
-    marker.pose.position.z = 0.02 * unit * list(LAYERS).index(shape.layer)
+    marker.scale.x = marker.scale.y = marker.scale.z = size = layer.size(layout)
+    marker.pose.position.z = _height(shape.layer, layout)
     marker.pose.orientation.w = 1.0
     if layer.form == "text":
-        marker.scale.x = 0.4 * size  # the width of a space
-        origin = shape.points[0] + NAME_OFFSET * size * (shape.layer == "names")
+        marker.scale.x = 0.55 * size  # twice the width of a space
+        marker.pose.position.x, marker.pose.position.y = xy(shape.points[0])
     else:
-        origin = centre  # RViz rounds points to float32, but takes the pose through tf first
-        offsets = (point - centre for point in shape.points)
-        marker.points = [PointMessage(x=offset.real, y=offset.imag) for offset in offsets]
+        _set_points(marker, shape.points, layout)
         if len(shape.colours) > 1:
             marker.colors = [_colour(colour) for colour in shape.colours]
-    marker.pose.position.x, marker.pose.position.y = xy(origin)
     return marker
+
+
+def _background(texts: list[Shape], number: int, layout: Layout) -> Marker:
+    height = LAYERS[texts[0].layer].size(layout)
+    ends: list[Point] = []
+    for shape in texts:
+        size = text_size(shape.text, height)
+        half = size.real / 2 + 0.1 * height
+        for line in range(len(shape.text.splitlines())):
+            middle = shape.points[0] + 1j * ((size.imag - height) / 2 - line * height)
+            ends += [middle - half, middle + half]
+    marker = Marker(ns=BACKGROUNDS, id=number, type=Marker.LINE_LIST, color=_colour("#FFFFFF"))
+    marker.scale.x = marker.scale.y = marker.scale.z = height
+    marker.pose.position.z = _height("margins", layout) - _LAYER_HEIGHT * layout.pixel / 2
+    marker.pose.orientation.w = 1.0
+    _set_points(marker, ends, layout)
+    return marker
+
+
+def _height(layer: str, layout: Layout) -> float:
+    """What is drawn over the relays' spheres and the bases' cubes must clear their tops."""
+    order = list(LAYERS).index
+    lift = LAYERS["bases"].pixels / 2 if order(layer) > order("relays") else 0.0
+    return (lift + _LAYER_HEIGHT * (1 + order(layer))) * layout.pixel
+
+
+def _set_points(marker: Marker, points: Iterable[Point], layout: Layout) -> None:
+    """RViz rounds points to float32, but takes the pose through tf first."""
+    marker.pose.position.x, marker.pose.position.y = xy(layout.site.centre)
+    offsets = (point - layout.site.centre for point in points)
+    marker.points = [PointMessage(x=offset.real, y=offset.imag) for offset in offsets]
 
 
 def _colour(colour: str) -> ColorRGBA:
@@ -71,9 +108,7 @@ def _shape(marker: Marker) -> Shape | None:
         return None
     origin = complex(marker.pose.position.x, marker.pose.position.y)
     if layer.form == "text":
-        points: tuple[Point, ...] = (
-            origin - NAME_OFFSET * marker.scale.z * (marker.ns == "names"),
-        )
+        points: tuple[Point, ...] = (origin,)
     else:
         points = tuple(origin + complex(point.x, point.y) for point in marker.points)
     if not (points and all(map(is_sane, points))) or (layer.form == "pairs" and len(points) % 2):

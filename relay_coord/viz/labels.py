@@ -1,0 +1,56 @@
+"""Put each label beside its point, where it covers no other label, point or line."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from relay_coord.geometry import Point
+
+MOST_PLACED = 24
+_SIDES = np.array([1j, -1j, 1, -1, 1 + 1j, -1 + 1j, 1 - 1j, -1 - 1j])
+"""In order of preference."""
+_SAMPLES_PER_LINE = 60
+
+
+def text_size(text: str, height: float) -> Point:
+    """Estimate width + i·height in a sans-serif font whose lines are this high."""
+    lines = text.splitlines() or [""]
+    widths = (
+        sum(0.28 if c in " ijlftr.,:;()-I" else 0.8 if c in "mwMW" else 0.54 for c in line)
+        for line in lines
+    )
+    return complex(max(widths), len(lines)) * height
+
+
+def place_labels(
+    anchors: Sequence[Point],
+    sizes: Sequence[Point],
+    gaps: Sequence[float],
+    lines: np.ndarray,
+) -> list[Point | None]:
+    """Return each label's middle, or None where there is no room. Earlier labels choose first.
+
+    A label's edge keeps its gap from its anchor. `lines` is (lines, 2) points, all in one unit.
+    """
+    shares = np.linspace(0, 1, _SAMPLES_PER_LINE if len(lines) <= MOST_PLACED else 2)
+    on_lines = (lines[:, :1] + (lines[:, 1:] - lines[:, :1]) * shares).ravel()
+    points = np.array(anchors, complex)
+    taken, taken_sizes = np.zeros((2, 0), complex)
+    middles: list[Point | None] = [None] * len(anchors)
+    for index in range(min(len(anchors), 4 * MOST_PLACED)):
+        size, gap = sizes[index], gaps[index] / np.abs(_SIDES)
+        options = points[index] + _SIDES.real * (size.real / 2 + gap)
+        options += 1j * _SIDES.imag * (size.imag / 2 + gap)
+        costs = np.zeros(len(options))
+        costs += _overlaps(options, on_lines, size + gaps[index] / 2 * (1 + 1j)).any(axis=1)
+        costs += 2 * _overlaps(options, points, size + gaps[index] * (1 + 1j)).any(axis=1)
+        costs[_overlaps(options, taken, size + taken_sizes).any(axis=1)] = np.inf
+        if np.isfinite(costs.min()) and len(taken) < MOST_PLACED:
+            middles[index] = middle = complex(options[costs.argmin()])
+            taken, taken_sizes = np.append(taken, middle), np.append(taken_sizes, size)
+    return middles
+
+
+def _overlaps(middles: np.ndarray, others: np.ndarray, sizes: Point | np.ndarray) -> np.ndarray:
+    apart = 2 * (middles[:, None] - others)
+    return (np.abs(apart.real) < np.real(sizes)) & (np.abs(apart.imag) < np.imag(sizes))
