@@ -90,3 +90,24 @@ def test_progress_counts_every_frame_even_of_a_fleet_with_nothing_to_do():
     result = compare(scenario, 5, lambda work, steps: heard.append(steps))
     assert sum(heard) == 6 * (5 + 1)
     assert {trade.gap for trade in result.tradeoff_points} == {0}
+
+
+def test_the_limit_of_one_exchange_is_given_and_no_policy_is_under_it():
+    result = compare(load_scenario("paper"), 1, lambda work, steps: None).summary()
+    means = {policy: facts["mean_gap"] for policy, facts in result["policies"].items()}
+    assert result["one_exchange_limit"] == pytest.approx(7.0e-5, rel=0.01)
+    assert result["one_exchange_limit"] < means.pop("stream") < means.pop("eap3")
+    assert set(means.values()) == {None}
+
+
+def test_no_guarantee_is_given_where_links_do_not_cost_their_length_squared(cli, tmp_path):
+    path = saved(chain([(3, 1), (7, 1)], radio={"exponent": 3}), tmp_path)
+    status, out, _ = cli("compare", path, "--steps=5", "--out", tmp_path)
+    heading = out.splitlines()[0]
+    assert status == 0 and "link up" in heading and "gap" not in heading
+    assert not (tmp_path / "gap_against_exchanges.png").exists()
+    result = compare(load_scenario(path), 1, lambda work, steps: None).summary()
+    assert result["optimal_cost"] is result["one_exchange_limit"] is None
+    assert result["gap_against_exchanges"] == []
+    for facts in result["policies"].values():
+        assert facts["discounted_cost"] is facts["gap"] is facts["worst_gap"] is None

@@ -1,4 +1,4 @@
-"""What a control law looks like on a relay, and the simplest one."""
+"""The base class of a relay's control laws, which is itself the law without rounds."""
 
 from collections.abc import Generator, Mapping
 from dataclasses import dataclass
@@ -19,6 +19,15 @@ G = TypeVar("G", bound=Gains)
 
 
 @dataclass(frozen=True, slots=True)
+class Opening:
+    """What a peer sent along with its position."""
+
+    values: Values
+    age: int
+    """In steps; 0 if it was sent in this one."""
+
+
+@dataclass(frozen=True, slots=True)
 class View:
     """What a relay knows once positions have been exchanged."""
 
@@ -26,8 +35,8 @@ class View:
     positions: Mapping[str, Point]
     lag: int
     """The age, in steps, of the oldest position."""
-    openings: Heard
-    """What the peers recently sent along with their positions."""
+    openings: Mapping[str, Opening]
+    """The latest of each peer, unless it is STREAM_MAX_AGE steps old or more."""
 
 
 class Law(Generic[G]):

@@ -1,4 +1,4 @@
-"""`stream`: the same recurrence on the terms of the step before, which travel with the position."""
+"""`stream` as a polynomial: `filter`'s recurrence on the terms of the step before."""
 
 from relay_coord.agent.filter import Filter
 from relay_coord.agent.law import Rounds, Values, View
@@ -19,8 +19,9 @@ class Stream(Filter):
         yield from ()
         terms = [self.pull(view.here, view.positions)]
         if view.lag <= STREAM_MAX_AGE:
-            lengths = [len(view.openings.get(peer, ())) for peer in self.peers]
+            heard = {peer: opening.values for peer, opening in view.openings.items()}
+            lengths = [len(heard.get(peer, ())) for peer in self.peers]
             for slot in range(min([len(self._earlier), *lengths])):
-                terms.append(self.next_term(terms, self._earlier[slot], view.openings, slot))
+                terms.append(self.next_term(terms, self._earlier[slot], heard, slot))
         self._earlier = tuple(terms[: len(self.gains.polynomials) - 1])
         return self.move(terms)

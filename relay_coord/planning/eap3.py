@@ -15,8 +15,8 @@ class Eap3(Policy):
 
     def __init__(self, problem: Problem, options: Options) -> None:
         super().__init__(problem, options)
-        self._divisors = eap3_inertia(problem.alpha) * problem.r + self.rows.diagonal()
-        self._gain = (sparse.diags(1 / self._divisors) @ self.rows).tocsr()
+        self.divisors = eap3_inertia(problem.alpha) * problem.r + self.rows.diagonal()
+        self._gain = (sparse.diags(1 / self.divisors) @ self.rows).tocsr()
 
     def mover(self) -> Mover:
         return lambda z: -(self._gain @ z)
@@ -27,6 +27,6 @@ class Eap3(Policy):
     def certificate(self) -> Certificate:
         problem = self.problem
         if problem.n <= DENSE_LIMIT:
-            return certify(problem, self.rows, np.diag(self._divisors**-0.5), cost_to_go(problem))
-        low, high = spectrum_ends(self.rows[:, : problem.n], self._divisors)
+            return certify(problem, self.rows, np.diag(self.divisors**-0.5), cost_to_go(problem))
+        low, high = spectrum_ends(self.rows[:, : problem.n], self.divisors)
         return Certificate(min(low, 2 - high), worst_gap=None)

@@ -1,113 +1,78 @@
-"""`stream`: `filter` with one exchange a step, each product taken on the step before's terms.
+"""`stream`: the best of three laws that need one exchange a step.
 
-With D a delay of one step, a mode at s = (q − centre) / half_width moves by u = −q·p(sD)·z.
-That is a linear recurrence, and its roots say whether the degree is safe.
+That is nearly always the law with memory. The streamed polynomial and EAP III are candidates too,
+so that `stream` never costs more than either from the scenario's start.
 """
 
-from itertools import islice, product
 from typing import Any
 
 import numpy as np
-from numpy.polynomial.chebyshev import cheb2poly
 
-from relay_coord.errors import InputError
-from relay_coord.planning.filter import Filter
-from relay_coord.planning.policy import Certificate, Mover
+from relay_coord.planning.eap3 import Eap3
+from relay_coord.planning.memory_fit import FitTarget, fit_memory
+from relay_coord.planning.memory_stream import MemoryStream
+from relay_coord.planning.offsets import Offsets
+from relay_coord.planning.policy import Certificate, Mover, Options, Policy
+from relay_coord.planning.polynomial_stream import PolynomialStream
+from relay_coord.planning.problem import Problem
 from relay_coord.planning.riccati import mode_cost
-from relay_coord.protocol.gains import STREAM_MAX_AGE, StreamGains
+from relay_coord.protocol.gains import Gains
 
-HIGHEST_DEGREE = 4
-"""Beyond it, the lag costs more than the better fit gains."""
-AS_GOOD = 1.02
-"""Each degree lengthens every message, so a gap within this factor of the least will do."""
+NO_GAP = 1e-9
+RIDGES = (0.02, 0.2, 2.0)
+"""Ever more cautious fits, tried until one beats the other laws."""
+START_CAP = 0.97
+"""The fit aims below the others' gap from the start, since it overshoots its caps a little."""
+WORST_CAP = 1.3
+"""The fit may let the worst gap exceed the polynomial's by this factor, for a lower mean."""
 
 
-class Stream(Filter):
-    _gains_type = StreamGains
+class Stream(Policy):
+    takes_rounds = True
 
-    def _choose_polynomials(self) -> list[np.ndarray]:
-        wanted = self.options.rounds
-        self._q = self.interval.grid(48)
-        certified: list[np.ndarray] = []
-        for fit in islice(self._fits(), (HIGHEST_DEGREE if wanted is None else wanted) + 1):
-            if certified and not self._survives_delays(fit):
-                break
-            certified.append(fit)
-        if wanted is None:
-            gaps = [self._streamed_gap(certified[: degree + 1]) for degree in range(len(certified))]
-            good = min(gaps) * AS_GOOD + 1e-9
-            return certified[: 1 + next(degree for degree, gap in enumerate(gaps) if gap <= good)]
-        if wanted >= len(certified):
-            raise InputError(
-                f"rounds: stream of degree {wanted} can diverge here on old values; "
-                f"ask for {len(certified) - 1} or less, or use the filter policy"
-            )
-        return certified
-
-    def _survives_delays(self, polynomial: np.ndarray) -> bool:
-        ages = product(range(1, STREAM_MAX_AGE + 1), range(STREAM_MAX_AGE + 1))
-        return all(self._radius(polynomial, *age) <= 1 + 1e-12 for age in ages)
-
-    def _radius(self, polynomial: np.ndarray, term_age: int = 1, position_age: int = 0) -> float:
-        size = (len(polynomial) - 1) * term_age + position_age + 1
-        recurrence = self._recurrence(self._taps(polynomial, size, term_age, position_age))
-        return float(np.abs(np.linalg.eigvals(recurrence)).max())
-
-    def _taps(
-        self, polynomial: np.ndarray, size: int, term_age: int = 1, position_age: int = 0
-    ) -> np.ndarray:
-        """Return, for each mode, the t of u(k) = −Σ_j t_j·z(k − j)."""
-        taps = np.zeros((len(self._q), size))
-        s = self.interval.scaled(self._q)
-        for power, coefficient in enumerate(cheb2poly(polynomial)):
-            taps[:, power * term_age + position_age] = self._q * coefficient * s**power
-        return taps
-
-    @staticmethod
-    def _recurrence(taps: np.ndarray) -> np.ndarray:
-        """Return, for each mode, the matrix that advances (z(k), z(k − 1), ...) by a step."""
-        matrices = np.tile(np.eye(taps.shape[1], k=-1), (len(taps), 1, 1))
-        matrices[:, 0] = -taps
-        matrices[:, 0, 0] += 1
-        return matrices
-
-    def _streamed_gap(self, polynomials: list[np.ndarray]) -> float:
-        """Work back from the steady recurrence through the first steps, whose degree is lower."""
-        alpha, size = self.problem.alpha, len(polynomials)
-        cost = None
-        for polynomial in reversed(polynomials):
-            taps = self._taps(polynomial, size)
-            advance = self._recurrence(taps)
-            stage = taps[:, :, None] * taps[:, None, :]
-            stage[:, 0, 0] += self._q
-            if cost is None:
-                twice = np.einsum("mca,mdb->mabcd", advance, advance).reshape(-1, size**2, size**2)
-                flat = np.linalg.solve(
-                    np.eye(size**2) - alpha * twice, stage.reshape(-1, size**2, 1)
-                )
-                cost = flat.reshape(stage.shape)
-            else:
-                cost = stage + alpha * advance.transpose(0, 2, 1) @ cost @ advance
-        assert cost is not None
-        return max(float((cost[:, 0, 0] / mode_cost(self._q, alpha)).max()) - 1, 0.0)
+    def __init__(self, problem: Problem, options: Options) -> None:
+        super().__init__(problem, options)
+        polynomial = PolynomialStream(problem, options)
+        self.law: Policy = _best_law(polynomial) if options.rounds is None else polynomial
 
     def mover(self) -> Mover:
-        earlier: list[np.ndarray] = []
+        return self.law.mover()
 
-        def move(z: np.ndarray) -> np.ndarray:
-            terms = [self._pull @ z]
-            for term in earlier:
-                moved = self._shifted @ term
-                terms.append(2 * moved - terms[-2] if len(terms) > 1 else moved)
-            earlier[:] = terms[: len(self.polynomials) - 1]
-            return -np.tensordot(self.polynomials[len(terms) - 1], terms, axes=1)
-
-        return move
+    def gains(self, relay: int) -> Gains:
+        return self.law.gains(relay)
 
     def certificate(self) -> Certificate:
-        margin = max(1 - self._radius(self.polynomials[-1]), 0.0)
-        return Certificate(margin, self._streamed_gap(self.polynomials))
+        return self.law.certificate()
 
     def estimates(self) -> tuple[int, Any]:
-        degree = len(self.polynomials) - 1
-        return min(degree, 1), degree
+        return self.law.estimates()
+
+
+def _best_law(polynomial: PolynomialStream) -> Policy:
+    """Of the laws that are no worse than the two simple ones from the start, take the best mean."""
+    offsets, eap3 = Offsets(polynomial.problem), Eap3(polynomial.problem, polynomial.options)
+    gaps: dict[Policy, np.ndarray] = {
+        polynomial: offsets.gaps(polynomial.excess(offsets.q)),
+        eap3: offsets.gaps_of_divisors(eap3.divisors),
+    }
+    start_gap, mean_gap = np.min(list(gaps.values()), axis=0).clip(0) + NO_GAP
+    target = _fit_target(polynomial, offsets, start_gap)
+    for ridge in RIDGES if mean_gap > 2 * NO_GAP else ():
+        memory = MemoryStream(polynomial, fit_memory(target, polynomial.problem.alpha, ridge))
+        gaps[memory] = offsets.gaps(memory.excess(offsets.q))
+        if (gaps[memory] <= [start_gap, mean_gap - 2 * NO_GAP]).all():
+            break
+    return min(gaps, key=lambda law: (gaps[law][0] > start_gap, gaps[law][1]))
+
+
+def _fit_target(polynomial: PolynomialStream, offsets: Offsets, start_gap: float) -> FitTarget:
+    """Spread the modes over a fixed grid, so that the fit's work does not grow with the fleet."""
+    q = np.unique(polynomial.interval.grid(32))
+    spread = np.array([np.interp(offsets.q, q, unit) for unit in np.eye(len(q))])
+    # Rounded, so that moving the map's origin leaves the gains exactly as they are.
+    start, mean = np.round(offsets.shares @ spread.T, 5)
+    start_cap = START_CAP * float(f"{start_gap:.3g}")
+    worst_cap = WORST_CAP * (polynomial.certificate().worst_gap or 0.0) + NO_GAP
+    caps = np.vstack([start / start_cap, np.eye(len(q)) / worst_cap])
+    optimal = mode_cost(q, polynomial.problem.alpha)
+    return FitTarget(q, mean / optimal, caps / optimal)

@@ -26,7 +26,7 @@ REGISTRY = {
     "eap2": PolicyEntry("lookahead.Eap2", ("jacobi.Jacobi", "subgradient.Subgradient")),
     "eap3": PolicyEntry("eap3.Eap3"),
     "filter": PolicyEntry("filter.Filter", ("filter.Filter",)),
-    "stream": PolicyEntry("stream.Stream", ("stream.Stream",)),
+    "stream": PolicyEntry("stream.Stream", ("memory.Memory", "stream.Stream")),
 }
 
 POLICY_NAMES = tuple(REGISTRY)

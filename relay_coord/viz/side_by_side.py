@@ -84,10 +84,20 @@ def draw_gap_against_exchanges(
     path: Path,
     tradeoff_points: Sequence[tradeoff.TradeoffPoint],
     planned: Sequence[tradeoff.TradeoffPoint],
+    mean_gaps: Mapping[str, float],
+    limit: float | None,
 ) -> None:
-    """Draw each method's curve, and a mark for the `planned` policies that lie on none."""
-    with picture(path, 7.5, 4.4) as figure:
-        axes = figure.subplots()
+    """Draw each method's curve, and a mark for the `planned` policies that lie on none.
+
+    The limit of one exchange bounds mean gaps, not those from one start, so it has its own panel.
+    """
+    with picture(path, 7.5 if limit is None else 9.8, 4.4) as figure:
+        if limit is None:
+            axes = figure.subplots()
+        else:
+            axes, beside = figure.subplots(1, 2, gridspec_kw={"width_ratios": (5, 2)})
+            _draw_limit(beside, mean_gaps, limit)
+        axes.set_title("From the scenario's start")
         axes.set(xscale="log", yscale="log")
         for method, (marks, colour) in _METHOD_LOOKS.items():
             _draw_trades(axes, method, tradeoff_points, marks, colour)
@@ -103,6 +113,22 @@ def draw_gap_against_exchanges(
         axes.minorticks_off()
         label_axes(axes, "exchanges with neighbours (a step)", "discounted gap to the optimum (%)")
         legend_beside(axes)
+
+
+def _draw_limit(axes: "Axes", mean_gaps: Mapping[str, float], limit: float) -> None:
+    floor = 100 * max(limit, tradeoff.NO_GAP)
+    for place, (policy, gap) in enumerate(mean_gaps.items()):
+        height, colour = 100 * max(gap, tradeoff.NO_GAP), style.POLICY_COLOURS[policy]
+        axes.plot(place, height, style.POLICY_MARKERS[policy], color=colour, ms=8)
+        if limit > tradeoff.NO_GAP:
+            times = f"{gap / limit:,.{1 if gap < 10 * limit else 0}f} ×"
+            axes.annotate(times, (place, height), (0, 7), textcoords="offset points", ha="center")
+    axes.axhline(floor, color=style.BLACK, lw=1.2, ls="--")
+    axes.annotate("the limit", (-0.5, floor), (4, 4), textcoords="offset points")
+    axes.set(yscale="log", xlim=(-0.5, len(mean_gaps) - 0.5), title="One exchange a step")
+    axes.set_ylim(floor / 2, 250 * max(*mean_gaps.values(), 10 * tradeoff.NO_GAP))
+    axes.set_xticks(range(len(mean_gaps)), list(mean_gaps))
+    label_axes(axes, "policy", "mean gap over random offsets (%)")
 
 
 def _draw_trades(

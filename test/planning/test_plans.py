@@ -120,9 +120,9 @@ def test_a_choice_that_does_not_apply_is_pointed_out():
 
 
 def test_a_streamed_message_is_no_longer_in_a_longer_chain():
-    def degree(relays):
+    def points(relays):
         starts = [(k, 1) for k in range(relays)]
         scenario = load_scenario(chain(starts, cost={"kappa_c": 1, "kappa_m": 1000, "alpha": 0.95}))
-        return len(plan(scenario, "stream").design.polynomials) - 1
+        return plan(scenario, "stream").design.estimates()
 
-    assert [degree(relays) for relays in (6, 12, 24, 48)] == [2, 2, 2, 2]
+    assert [points(relays) for relays in (6, 12, 48)] == [(1, 1)] * 3
