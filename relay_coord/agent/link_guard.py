@@ -21,6 +21,10 @@ from relay_coord.world.polyline import Polyline
 FULL_RESERVE, LEAST_RESERVE = 3.0, 0.1
 """dB."""
 
+RESERVE_SHARE, MAX_RESERVE = 0.4, 12.0
+"""Among walls the reserve is this share of the planned margin, up to these dB: it covers a table
+leg that comes between two samples."""
+
 STANDSTILL = 6.0
 """Seconds in which the reserve shrinks to the least."""
 
@@ -32,6 +36,12 @@ HORIZON = 1.0
 
 LEAST_LOOKAHEAD, SAMPLE_SPACING = 0.4, 0.1
 """Metres. A wall's edge changes the margin by several dB from one cell to the next."""
+
+ARRIVED = 0.05
+"""Metres of path that are not worth a look."""
+
+RELEASE_DISTANCE = 1.0
+"""Metres. The shadow of a pillar or a door frame is passed in that."""
 
 ESCORT_LINGER, ESCORT_DISTANCE = 3.0, 1.5
 """An escort drives on this many seconds after it is needed, but no nearer than these metres."""
@@ -47,24 +57,24 @@ class Peer(NamedTuple):
 class Reserve:
     """The margin to keep on a link. It is full again once it has not bound for a while."""
 
-    def __init__(self) -> None:
+    def __init__(self, full: float = FULL_RESERVE) -> None:
+        self.full = self._least = full
         self._since = self._held_at = -math.inf
         self._mark = 0j
-        self._least = FULL_RESERVE
 
     def decibels(self, now: float) -> float:
-        return self._least if now - self._held_at < STANDSTILL else FULL_RESERVE
+        return self._least if now - self._held_at < STANDSTILL else self.full
 
     @property
     def is_spent(self) -> bool:
         return self._held_at - self._since >= STANDSTILL
 
-    def held_by(self, now: float, other: Point, help_is_coming: bool = False) -> None:
-        """Note that the link to a robot or base at `other` holds this relay back."""
-        if help_is_coming or now - self._held_at >= STANDSTILL or abs(other - self._mark) > MOVED:
+    def held_by(self, now: float, other: Point, is_busy: bool = False) -> None:
+        """Note that a link holds this relay back. A busy other end is waiting to move too."""
+        if is_busy or now - self._held_at >= STANDSTILL or abs(other - self._mark) > MOVED:
             self._since, self._mark = now, other
         left = max(0.0, 1 - (now - self._since) / STANDSTILL)
-        self._least = min(self.decibels(now), LEAST_RESERVE + left * (FULL_RESERVE - LEAST_RESERVE))
+        self._least = min(self.decibels(now), LEAST_RESERVE + left * (self.full - LEAST_RESERVE))
         self._held_at = now
 
 
@@ -107,6 +117,7 @@ class PathLinkGuard:
         self._margins, self._first_base = margins, first_base
         self._reserve = Reserve()
         self._was_up: set[str] = set()
+        self._released_at: Point | None = None
         self._escort_until = -math.inf
         self.escort_goal: Point | None = None
         self.held_by = ""
@@ -117,11 +128,15 @@ class PathLinkGuard:
         """Whether only dropping a link would get this relay to its own place."""
         return bool(self.held_by) and self._reserve.is_spent and self.escort_goal is None
 
-    def release(self) -> None:
-        """Guard no link until it is next up."""
+    def expect_margin(self, planned: float) -> None:
+        """Size the reserve by the margin that the link to the parent will have at rest."""
+        self._reserve.full = min(max(RESERVE_SHARE * planned, FULL_RESERVE), MAX_RESERVE)
+
+    def release(self, here: Point) -> None:
+        """Guard no link within RELEASE_DISTANCE of here, and beyond it none until it is next up."""
+        self._released_at = here
         self._was_up.clear()
-        self._reserve = Reserve()
-        self.held_by, self.needs_escort, self.waits_for_child = "", False, False
+        self._reserve = Reserve(self._reserve.full)
 
     def choose_escort(self, now: float, here: Point, children: list[Peer]) -> None:
         for child in children:
@@ -144,32 +159,45 @@ class PathLinkGuard:
         children: list[Peer],
     ) -> None:
         """Decide whether the relay may go on along `path`, which starts where it stands."""
+        if (
+            self._released_at is not None
+            and abs(path.points[0] - self._released_at) > RELEASE_DISTANCE
+        ):
+            self._released_at = None
+        is_guarded = self._released_at is None and path.length > ARRIVED
+        holder = self._holder(now, path, speed, base, parent, children) if is_guarded else None
+        self.held_by = holder.name if holder else ""
+        if holder:
+            theirs = holder.progress or Progress(0.0, 0j)
+            is_busy = theirs.needs_escort if holder is parent else theirs.waits_for_child
+            self._reserve.held_by(now, holder.position, is_busy)
+        is_waiting = holder is not None and bool(holder.progress) and not self._reserve.is_spent
+        self.needs_escort = is_waiting and holder is parent
+        self.waits_for_child = is_waiting and holder is not parent
+
+    def _holder(
+        self,
+        now: float,
+        path: Polyline,
+        speed: float,
+        base: Point,
+        parent: Peer,
+        children: list[Peer],
+    ) -> Peer | None:
+        """Return the neighbour whose link would drop."""
         lookahead = min(LEAST_LOOKAHEAD + speed * HORIZON, path.length)
         distances = np.linspace(0, lookahead, min(math.ceil(lookahead / SAMPLE_SPACING), 20) + 1)
         points = np.array([path.at(metres) for metres in distances.tolist()])
-        holder = None
-        if self._would_drop(now, "", self._uplink(points, base, parent)):
-            holder = parent
-        elif self.escort_goal is None:
-            drops = (
-                c
-                for c in children
-                if self._would_drop(now, c.name, self._downlink(points, base, c))
-            )
-            holder = next(drops, None)
-
-        self.held_by = holder.name if holder else ""
-        if holder:
-            is_helping = holder is parent and bool(parent.progress and parent.progress.needs_escort)
-            self._reserve.held_by(now, holder.position, is_helping)
-        self.needs_escort = (
-            holder is parent and bool(parent.progress) and not self._reserve.is_spent
-        )
-        self.waits_for_child = holder not in (None, parent)
+        if self._would_drop(now, parent.name, self._uplink(points, base, parent)):
+            return parent
+        for child in children if self.escort_goal is None else ():
+            if self._would_drop(now, child.name, self._downlink(points, base, child)):
+                return child
+        return None
 
     def _uplink(self, points: np.ndarray, base: Point, parent: Peer) -> np.ndarray:
         margins = self._margins.margin(points, parent.name, parent.position)
-        if parent.name != self._first_base and margins.min() < FULL_RESERVE:
+        if parent.name != self._first_base and margins.min() < self._reserve.full:
             margins = np.maximum(margins, self._margins.margin(points, self._first_base, base))
         return margins
 
@@ -178,7 +206,7 @@ class PathLinkGuard:
         assert child.progress
         ends = np.array([child.position, child.progress.ahead])
         margins = self._margins.margin(points[:, None], child.name, ends)
-        if margins.min() < FULL_RESERVE:
+        if margins.min() < self._reserve.full:
             margins = np.maximum(margins, self._margins.margin(ends, "", base))
         return margins.min(axis=1)
 

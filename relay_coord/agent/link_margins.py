@@ -1,13 +1,15 @@
 """The margins of a relay's links: the radio model, corrected by signal readings."""
 
-from dataclasses import dataclass
-from typing import Any
+from collections import deque
+from statistics import fmean
+from typing import Any, NamedTuple
 
+from relay_coord.geometry import Point
 from relay_coord.world.occupancy import OccupancyMap, Points
 from relay_coord.world.radio import RadioModel
 
 MIN_READINGS, MAX_READINGS = 8, 60
-"""In the mean. With 4 dB of noise it is first good to 1.4 dB, and in the end to 0.4 dB."""
+"""In the mean. With 4 dB of noise it is first good to 1.4 dB, and at rest to 0.5 dB."""
 
 SIGNIFICANT_ERROR = 2.0
 """dB. A mean nearer than this to the model may be noise, and corrects nothing."""
@@ -22,17 +24,21 @@ MAX_MODEL_ERROR = 45.0
 """dB. A reading that is further from the model is taken for a fault of the radio's driver."""
 
 
-@dataclass
-class _Mean:
-    value: float = 0.0
-    count: int = 0
-    updated_at: float = 0.0
+MOVED = 0.5
+"""Metres. A reading from before either end moved this far is of another link."""
+
+
+class _Reading(NamedTuple):
+    time: float
+    here: Point
+    theirs: Point
+    excess_loss: float
 
 
 class LinkMargins:
     def __init__(self, radio: RadioModel, occupancy: OccupancyMap | None) -> None:
         self.radio, self._occupancy = radio, occupancy
-        self._means: dict[str, _Mean] = {}
+        self._readings: dict[str, deque[_Reading]] = {}
         self.excess_loss: dict[str, float] = {}
         """For each link with enough readings: the dB by which they are worse than the model."""
 
@@ -42,16 +48,27 @@ class LinkMargins:
         correction = excess if abs(excess) > SIGNIFICANT_ERROR else 0.0
         return self.radio.margin(own, theirs, self._occupancy) - correction
 
-    def hear(self, now: float, here: Points, other: str, theirs: Points, signal: float) -> bool:
+    def hear(self, now: float, here: Point, other: str, theirs: Point, signal: float) -> bool:
         """Take in a reading in dBm, and tell whether it was plausible."""
         excess = float(self.radio.signal(here, theirs, self._occupancy)) - signal
         if not (NOISE_FLOOR < signal < 0 and abs(excess) < MAX_MODEL_ERROR):
             return False
-        mean = self._means.setdefault(other, _Mean())
-        mean.count, mean.updated_at = min(mean.count + 1, MAX_READINGS), now
-        mean.value += (excess - mean.value) / mean.count
+        readings = self._readings.setdefault(other, deque(maxlen=MAX_READINGS))
+        readings.append(_Reading(now, here, theirs, excess))
+        while len(readings) > MIN_READINGS and (
+            max(abs(readings[0].here - here), abs(readings[0].theirs - theirs)) > MOVED
+        ):
+            readings.popleft()
         return True
 
     def review(self, now: float) -> None:
-        self._means = {n: m for n, m in self._means.items() if now - m.updated_at < READING_TIMEOUT}
-        self.excess_loss = {n: m.value for n, m in self._means.items() if m.count >= MIN_READINGS}
+        self._readings = {
+            name: readings
+            for name, readings in self._readings.items()
+            if now - readings[-1].time < READING_TIMEOUT
+        }
+        self.excess_loss = {
+            name: fmean(reading.excess_loss for reading in readings)
+            for name, readings in self._readings.items()
+            if len(readings) >= MIN_READINGS
+        }

@@ -43,9 +43,9 @@ class Navigator:
     def adopt(self, plan: RelayPlan) -> None:
         known = self.follower.route
         if plan.branch is None or plan.place is None:
-            self.follower.route = None
+            self.follower.follow(None)
         elif not known or (known.branch, known.place) != (plan.branch, plan.place):
-            self.follower.route = Route(plan.branch, self._name, plan.place)
+            self.follower.follow(Route(plan.branch, self._name, plan.place))
 
     def review(self, now: float, here: Point) -> None:
         """Start or end the drive to win back a link. Call this once a step."""

@@ -28,6 +28,9 @@ NOMINAL_SPEED = 1.0
 OUTAGE_NOTICE = 1.5
 """Seconds from announcing that a link will drop to driving on."""
 
+OUTAGE_SLACK = 15.0
+"""Seconds that the fleet then waits for the relay, beyond twice those of its drive."""
+
 
 class RouteFollower:
     def __init__(
@@ -45,11 +48,25 @@ class RouteFollower:
         self._heard: dict[str, Progress] = {}
         self._goal: Point | None = None
         self._target = 0j
-        self._left_reach_at: float | None = None
+        self._drives_on_at = -math.inf
         self._is_retreating = False
+        self._planned_margin = 0.0
         self.route: Route | None = None
         self.progress = Progress(0.0, 0j)
         self.remark = ""
+
+    def follow(self, route: Route | None) -> None:
+        self.route = route
+        if route and self._margins and self._guard:
+            parent = route.branch.names[route.index - 1]
+            is_relay = parent in self._scenario.relay_named
+            there = (
+                route.branch.legs[route.index - 1][0]
+                if is_relay
+                else self._positions.latest[parent]
+            )
+            self._planned_margin = self._margins.margin(route.place, parent, there)
+            self._guard.expect_margin(self._planned_margin)
 
     def hear(self, sender: str, progress: Progress) -> None:
         self._heard[sender] = progress
@@ -77,7 +94,7 @@ class RouteFollower:
 
         keeps_goal = self._goal is not None and abs(goal - self._goal) < 0.5
         line = Polyline((here, *path[1:]) if keeps_goal and len(path) > 1 else (here, goal))
-        if self._guard and self._must_wait(now, line, speed, target):
+        if self._guard and self._must_wait(now, line, speed, target == self.route.place):
             speed = 0.0
         to_go = 0.0 if is_blocked else self._measure(here, line, goal, station, target)
         self._goal, self._target = goal, target
@@ -100,7 +117,7 @@ class RouteFollower:
             if self._guard.escort_goal is not None:
                 self.remark = "escorting"
                 return self._along_the_route(here, self._guard.escort_goal), full_speed
-        speed = full_speed if self._is_urgent(here) else max(pace, LEAST_PACE)
+        speed = full_speed if self._is_urgent(now, here) else max(pace, LEAST_PACE)
         if self._table.hears_nobody and not on_plan:
             speed = min(speed, reconnect_speed(self._robot))
         return self._along_the_route(here, target, station), min(
@@ -126,48 +143,31 @@ class RouteFollower:
             to_go = max(abs(station - self.route.line.project(here)), abs(target - here))
         return to_go if to_go > self._robot.goal_tolerance else 0.0
 
-    def _must_wait(self, now: float, line: Polyline, speed: float, target: Point) -> bool:
+    def _must_wait(self, now: float, line: Polyline, speed: float, is_planned: bool) -> bool:
         assert self._guard
-        if self._left_reach_at is not None and now < self._table.outage_until:
-            if now < self._left_reach_at + OUTAGE_NOTICE:
-                return True
-            if line.length > self._robot.goal_tolerance + 0.1:
-                self.remark = f"{CUT_OFF}: driving on to its place"
-                return False
-        self._left_reach_at = None
-        if self._is_retreating or line.length <= self._robot.goal_tolerance:
-            self._guard.release()
-            return False
+        here = line.points[0]
+        if self._is_retreating:
+            self._guard.release(here)
         base, parent = self._positions.latest[self._base], self._peer(self._table.parent)
         self._guard.review(now, line, speed, base, parent, self._children())
-        if self._guard.is_stuck and self._planned_link_holds(target):
+        # Leaving reach is worth it only for a planned place that will be in reach again.
+        if self._guard.is_stuck and is_planned and self._planned_margin >= 0:
             seconds = line.length / (self._robot.max_speed or NOMINAL_SPEED)
-            self._table.expect_outage(now, 2 * seconds + 10 * OUTAGE_NOTICE)
-            self._left_reach_at = now
-            self._guard.release()
-            return True
+            self._table.expect_outage(now, OUTAGE_SLACK + 2 * seconds)
+            self._drives_on_at = now + OUTAGE_NOTICE
+            self._guard.release(here)
         if self._guard.held_by:
             self.remark = f"waiting: the link to {self._guard.held_by} would drop"
-        return bool(self._guard.held_by)
-
-    def _planned_link_holds(self, target: Point) -> bool:
-        """Leaving reach is worth it only for a planned place that will be in reach again."""
-        assert self.route and self._margins
-        if target != self.route.place:
-            return False
-        parent = self.route.branch.names[self.route.index - 1]
-        there = self.route.branch.legs[self.route.index - 1][0]
-        there = there if parent in self._scenario.relay_named else self._positions.latest[parent]
-        return self._margins.margin(target, parent, there) >= 0
+        return bool(self._guard.held_by) or now < self._drives_on_at
 
     def _is_cut_off(self, here: Point) -> bool:
         ends = {self._table.parent, self._base}
         return all(self._margin(here, name) < 0 for name in ends)
 
-    def _is_urgent(self, here: Point) -> bool:
-        """Tell whether somebody waits for this relay, or a moving base is getting away."""
+    def _is_urgent(self, now: float, here: Point) -> bool:
+        """Tell whether a link is down or waits for this relay, or a moving base is getting away."""
         parent = self._peer(self._table.parent).progress
-        if self._left_reach_at is not None or (parent and parent.waits_for_child):
+        if now < self._table.outage_until or (parent and parent.waits_for_child):
             return True
         leads = (base.name for base in self._scenario.bases if base.is_mobile)
         return any(n in self._table.neighbours and self._margin(here, n) < 10 for n in leads)

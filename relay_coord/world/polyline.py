@@ -30,3 +30,7 @@ class Polyline:
             into = max(0.0, min(abs(b - a), dot(point - a, direction)))
             nearest = min(nearest, (abs(a + direction * into - point), before + into))
         return nearest[1]
+
+    def beyond(self, metres: float) -> "Polyline":
+        """Return what is left of the line after driving this far along it."""
+        return Polyline((self.at(metres), *self.points[bisect_right(self.along, metres) :]))
