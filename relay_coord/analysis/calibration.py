@@ -1,0 +1,127 @@
+"""Fit the radio model to a survey, by least squares in dB."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.optimize import lsq_linear
+
+from relay_coord.analysis.survey import Survey
+from relay_coord.errors import InputError
+from relay_coord.scenario.schema import SCHEMA
+from relay_coord.world.occupancy import OccupancyMap
+from relay_coord.world.radio import RadioModel
+
+FEWEST_READINGS = 5
+
+
+@dataclass(frozen=True)
+class _Key:
+    least_spread: float
+    """The standard deviation that its term needs, beyond what the keys before it explain."""
+    rough: float
+    """A standard error above which the user is warned."""
+    missing: str
+    """What a survey without that spread lacks."""
+
+
+_KEYS = {
+    "loss_at_1m": _Key(0.0, 3.0, ""),
+    "exponent": _Key(0.3, 0.3, "all readings are at nearly one distance, or within 1 m"),
+    "wall_loss": _Key(0.01, 2.0, "readings at one distance all cross the same number of walls"),
+    "wall_loss_per_metre": _Key(0.02, 5.0, "the walls crossed are all about equally thick"),
+}
+
+
+@dataclass(frozen=True)
+class Calibration:
+    radio: RadioModel
+    undetermined: dict[str, str]
+    """For each key that was assumed and not fitted, the reason."""
+    walls: np.ndarray
+    """How many each reading crosses."""
+    errors: np.ndarray
+    """Each reading less the model's signal, in dB."""
+    notes: list[str]
+
+    @property
+    def rms_error(self) -> float:
+        return float(np.sqrt(np.mean(self.errors**2)))
+
+
+def calibrate(
+    survey: Survey, occupancy: OccupancyMap | None, assumed: RadioModel, per_metre: bool = False
+) -> Calibration:
+    """Fit the keys that the survey determines. The others stay as `assumed` has them."""
+    count = len(survey.signal)
+    if count < FEWEST_READINGS:
+        raise InputError(f"a fit needs {FEWEST_READINGS} usable readings, and there are {count}")
+    notes = [*survey.notes, *_check_on_map(survey, occupancy)]
+    walls, depth = occupancy.walls(survey.a, survey.b) if occupancy else np.zeros((2, count))
+    decibels = 10 * np.log10(np.maximum(np.abs(survey.a - survey.b), 1.0))
+    terms = dict(zip(_KEYS, (np.ones(count), decibels, walls, depth), strict=True))
+    if not per_metre:
+        del terms["wall_loss_per_metre"]
+        assumed = replace(assumed, wall_loss_per_metre=0.0)
+    undetermined = {
+        "tx_power": "readings show only tx_power less loss_at_1m",
+        "sensitivity": "readings do not show at which signal a link fails",
+    }
+    fitted: dict[str, np.ndarray] = {}
+    loss = assumed.tx_power - survey.signal
+    for key, term in terms.items():
+        if not fitted or _spread_beyond(term, fitted) > _KEYS[key].least_spread:
+            fitted[key] = term
+            continue
+        loss = loss - getattr(assumed, key) * term
+        undetermined[key] = _KEYS[key].missing
+        if key != "exponent" and not walls.any():
+            undetermined[key] = "no reading crosses a wall" if occupancy else "there is no map"
+    values = _least_squares(fitted, loss, notes)
+    radio = replace(assumed, **values)
+    if values.get("exponent", 2) < 2:
+        notes.append(
+            "an exponent under free space's 2 may promise too much beyond the "
+            f"{10 ** (decibels.max() / 10):.3g} m that the survey spans"
+        )
+    errors = survey.signal - radio.signal(survey.a, survey.b, occupancy)
+    return Calibration(radio, undetermined, walls, errors, notes)
+
+
+def _check_on_map(survey: Survey, occupancy: OccupancyMap | None) -> list[str]:
+    if occupancy is None:
+        return []
+    solid = occupancy.is_solid(survey.a) | occupancy.is_solid(survey.b)
+    if not solid.any():
+        return []
+    return [
+        f"{solid.sum():,} of {len(solid):,} readings have an end in a wall or off the map, which "
+        "counts as a wall crossed; check that the survey is in the map's frame"
+    ]
+
+
+def _spread_beyond(term: np.ndarray, others: dict[str, np.ndarray]) -> float:
+    basis = np.linalg.qr(np.column_stack(list(others.values())))[0]
+    return float(np.std(term - basis @ (basis.T @ term)))
+
+
+def _least_squares(
+    terms: dict[str, np.ndarray], loss: np.ndarray, notes: list[str]
+) -> dict[str, float]:
+    """Return values that a scenario accepts, rounded as they are printed."""
+    A = np.column_stack(list(terms.values()))
+    schemas = SCHEMA["properties"]["radio"]["properties"]
+    bounds = [[schemas[key][end] for key in terms] for end in ("minimum", "maximum")]
+    fit = lsq_linear(A, loss, bounds, method="bvls")
+    variance = 2 * fit.cost / (len(loss) - len(terms))
+    errors = np.sqrt(variance * np.linalg.inv(A.T @ A).diagonal())
+    values = {key: round(float(value), 2) + 0.0 for key, value in zip(terms, fit.x, strict=True)}
+    for key, error, is_at_bound in zip(terms, errors, fit.active_mask, strict=True):
+        if is_at_bound:
+            notes.append(
+                f"{key} is held at its limit of {values[key]:g}, which the readings would pass"
+            )
+        elif error > _KEYS[key].rough:
+            notes.append(
+                f"{key} is known only to ±{error:.2g}; survey more, and more varied, places"
+            )
+    return values
