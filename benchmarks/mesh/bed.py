@@ -11,6 +11,7 @@ from typing import IO, NamedTuple
 import numpy as np
 
 from relay_coord.analysis.connectivity import weakest_margin
+from relay_coord.analysis.outcome import Frame
 from relay_coord.errors import RunError
 from relay_coord.geometry import Point, xy
 from relay_coord.scenario.model import Scenario
@@ -66,7 +67,7 @@ class Bed:
         return True
 
     def start_fleet(self) -> None:
-        """Start the nodes as docs/deployment.md has it, with the planner at the first base."""
+        """Start the nodes with `relay-coord run --only`, with the planner at the first base."""
         source, first = self.scenario.source, self.scenario.bases[0].name
         run = [sys.executable, "-m", "relay_coord", "run", source, "--sim", "builtin", "--only"]
         self._start(first, "planner", *run, "planner")
@@ -93,7 +94,7 @@ class Bed:
             positions = dict(self.positions)
             self._air.update(positions, self.dead)
             points = np.array([xy(point) for point in positions.values()])
-            margin = weakest_margin(self.scenario, points, frozenset(self.dead))
+            margin = weakest_margin(self.scenario, Frame(points, frozenset(self.dead)))
             self.samples.append(Sample(self.now(), positions, margin))
             time.sleep(UPDATE_PERIOD)
         return holds

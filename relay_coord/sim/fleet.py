@@ -49,6 +49,8 @@ class SimulatedFleet:
         """The living."""
         self.transport = Transport(scenario, self.relays, network, self.mesh)
         self.sensors = Sensors(scenario, self.site, self.mesh, lambda: self.positions)
+        self._publishing_bases: set[str] = set()
+        """As in ROS, a base that has never moved publishes nothing."""
         self._timers: list[tuple[float, str]] = []
         for name in ("planner", *self.bodies):
             self.start(name)
@@ -91,15 +93,22 @@ class SimulatedFleet:
 
     def frame(self) -> Frame:
         points = np.array([xy(point) for point in self.positions.values()])
-        return Frame(points, self.dead, self.transport.messages, self.transport.bytes)
+        margins = None
+        if self.mesh and self.mesh.extra_loss:  # or else the model's margins are the true ones
+            self.mesh.update(self.positions, self.dead)
+            margins = self.mesh.margins
+        return Frame(points, self.dead, self.transport.messages, self.transport.bytes, margins)
 
     def step(self) -> None:
         now, period = self.now, self._scenario.step_period
         if self.mesh:
             self.mesh.update(self.positions, self.dead)
         self.transport.begin_step(now)
-        for name, point in self.bases.items():
-            self.transport.publish_base(now, name, point)
+        for base in self._scenario.bases:
+            if base.is_mobile or self.bases[base.name] != base.position:
+                self._publishing_bases.add(base.name)
+            if base.name in self._publishing_bases:
+                self.transport.publish_base(now, base.name, self.bases[base.name])
         self._timers = []
         for name in self.relays:
             self._update(now, name)

@@ -34,11 +34,11 @@ class Sensors:
         if name in self.lidars and self._is_due(now, (name, "scan"), SCAN_PERIOD):
             robots = robots_around(name, self._scenario, self._positions())
             scan = self.lidars[name].scan(pose, self._site, robots)
-            getattr(controller, "sense_scan", lambda *_: None)(now, scan)
+            controller.sense_scan(now, scan)
         noise = self.signal_noise
         if self._mesh and noise is not None and self._is_due(now, (name, "signal"), SIGNAL_PERIOD):
             for other, signal in self._mesh.readings(name, noise).items():
-                getattr(controller, "hear_signal", lambda *_: None)(now, other, signal)
+                controller.hear_signal(now, other, signal)
 
     def _is_due(self, now: float, sensor: tuple[str, str], period: float) -> bool:
         if is_due := now >= self._due.get(sensor, -math.inf):

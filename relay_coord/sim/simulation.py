@@ -51,16 +51,17 @@ def simulate(
             raise InputError(f"revive: {name} is not dead before step {step}; kill it earlier")
     losses = read_extra_loss(extra_loss or {}, plan.scenario)
 
-    if network.faults == ChannelFaults() and not deaths and _is_ideal(plan.scenario):
-        frames = by_matrices(plan)
-    else:
-        frames = by_agents(SimulatedFleet(plan, network, extra_loss=losses), deaths, returns)
+    is_ideal = network.faults == ChannelFaults() and not deaths and _is_ideal(plan.scenario)
+    fleet = None if is_ideal else SimulatedFleet(plan, network, extra_loss=losses)
+    frames = by_agents(fleet, deaths, returns) if fleet else by_matrices(plan)
     tally = Tally(plan.scenario)
     for frame in islice(frames, count + 1):
         tally.add(frame)
         if on_frame:
             on_frame(frame)
-    return tally.outcome(plan.policy, plan.exchanges_per_step)
+    placement = (fleet.planner.plan if fleet and fleet.planner else plan).placement
+    routes = tuple(branch.route for branch in placement.branches) if placement else ()
+    return tally.outcome(plan.policy, plan.exchanges_per_step, routes if plan.scenario.map else ())
 
 
 def by_matrices(plan: Plan) -> Iterator[Frame]:

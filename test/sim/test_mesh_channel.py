@@ -95,6 +95,22 @@ def test_extra_loss_is_in_the_margins_and_the_readings():
     assert (np.mean(readings), np.std(readings)) == pytest.approx((clear - 41, 4), abs=0.3)
 
 
+def test_the_tally_reports_the_true_margin():
+    outcome = simulate(plan(load_scenario(short_radio())), 3, extra_loss={("r2", "r3"): 6})
+    assert outcome.link_up_fraction == 0
+    assert outcome.weakest_margin == pytest.approx(8 - 20 * np.log10(3), abs=0.1)
+
+
+def test_a_relay_reads_its_links_twice_a_second_and_scans_ten_times(monkeypatch):
+    fleet = fleet_of(short_radio(robot={"max_speed": 0.5, "radius": 0.2, "scan_topic": "scan"}))
+    signals, scans = [], []
+    monkeypatch.setattr(fleet.relays["r1"], "hear_signal", lambda *told: signals.append(told[:2]))
+    monkeypatch.setattr(fleet.relays["r1"], "sense_scan", lambda _, scan: scans.append(scan))
+    play(fleet, 10)
+    assert signals == [(0, "r2"), (0, "a"), (0.5, "r2"), (0.5, "a")]
+    assert [min(scan.ranges) for scan in scans] == pytest.approx([2.8] * 10, abs=0.01)
+
+
 def test_a_chain_with_two_decibels_to_spare_spreads_and_takes_nobody_for_dead():
     fleet = fleet_of(short_radio((3.4, 8.2)))
     for _ in range(300):
@@ -108,12 +124,12 @@ def test_a_relay_out_of_reach_hears_nothing_until_there_is_a_route():
     fleet = fleet_of(short_radio(), extra_loss=[RegionLoss(9 + 0j, 0.5, 50)])
     fleet.step()
     agent = fleet.relays["r3"].agent
-    assert not agent.positions.heard_at and not agent.law_selector.law
-    assert "r3" not in fleet.relays["r2"].agent.positions.heard_at
+    assert not agent.law_selector.law and not agent.law_selector.beacons
+    assert fleet.relays["r2"].agent.law_selector.beacons.keys() == {"r1"}
     assert fleet.transport.bytes_sent["r3"] == 0 < fleet.transport.bytes_sent["r2"]
     fleet.mesh.extra_loss.clear()
     play(fleet, 2)
-    assert agent.law_selector.follows_plan and {"r2", "b"} <= agent.positions.heard_at.keys()
+    assert agent.law_selector.follows_plan and "r2" in agent.law_selector.beacons
 
 
 def test_a_relay_that_restarts_gets_the_latched_beacons_of_the_living_only(monkeypatch):
