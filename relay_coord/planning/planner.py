@@ -132,7 +132,9 @@ class Plan:
     def _best_placement(self) -> Placement | None:
         if self.placer:
             return self.placer.place(self.state)
-        if not (self.state.trails or self.state.corrections.walls) or closing_link(self.scenario):
+        if not (self.state.trails or self.state.corrections.moves_places) or closing_link(
+            self.scenario
+        ):
             return None
         trail_starts = {name: trail[0] for name, trail in self.state.trails.items()}
         rest = self._balanced({**self.state.positions, **trail_starts})

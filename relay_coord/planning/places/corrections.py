@@ -7,6 +7,9 @@ import numpy as np
 
 from relay_coord.geometry import Point
 
+Ends = frozenset[str]
+"""The two names of a link."""
+
 
 @dataclass(frozen=True)
 class UnmappedWall:
@@ -18,20 +21,18 @@ class UnmappedWall:
     right: float
     left: float
     """How far it is taken to reach to each side of that line."""
-    seen_by: tuple[str, str]
-    """The link whose readings last showed it."""
 
     def overlap(self, a: Any, b: Any, trim: float = 0.0) -> tuple[Any, Any, Any, Any]:
-        """Return whether a link passes through, from and to which metre, and how far to the left.
+        """Return whether a link passes through, between which shares of the line, and its side.
 
-        `trim` is the share of the length that is left out at each end.
+        The side is in metres to the left. `trim` is the share that is left out at each end.
         """
-        length = abs(self.end - self.start)
-        a, b = ((point - self.start) * length / (self.end - self.start) for point in (a, b))
-        first = np.maximum(np.minimum(a.real, b.real), trim * length)
-        last = np.minimum(np.maximum(a.real, b.real), (1 - trim) * length)
+        span = self.end - self.start
+        a, b = (a - self.start) / span, (b - self.start) / span
+        first = np.maximum(np.minimum(a.real, b.real), trim)
+        last = np.minimum(np.maximum(a.real, b.real), 1 - trim)
         run = np.where(a.real == b.real, 1.0, (b - a).real)
-        side = a.imag + (b - a).imag * ((first + last) / 2 - a.real) / run
+        side = abs(span) * (a.imag + (b - a).imag * ((first + last) / 2 - a.real) / run)
         return (first < last) & (-self.right <= side) & (side <= self.left), first, last, side
 
     def loss(self, a: Any, b: Any) -> Any:
@@ -43,7 +44,16 @@ class UnmappedWall:
 class Corrections:
     offset: float = 0.0
     """The dB that every link loses beyond the model. It changes margins, but no place."""
+    links: tuple[tuple[Ends, float], ...] = ()
+    """The dB lost between two radios wherever they are, as with a bad antenna."""
     walls: tuple[UnmappedWall, ...] = ()
+
+    @property
+    def moves_places(self) -> bool:
+        return bool(self.links or self.walls)
+
+    def link_loss(self, a: str, b: str) -> float:
+        return sum(decibels for ends, decibels in self.links if ends == {a, b})
 
     def local_loss(self, a: Any, b: Any) -> Any:
         return sum((wall.loss(a, b) for wall in self.walls), 0.0)

@@ -2,13 +2,15 @@
 
 import heapq
 import math
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from relay_coord.geometry import Point
 from relay_coord.planning.places.corrections import Corrections
-from relay_coord.scenario.model import Scenario
+from relay_coord.scenario.model import Link, Scenario
 from relay_coord.world.occupancy import OccupancyMap
 from relay_coord.world.radio import SQUARED_DISTANCE, RadioModel
 
@@ -50,9 +52,13 @@ class LinkModel:
         power = self.radio.power(a, b, self.occupancy)
         return power * 10 ** (self.corrections.local_loss(a, b) / 10)
 
-    def margin(self, a: Any, b: Any) -> Any:
-        excess = self.corrections.offset + self.corrections.local_loss(a, b)
-        return self.radio.margin(a, b, self.occupancy) - excess
+    def margin(self, link: Link, points: Mapping[str, Point]) -> float:
+        a, b, measured = points[link.a], points[link.b], self.corrections
+        excess = measured.offset + measured.local_loss(a, b) + measured.link_loss(link.a, link.b)
+        return float(self.radio.margin(a, b, self.occupancy) - excess)
+
+    def weakest_margin(self, links: Iterable[Link], points: Mapping[str, Point]) -> float:
+        return min(self.margin(link, points) for link in links)
 
     @property
     def max_power(self) -> float:

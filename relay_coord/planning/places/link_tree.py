@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from relay_coord.errors import InputError
+from relay_coord.planning.places.corrections import Corrections
 from relay_coord.scenario.graph import without
 from relay_coord.scenario.model import Link, Scenario
 
@@ -46,6 +47,14 @@ class LinkTree:
             part_of[link.b] = parts[-1] if link.a in self.bases else part_of[link.a]
             part_of[link.b].append(link)
         return parts
+
+    def weighted(self, corrections: Corrections) -> "LinkTree":
+        """Weigh each link by the loss that was measured between its two radios."""
+        links = (
+            Link(link.a, link.b, link.weight * 10 ** (corrections.link_loss(link.a, link.b) / 10))
+            for link in self.links
+        )
+        return LinkTree(tuple(links), self.bases)
 
     def with_relay(self, name: str, on: Link) -> "LinkTree":
         index = self.links.index(on)

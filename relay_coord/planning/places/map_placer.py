@@ -11,6 +11,7 @@ from tqdm import tqdm
 
 from relay_coord.errors import InputError
 from relay_coord.geometry import Point
+from relay_coord.planning.places.corrections import Corrections
 from relay_coord.planning.places.fleet_state import FleetState
 from relay_coord.planning.places.floor import Floor, lattice_of
 from relay_coord.planning.places.link_costs import SPARE_ROOM, LinkModel
@@ -74,18 +75,20 @@ class MapPlacer:
 
         A limit that cannot be kept is dropped, so there is always an answer.
         """
-        tree = tree or link_tree(self.scenario, state.dead)
+        tree = tree or link_tree(self.scenario, state.dead).weighted(state.corrections)
         bases, wanted = state.bases(self.scenario), LinkModel.of(self.scenario, state.corrections)
         unlimited = replace(wanted, max_length=math.inf)
         crowded = [
             replace(unlimited, separation=gap) for gap in (wanted.separation - SPARE_ROOM, 0)
         ]
         for model in dict.fromkeys((wanted, unlimited, *crowded)):
-            cost = self._place_cost(state, model, drive_cost)
+            cost = self.place_cost(state, model.separation, drive_cost)
             if solution := self._search(state, model).solve(tree, bases, cost):
                 break
-        assert solution is not None, "without limits, every choice has a finite cost"
-        if self.scenario.radio and weakest_margin(model, tree, {**bases, **solution.places}) < 0:
+        if solution is None:
+            assert drive_cost, "without limits, every choice has a finite cost"
+            return self.places(state, None, tree)
+        if self.scenario.radio and model.weakest_margin(tree.links, bases | solution.places) < 0:
             holding = self._search(state, replace(model, min_margin=0.0))
             solution = holding.solve(tree, bases, cost) or solution
         return solution.places
@@ -94,23 +97,26 @@ class MapPlacer:
         floor, walls = self.floor(state), model.corrections.walls
         # The offset changes with every reading, and matters only to a limit on the margin.
         offset = round(model.corrections.offset) if model.min_margin > -math.inf else 0
-        model = replace(model, corrections=replace(model.corrections, offset=offset))
+        model = replace(model, corrections=Corrections(offset, (), walls))
         if model not in self._searches:
             kept = [each for each in self._searches if each.corrections.walls == walls][-3:]
             self._searches = {each: self._searches[each] for each in kept}
             self._searches[model] = MapSearch(floor, model)
         return self._searches[model]
 
-    def _place_cost(self, state: FleetState, model: LinkModel, more: PlaceCost | None) -> PlaceCost:
+    def place_cost(
+        self, state: FleetState, separation: float, more: PlaceCost | None = None
+    ) -> PlaceCost:
+        """Return `more`, or 0, where a relay may stand; and inf where it may not."""
         floor, bases = self.floor(state), state.bases(self.scenario)
         widest = max(floor.radii, key=floor.radii.__getitem__)
 
         def cost(name: str, points: np.ndarray) -> np.ndarray:
             like = name if name in floor.radii else widest
             allowed = floor.standing[like][self.lattice.cell(points)]
-            for base in self.scenario.bases if model.separation else ():
+            for base in self.scenario.bases if separation else ():
                 bodies = floor.radii[like] + (base.robot.radius if base.robot else 0.0)
-                keep_out = max(bodies + SPARE_ROOM, model.separation if base.robot else 0.0)
+                keep_out = max(bodies + SPARE_ROOM, separation if base.robot else 0.0)
                 allowed &= np.abs(points - bases[base.name]) >= keep_out
             return np.where(allowed, more(name, points) if more else 0.0, np.inf)
 
@@ -145,10 +151,6 @@ class MapPlacer:
         return None
 
 
-def weakest_margin(model: LinkModel, tree: LinkTree, points: Mapping[str, Point]) -> float:
-    return min(float(model.margin(points[link.a], points[link.b])) for link in tree.links)
-
-
 def _shortfalls(
     scenario: Scenario, model: LinkModel, tree: LinkTree, points: Mapping[str, Point], spare: float
 ) -> list[float]:
@@ -157,5 +159,7 @@ def _shortfalls(
     for link in tree.links:
         a, b = points[link.a], points[link.b]
         too_long = 20 * math.log10(max(abs(a - b) / model.max_length, 1e-9))
-        shortfalls.append(max(too_long, spare - model.margin(a, b) if scenario.radio else -1.0))
+        shortfalls.append(
+            max(too_long, spare - model.margin(link, points) if scenario.radio else -1.0)
+        )
     return shortfalls

@@ -1,6 +1,6 @@
 """Places without a map: along a lead robot's trail, or straight lines with measured losses."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from itertools import pairwise
 
 import numpy as np
@@ -12,18 +12,22 @@ from relay_coord.planning.places.link_costs import LinkModel
 from relay_coord.planning.places.link_tree import link_tree
 from relay_coord.protocol.placement import Branch, Placement
 from relay_coord.scenario.model import Scenario
+from relay_coord.world.polyline import Polyline
 
 SAMPLES = 400
 
 
 def place_on_routes(scenario: Scenario, state: FleetState, rest: Mapping[str, Point]) -> Placement:
     """Junctions and leaves stay where they `rest` on the plane; the others spread between them."""
-    tree, model = link_tree(scenario, state.dead), LinkModel.of(scenario, state.corrections)
+    tree, model = (
+        link_tree(scenario, state.dead).weighted(state.corrections),
+        LinkModel.of(scenario, state.corrections),
+    )
     weights = {link.b: link.weight for link in tree.links}
     stops, branches = {**rest, **state.bases(scenario)}, []
     for names in tree.branches():
         first, last = (state.trails.get(end, (stops[end],)) for end in (names[0], names[-1]))
-        route = _Route([*first[::-1], *last])
+        route = Polyline([*first[::-1], *last])
         metres = _spread(scenario, model, route, np.array([weights[name] for name in names[1:]]))
         inner, waiting = names[1:-1], 0
         if route.length < model.separation * (len(inner) + 1):
@@ -31,7 +35,7 @@ def place_on_routes(scenario: Scenario, state: FleetState, rest: Mapping[str, Po
             fitting = max(int(route.length / model.separation) - 1, 0)
             waiting = len(inner) - fitting
             metres = np.concatenate([np.zeros(waiting), np.linspace(0, route.length, fitting + 2)])
-        legs = [route.between(a, b) for a, b in pairwise(metres)]
+        legs = [_between(route, a, b) for a, b in pairwise(metres)]
         stops |= {name: leg[-1] for name, leg in zip(inner, legs, strict=False)}
         for index, name in enumerate(inner[:waiting]):
             stops[name] = scenario.starts[name]
@@ -42,31 +46,24 @@ def place_on_routes(scenario: Scenario, state: FleetState, rest: Mapping[str, Po
     return Placement({name: stops[name] for name in state.living(scenario)}, tuple(branches))
 
 
-class _Route:
-    def __init__(self, points: Sequence[Point]) -> None:
-        self._points = np.array(points, complex)
-        self._metres = np.concatenate([[0], np.cumsum(np.abs(np.diff(self._points)))])
-        self.length = float(self._metres[-1])
-
-    def at(self, metres: np.ndarray) -> np.ndarray:
-        return np.interp(metres, self._metres, self._points)
-
-    def between(self, start: float, end: float) -> tuple[Point, ...]:
-        corners = self._metres[(self._metres > start) & (self._metres < end)]
-        return tuple(self.at(np.array([start, *corners, end])).tolist())
+def _between(route: Polyline, start: float, end: float) -> tuple[Point, ...]:
+    corners = (p for p, along in zip(route.points, route.along, strict=True) if start < along < end)
+    return (complex(route.at(start)), *corners, complex(route.at(end)))
 
 
-def _spread(scenario: Scenario, model: LinkModel, route: _Route, weights: np.ndarray) -> np.ndarray:
+def _spread(
+    scenario: Scenario, model: LinkModel, route: Polyline, weights: np.ndarray
+) -> np.ndarray:
     """Return the metres along the route of a branch's nodes, with both its ends.
 
     A link is taken to be as long as the route between its ends, since nothing is known of what
     lies beside a trail.
     """
     even = np.concatenate([[0], np.cumsum(1 / weights)]) * route.length / np.sum(1 / weights)
-    if not model.corrections.walls or not 1 < len(weights) <= SAMPLES // 4:
+    if not model.corrections.moves_places or not 1 < len(weights) <= SAMPLES // 4:
         return even
     metres = np.linspace(0, route.length, SAMPLES)
-    points, lengths = route.at(metres), metres - metres[:, None]
+    points, lengths = np.array([route.at(each) for each in metres]), metres - metres[:, None]
     losses = model.corrections.local_loss(points[:, None], points)
     costs = np.abs(lengths) ** model.radio.exponent * 10 ** (losses / 10)
     costs[(lengths < model.separation) | (lengths > model.max_length)] = np.inf

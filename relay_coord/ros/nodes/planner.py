@@ -1,5 +1,6 @@
 """The planner node: latches each relay's plan, and plans again when the fleet changes."""
 
+import time
 from contextlib import suppress
 from functools import partial
 
@@ -7,7 +8,6 @@ from geometry_msgs.msg import PoseStamped
 from std_msgs.msg import Float64MultiArray, String
 
 from relay_coord.errors import some_of
-from relay_coord.geometry import Point
 from relay_coord.planning.planner import plan
 from relay_coord.planning.supervisor import Supervisor
 from relay_coord.protocol import topics, wire
@@ -21,13 +21,18 @@ from relay_coord.ros.adapters.stop_topic import follow_stop
 from relay_coord.ros.runtime import FleetNode
 from relay_coord.scenario.settings import LOCKSTEP, POLICY, ROUNDS, SEED, SOLVER
 
+SEARCH_SHARE = 0.5
+"""The most of its time that the node spends looking for better places; it must listen too."""
+
 
 class PlannerNode(FleetNode):
     def __init__(self) -> None:
         super().__init__("planner", POLICY, SOLVER, ROUNDS, SEED, LOCKSTEP, WAIT_FOR_MONITOR)
         choices = {name: self.settings[name] for name in ("policy", "solver", "rounds", "seed")}
-        self._supervisor = Supervisor(plan(self.scenario, **choices))
-        self._moved_bases: dict[str, Point] = {}
+        self._supervisor = Supervisor(plan(self.scenario, **choices), not self.settings["lockstep"])
+        self._names = list(self.scenario.starts)
+        self._step = 0
+        self._search_at = 0.0
         self._plan_summary_is_old = True
         self._plan_summaries = Publisher(self, String, topics.PLAN, qos.LATCHED)
         self._relay_plans = {}
@@ -46,23 +51,27 @@ class PlannerNode(FleetNode):
         self.every(1.0, self._report)
 
     def _fleet_time(self) -> float:
-        # In lockstep, silence on the wall clock means only that somebody is being waited for.
-        return 0.0 if self.settings["lockstep"] else self.now()
+        return self._step * self.scenario.step_period if self.settings["lockstep"] else self.now()
 
     def _on_beacon(self, name: str, message: Float64MultiArray) -> None:
         self._hold.hear_beacon()
         with suppress(wire.BadMessage):
-            self._supervisor.hear(self._fleet_time(), name, wire.decode_beacon(message.data))
+            beacon = wire.decode_beacon(message.data, self._names)
+            self._step = max(self._step, beacon.step)
+            self._supervisor.hear(self._fleet_time(), name, beacon)
 
     def _on_base(self, name: str, message: PoseStamped) -> None:
         with suppress(wire.BadMessage):
-            self._moved_bases[name] = read_position(message, self.scenario.frame).point
+            point = read_position(message, self.scenario.frame).point
+            self._supervisor.move_base(self._fleet_time(), name, point)
             self._plan_summary_is_old = True
 
     def _review(self) -> None:
-        relay_plans = self._supervisor.review(self._fleet_time())
+        began = time.monotonic()
+        relay_plans = self._supervisor.review(self._fleet_time(), began >= self._search_at)
+        self._search_at = max(self._search_at, began + (time.monotonic() - began) / SEARCH_SHARE)
         if relay_plans or self._plan_summary_is_old:
-            plan_summary = self._supervisor.plan.plan_summary(self._moved_bases)
+            plan_summary = self._supervisor.plan_summary()
             self._plan_summaries.publish(String(data=wire.encode_plan_summary(plan_summary)))
             self._plan_summary_is_old = False
         self._hold.send(relay_plans)
@@ -75,8 +84,12 @@ class PlannerNode(FleetNode):
         message = f"planned {current.policy}"
         message += f" without {some_of(current.dead)}" if current.dead else ""
         message += f"; {some_of(mismatched)} runs another scenario" if mismatched else ""
+        warning = self._supervisor.range_warning(self._fleet_time())
+        message += f"; {warning}" if warning else ""
         values = {"dead": ",".join(current.dead), "stopped": self._supervisor.stop.stopped}
         self._diagnostics.publish(
-            status("planner", WARN if current.dead or mismatched else OK, message, values),
+            status(
+                "planner", WARN if current.dead or mismatched or warning else OK, message, values
+            ),
             *(status(name, ERROR, "silent: taken as dead", {}) for name in current.dead),
         )
