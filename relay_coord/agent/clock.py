@@ -13,7 +13,7 @@ _ROUNDING = 1e-4
 class StepClock:
     """A relay begins a step when its period is up, or on hearing that a neighbour has begun it.
 
-    Neighbours thus settle one message's flight apart, and no delay can speed the fleet up.
+    Neighbours thus settle one message's delay apart, and no delay can speed the fleet up.
     """
 
     def __init__(self, period: float) -> None:
@@ -45,7 +45,9 @@ class StepClock:
         if 1 <= periods < math.inf:
             self.skipped += int(periods) - 1
             self.step = (self.step + int(periods)) % STEP_CYCLE
-            self.began += int(periods) * self._period  # being woken late does not shift the beat
+            self.began += (
+                int(periods) * self._period
+            )  # being woken late does not shift the later steps
         else:
             self.step = (self.step + 1) % STEP_CYCLE
             self.began = now

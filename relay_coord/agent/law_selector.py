@@ -1,4 +1,4 @@
-"""Which law a relay follows: its share of the plan while that fits the fleet, else EAP III."""
+"""Which law a relay follows: the planned one while that fits the fleet, else EAP III."""
 
 from typing import Any
 
@@ -14,8 +14,9 @@ from relay_coord.scenario.model import Scenario
 class LawSelector:
     """Gains of different policies rest in different places, so a fleet changes over as one.
 
-    A relay whose share no longer fits says so in its beacon, and the word spreads as a count of
-    hops. Once the cause is gone, the count climbs to the fleet's size and the plan is back.
+    A relay whose gains no longer fit says so in its beacon, and its neighbours pass that on as a
+    count of hops. Once the cause is gone, the count climbs to the fleet's size and the plan is
+    back.
     """
 
     def __init__(self, scenario: Scenario, name: str, neighbour_table: NeighbourTable) -> None:
@@ -37,7 +38,7 @@ class LawSelector:
         return self._relay_plan.policy if self._relay_plan and self.follows_plan else "eap3"
 
     def adopt(self, relay_plan: RelayPlan) -> None:
-        """Take a share into use from the next step."""
+        """Take a plan into use from the next step."""
         gains = relay_plan.gains
         if relay_plan.relay != self._name or gains.weights.keys() - self._scenario.starts.keys():
             raise BadMessage("foreign")

@@ -16,6 +16,9 @@ from relay_coord.motion.kinematics import shortened
 from relay_coord.protocol.messages import RelayPlan
 from relay_coord.scenario.model import Scenario
 
+AT_REST = 0.01
+"""m/s. A relay that wants less than this is not worth reporting as held back."""
+
 
 class Navigator:
     def __init__(
@@ -92,7 +95,7 @@ class Navigator:
                 return wanted
         neighbours = {name: self._positions.latest[name] for name in self._table.neighbours}
         velocity = self._guard.velocity(now, here, shortened(wanted.velocity, limit), neighbours)
-        if self._guard.held_by and not self.remark:
+        if self._guard.held_by and not self.remark and abs(wanted.velocity) > AT_REST:
             self.remark = f"keeping the link to {self._guard.held_by}"
         return VelocityRequest(velocity, wanted.imbalance)
 

@@ -60,7 +60,7 @@ class NearbyRobots:
             self._learn(now, sender, Position(announcement.point, announcement.stamp))
 
     def hear_of_dead(self, now: float, dead: dict[str, Position]) -> None:
-        """Take a neighbour's word for where silent robots stand, and pass it on."""
+        """Learn from a neighbour where silent robots stand, and pass that on."""
         for name in dead.keys() & self._ranges.keys():
             if self._learn(now, name, dead[name]):
                 self._dead[name] = dead[name]

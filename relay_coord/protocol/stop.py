@@ -2,7 +2,7 @@
 
 
 class StopSwitch:
-    """Every stop and every resume adds one. Of two counts the higher is the later word."""
+    """Every stop and every resume adds one. Of two counts the higher is the later one."""
 
     def __init__(self) -> None:
         self.count = 0

@@ -8,6 +8,8 @@ import numpy as np
 from relay_coord import load_scenario, plan
 from relay_coord.sim.fleet import SimulatedFleet
 from relay_coord.sim.network import ChannelFaults, Network
+from relay_coord.world.drivable import DrivableGrid
+from support.floor_plans import floor_plan, free_points, save_map
 from support.scenarios import chain
 
 
@@ -97,3 +99,44 @@ def spread_chain(seed):
         radio=radio_of_range(span / count * rng.uniform(1.03, 1.3)),
         safety=rng.choice([{}, {"min_separation": 0.4}]),
     )
+
+
+def fleet_at_first_base(seed, occupancy, map_path, relays, apart, **keys):
+    """Return a chain whose relays stand round the first of two bases, `apart` metres apart."""
+    rng, grid = np.random.default_rng(seed), DrivableGrid(occupancy, 0.2)
+    while True:
+        first, second = free_points(occupancy, rng, 2, clearance=0.3)
+        field = grid.field(first)
+        if abs(first - second) >= apart and grid.drive(first, second, field):
+            break
+    rows, columns = np.nonzero(grid.room > 0.35)
+    starts = []
+    for point in grid.point(rows, columns)[np.argsort(field.as_grid()[rows, columns])]:
+        if len(starts) < relays and all(abs(point - other) > 0.7 for other in starts):
+            starts.append(point)
+    data = chain([(point.real, point.imag) for point in starts], map=str(map_path), **keys)
+    for base, point in zip(data["bases"], (first, second), strict=True):
+        base["position"] = [point.real, point.imag]
+    return data | {"links": "auto", "safety": {"min_separation": 0.4}}
+
+
+def placed_chain(seed, folder):
+    """Return a chain at its places on a floor plan, and one relay without which it just holds."""
+    rng, occupancy = random.Random(f"placed chain {seed}"), floor_plan(seed, resolution=0.1)
+    keys = {"robot": rng.choice(ROBOTS[1:]), "radio": {"preset": "wifi_office"}}
+    path = save_map(occupancy, folder / "floor.yaml")
+    data = fleet_at_first_base(seed, occupancy, path, rng.randint(2, 8), 12, **keys)
+    made = plan(load_scenario(data))
+    order = made.placement.branches[0].names[1:-1]
+    data["links"] = "chain"
+    data["relays"] = [{"name": name, "position": made.resting_positions[name]} for name in order]
+    victim = rng.choice(order)
+    healed = made.without({victim: made.placement.places[victim]})
+    spare = min(made.weakest_margin, healed.weakest_margin) - rng.uniform(1, 6)
+    data["radio"]["sensitivity"] = made.scenario.radio.sensitivity + spare
+    return data, victim
+
+
+def has_arrived(fleet, within=0.15):
+    places = fleet.planner.plan.resting_positions
+    return all(abs(fleet.positions[name] - complex(*at)) < within for name, at in places.items())
