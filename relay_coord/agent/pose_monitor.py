@@ -45,6 +45,9 @@ class PoseMonitor:
         self._reading: Pose | None = None
         self._sensed_at: float | None = None
         self._was_stopped = False
+        self._resumed_at = -math.inf
+        self.fault = ""
+        """Why the source is not believed; empty while it is."""
         self.robot_listens = True
         """Until the robot subscribes to its commands, it cannot be expected to follow them."""
         self.is_simulated = False
@@ -54,7 +57,7 @@ class PoseMonitor:
     @property
     def pose(self) -> Pose | None:
         """The latest pose, unless it is at fault. It may be stale."""
-        if self._fault or self._reading is None:
+        if self.fault or self._reading is None:
             return None
         return self._reading if self._anchor is _SAME_FRAME else self._anchor.compose(self._reading)
 
@@ -65,7 +68,7 @@ class PoseMonitor:
             return NOT_FINITE
         if abs(now - self._sensed_at) > self._relay.robot.pose_timeout:
             return STALE
-        return self._fault
+        return self.fault
 
     def sense(self, now: float, reading: Pose) -> bool:
         """Take the source's pose, and tell whether it is finite."""
@@ -84,7 +87,7 @@ class PoseMonitor:
 
     def resume(self, now: float) -> None:
         """Go on, at the operator's word: wheel odometry from the continuous pose."""
-        if self._fault and not 0 <= now - self._resumed_at < RESUME_GAP:
+        if self.fault and not 0 <= now - self._resumed_at < RESUME_GAP:
             self._trust(self._offset if self._is_wheel_odometry else _SAME_FRAME)
             self._check.start_over()
         self._resumed_at = now
@@ -101,11 +104,11 @@ class PoseMonitor:
         self._check = PoseCheck(relay.robot, relay.start if self._is_wheel_odometry else Pose(0j))
         self._last = self._rest = (-math.inf, relay.start)
         self._last_good = relay.position
-        self._now = self._fault_at = self._resumed_at = -math.inf
+        self._now = self._fault_at = -math.inf
         self._trust(_SAME_FRAME)
 
     def _trust(self, anchor: Pose) -> None:
-        self._fault, self._can_anchor, self._has_restarted = "", True, False
+        self.fault, self._can_anchor, self._has_restarted = "", True, False
         self._anchor = self._offset = anchor
         """Where the source's frame lies: for the pose passed on, and for the continuous pose."""
 
@@ -116,12 +119,12 @@ class PoseMonitor:
 
     def _judge(self, now: float, reading: Pose) -> None:
         fault = self._check.judge(now, reading)
-        was_frozen = self._fault == Fault.FROZEN.value
+        was_frozen = self.fault == Fault.FROZEN.value
         if fault is Fault.JUMPED and was_frozen and not self._check.is_at_zero(reading):
             self._set_fault(now, Fault.MOVED.value)  # the source has caught up with the robot
         elif fault is Fault.JUMPED:
             self._take_out_jump(now, reading)
-        elif not self._fault or (was_frozen and fault is not Fault.FROZEN):
+        elif not self.fault or (was_frozen and fault is not Fault.FROZEN):
             self._set_fault(now, fault.value if fault else self._fence_fault(reading))
         elif self._has_settled(now, reading):
             self._recover(reading)
@@ -130,7 +133,7 @@ class PoseMonitor:
             self._last_good = pose.position
 
     def _set_fault(self, now: float, fault: str) -> None:
-        self._fault, self._fault_at = fault, now
+        self.fault, self._fault_at = fault, now
 
     def _take_out_jump(self, now: float, reading: Pose) -> None:
         check, (then, before) = self._check, self._last
@@ -142,7 +145,7 @@ class PoseMonitor:
         continuous = self._offset.compose(before).compose(check.commanded_step)
         self._offset = continuous.compose(_SAME_FRAME.relative_to(reading))
         was_seen = now - then < LONGEST_RESTART and check.step_doubt.is_within(ANCHOR)
-        self._can_anchor &= knows_motion and was_seen and self._fault not in _UNTIL_MOVED
+        self._can_anchor &= knows_motion and was_seen and self.fault not in _UNTIL_MOVED
         self._has_restarted = check.is_at_zero(reading)
         self._set_fault(now, Fault.JUMPED.value)
 
@@ -151,15 +154,15 @@ class PoseMonitor:
             self._rest = (now, reading)
         elif not AT_REST.covers(reading, self._rest[1]):
             self._rest = (now, reading)
-            if self._fault in _UNTIL_MOVED:
+            if self.fault in _UNTIL_MOVED:
                 self._set_fault(now, Fault.MOVED.value)
                 self._check.start_over()
-        return now - self._rest[0] >= SETTLE and self._fault not in _UNTIL_MOVED
+        return now - self._rest[0] >= SETTLE and self.fault not in _UNTIL_MOVED
 
     def _recover(self, reading: Pose) -> None:
         given, continuous = self._anchor.compose(reading), self._offset.compose(reading)
         if TOLERANCE.covers(given, continuous) and not self._has_restarted:
-            if self._fault != Fault.MOVED.value or self._can_stand_at(given.position):
+            if self.fault != Fault.MOVED.value or self._can_stand_at(given.position):
                 self._trust(self._anchor)
         elif self._is_wheel_odometry:
             if self._has_restarted and self._can_anchor:
@@ -167,7 +170,7 @@ class PoseMonitor:
         elif self.is_simulated:
             self._trust(_SAME_FRAME)
         elif not self._has_restarted and self._can_stand_at(given.position):
-            self._fault = self._fence_fault(reading)
+            self.fault = self._fence_fault(reading)
 
     def _can_stand_at(self, point: Point) -> bool:
         """Without a fence or a map, the point must be no further off than the site is wide."""

@@ -9,14 +9,15 @@ from relay_coord.doctor.diagnosis import Diagnosis
 from relay_coord.doctor.survey import Finding, RobotSurvey, Survey
 from relay_coord.errors import InputError, quoted, suggest
 from relay_coord.scenario import parsers
+from relay_coord.scenario.leads import lead_robots
 from relay_coord.scenario.loading import load_scenario
 from relay_coord.scenario.model import Relay, Scenario
-from relay_coord.scenario.settings import NODE_SIM, ONLY, Setting
+from relay_coord.scenario.settings import NAMESPACE, NODE_SIM, ONLY, Setting
 from relay_coord.scenario.simulators import as_simulated
 
 EXAMPLE = "relay-coord doctor room --only relay1"
 
-ROBOTS = replace(ONLY, description="look only at these relays' robots, with commas")
+ROBOTS = replace(ONLY, description="look only at the robots of these relays and bases, with commas")
 TIMEOUT = Setting(
     "timeout",
     partial(parsers.number, low=1, high=3600),
@@ -27,16 +28,19 @@ TIMEOUT = Setting(
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_scenario(parser)
-    add_settings(parser, ROBOTS, NODE_SIM, TIMEOUT)
+    add_settings(parser, ROBOTS, NODE_SIM, NAMESPACE, TIMEOUT)
     add_json(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    chosen = _chosen(load_scenario(arguments.scenario), arguments.only)
+    scenario = load_scenario(arguments.scenario)
+    chosen = _chosen(scenario, arguments.only)
     from relay_coord.ros.clients.doctor import examine
 
     relays = [as_simulated(relay, arguments.sim) for relay in chosen]
-    survey, diagnosis = examine(relays, arguments.timeout)
+    survey, diagnosis = examine(
+        relays, lead_robots(scenario), arguments.namespace, arguments.timeout
+    )
     if arguments.json:
         print_json({"healthy": diagnosis.is_healthy, **asdict(diagnosis)})
     else:
@@ -45,11 +49,11 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _chosen(scenario: Scenario, only: tuple[str, ...] | None) -> list[Relay]:
-    known = scenario.relay_named
+    known = scenario.relay_named | lead_robots(scenario)
     for name in only or ():
         if name not in known:
             raise InputError(f"only: no relay is named {quoted(name)}; {suggest(name, known)}")
-    return [relay for relay in scenario.relays if only is None or relay.name in only]
+    return [relay for relay in known.values() if only is None or relay.name in only]
 
 
 def _text(survey: Survey, diagnosis: Diagnosis) -> str:
@@ -66,6 +70,8 @@ def _lines(subject: str, findings: list[Finding]) -> list[str]:
 
 
 def _ok_text(seen: RobotSurvey) -> str:
+    if seen.is_lead:
+        return "ok"
     if seen.status:
         return f"ok, {seen.status.message}"
     unread = "" if seen.reading else "; only that will show whether its pose can be used"

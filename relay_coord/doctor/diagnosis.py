@@ -3,7 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from relay_coord.doctor.robot_checks import command_findings, pose_findings, start_findings
+from relay_coord.doctor.robot_checks import (
+    command_findings,
+    nav2_findings,
+    pose_findings,
+    start_findings,
+)
+from relay_coord.doctor.scan_checks import scan_findings
 from relay_coord.doctor.survey import WHERE_TO_LOOK, Finding, RobotSurvey, Status, Survey
 from relay_coord.errors import some_of
 from relay_coord.scenario.model import Relay
@@ -16,9 +22,21 @@ LOCKSTEP_CLOCK = "/relay_coord/sim"
 """In lockstep, relays take their time from their robots' stamps and need no use_sim_time."""
 
 _REMEDIES = {
-    "is stopped": "run `relay-coord resume` when it is safe",
     "another scenario": "give every host the same scenario file, and restart its nodes",
     "waiting for a plan": "start the planner, with `--only planner`",
+    "at the geofence": "see where the robot really is, correct its localisation, and `resume`",
+    "pose jumped": "see why its odometry or localisation jumped; `relay-coord resume` goes on, "
+    "with wheel odometry from the last good pose and with any other source from the new one",
+    "does not change": "see whether the robot is held or its motors are off, a mux ignores the "
+    "relay, or the pose source has hung; then run `relay-coord resume`",
+    "does not follow": "check the pose's heading and scale, the robot's `model`, and that it "
+    "can reach its `max_speed`; then run `relay-coord resume`",
+    "without being commanded": "let go of the robot or the joystick; if it stands outside the "
+    "geofence, bring it in or run `relay-coord resume`",
+    "is stopped": "run `relay-coord resume` when it is safe",
+    "Nav2": "see that Nav2 is active and localised, and look at its log",
+    "blocked": "clear the robot's way, or move what blocks it; it keeps trying",
+    "scan": "see that the lidar's driver runs, and that its scans reach the relay's host",
     "pose": "see that the robot's driver and localisation run, and reach the relay's host",
     "off the plan": "start the planner, or see that it can reach every relay",
 }
@@ -43,6 +61,12 @@ def diagnose(relays: list[Relay], survey: Survey) -> Diagnosis:
 def _fleet_findings(survey: Survey) -> Iterator[Finding]:
     if survey.is_alone:
         yield Finding("nobody", "no other ROS node can be seen", WHERE_TO_LOOK)
+    if survey.other_fleets and not any(survey.relays.values()):
+        yield Finding(
+            "other_namespace",
+            f"its relays run in another namespace: {some_of(survey.other_fleets)}",
+            f"add `--namespace {survey.other_fleets[0]}`, if that is the fleet that you mean",
+        )
     if len(clocks := survey.clock_publishers) > 1:
         yield Finding(
             "two_clocks",
@@ -56,11 +80,24 @@ def _fleet_findings(survey: Survey) -> Iterator[Finding]:
 def _robot_findings(relay: Relay, survey: Survey) -> Iterator[Finding]:
     seen = survey.robots[relay.name]
     yield from pose_findings(relay, seen, survey.published)
-    yield from command_findings(relay, seen)
+    if seen.is_lead:
+        yield from _lead_findings(relay.name, seen, survey)
+        return
+    yield from (nav2_findings if relay.robot.driver == "nav2" else command_findings)(relay, seen)
+    yield from scan_findings(relay, seen)
     yield from start_findings(relay, seen, _may_have_driven(seen, survey))
     yield from _time_findings(seen, survey)
     yield from _skew_findings(seen, survey)
     yield from _relay_findings(relay.name, seen, survey)
+
+
+def _lead_findings(name: str, seen: RobotSurvey, survey: Survey) -> Iterator[Finding]:
+    if not seen.is_announced and any(survey.relays.values()):
+        yield Finding(
+            "no_base_node",
+            "no node tells the relays where this base is",
+            f"start one on the lead robot, with `--sim none --only {name}`",
+        )
 
 
 def _may_have_driven(seen: RobotSurvey, survey: Survey) -> bool:

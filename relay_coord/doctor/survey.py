@@ -1,9 +1,11 @@
-"""What the doctor has seen of a live graph, and what it makes of that."""
+"""What the doctor has seen of a live graph, and the findings that it reports."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from relay_coord.geometry import Pose
+from relay_coord.protocol import topics
+from relay_coord.scenario.model import Relay
 
 PLANNER = "planner"
 WHERE_TO_LOOK = "check that this shell has the fleet's ROS_DOMAIN_ID and DDS set-up"
@@ -37,7 +39,13 @@ class Reading:
     lead: float
     """Seconds by which its stamps are ahead of this host's clock."""
     interval: float
-    """Mean seconds from one to the next."""
+    """Mean seconds from one to the next. It is infinite if only a latched one came."""
+
+
+@dataclass(frozen=True)
+class ScanReading:
+    interval: float
+    has_ranges: bool
 
 
 @dataclass(frozen=True)
@@ -49,6 +57,18 @@ class RobotSurvey:
     relay_lead: float | None = None
     """Seconds by which the relay's stamps are ahead of this host's clock."""
     on_simulated_time: bool = False
+    scan_publishers: Sequence[Endpoint] = ()
+    scan: ScanReading | None = None
+    has_nav2: bool = False
+    """Whether something takes its goals, and has the status topic of Nav2's action."""
+    is_lead: bool = False
+    is_announced: bool = False
+    """Whether some node publishes its pose to the fleet."""
+    namespace: str = ""
+
+    def topic(self, relay: Relay, name: str) -> str:
+        """Return the name that one of the robot's topics has on the network."""
+        return topics.in_fleet(self.namespace, topics.of_robot(relay.name, name))
 
 
 @dataclass(frozen=True)
@@ -62,6 +82,8 @@ class Survey:
     clock_publishers: Sequence[str] = ()
     clock_advances: bool = False
     is_alone: bool = False
+    other_fleets: Sequence[str] = ()
+    """The other namespaces in which a relay of one of these names runs."""
 
 
 @dataclass(frozen=True)

@@ -4,13 +4,15 @@ import json
 import math
 import time
 
-from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
+from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, Twist, TwistStamped
 from nav_msgs.msg import Odometry
 from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import PointCloud2
 from std_msgs.msg import Bool, String
 from support.probe import LATCHED
-from support.robots import ForeignRobot, robots_of
+from support.robots import ForeignRobot, lidar, robots_of
 from support.scenarios import chain, saved
+from support.stand_ins.bt_navigator import BtNavigator
 
 from relay_coord.bringup.nodes import NodeSpec
 from relay_coord.bringup.processes import command_line
@@ -28,7 +30,7 @@ def faults_in(program):
     return {name: {f["fault"]: f for f in found} for name, found in subjects.items()}
 
 
-def odometry(probe, name, x, *, clock=time.time, period=0.05):
+def odometry(probe, name, x, *, clock=time.time, period=0.05, heading=0.0):
     """Publish that a robot stands at (x, 0)."""
     publisher = probe.node.create_publisher(Odometry, f"/{name}/odom", 10)
 
@@ -36,6 +38,8 @@ def odometry(probe, name, x, *, clock=time.time, period=0.05):
         message = Odometry()
         message.header.stamp.sec, message.header.stamp.nanosec = divmod(int(clock() * 1e9), 10**9)
         message.pose.pose.position.x = float(x)
+        turn = message.pose.pose.orientation
+        turn.z, turn.w = math.sin(heading / 2), math.cos(heading / 2)
         publisher.publish(message)
 
     probe.node.create_timer(period, publish)
@@ -53,7 +57,7 @@ def row_of(robots):
     return data
 
 
-def test_a_healthy_fleet_gets_a_clean_bill_before_and_after_it_has_driven(probe, start, tmp_path):
+def test_a_healthy_fleet_is_ok_before_and_after_it_has_driven(probe, start, tmp_path):
     data = chain([(1, 3), (4, -2)], robot={"pose_source": "start_relative_odometry"})
     path, robots = saved(data, tmp_path), robots_of(probe.node, data, from_start=True)
     doctor = start("doctor", path, "--timeout", 30)
@@ -90,11 +94,32 @@ def test_each_miswired_robot_is_told_its_own_fault_and_no_other(probe, start, tm
         "late": ({}, "clock_skew", "chrony"),
         "no_tf": ({"pose_source": "tf"}, "no_pose", "namespace /no_tf"),
         "turtle": ({"pose_source": "turtlesim"}, "pose_type", "`pose_source: pose`"),
+        "askew": ({"pose_source": "start_relative_odometry"}, "start_heading", "reset_pose"),
+        "amcl": ({"pose_source": "pose_with_covariance"}, "slow_pose", "`pose_source: tf`"),
+        "seeing": ({"scan_topic": "scan"}, None, None),
+        "blind": ({"scan_topic": "scan"}, "no_scan", "lidar's driver"),
+        "covered": ({"scan_topic": "scan"}, "bad_scan", "covered"),
+        "sluggish": ({"scan_topic": "scan"}, "slow_scan", "scan_timeout"),
+        "cloud": ({"scan_topic": "points"}, "scan_type", "planar"),
+        "with_nav2": ({"driver": "nav2"}, None, None),
+        "no_nav2": ({"driver": "nav2"}, "no_nav2", "start Nav2"),
     }
     data = row_of({name: robot for name, (robot, _, _) in expected.items()})
+    data["bases"][1]["robot"] = {"pose_source": "pose"}
     x = {relay["name"]: relay["position"][0] for relay in data["relays"]}
     for name in ("sound", "deaf", "jazzy", "odd", "picky", "carried"):
         odometry(probe, name, x[name])
+    for name in ("seeing", "blind", "covered", "sluggish", "cloud", "with_nav2", "no_nav2"):
+        odometry(probe, name, x[name])
+    odometry(probe, "askew", 0, heading=0.5)
+    resting = PoseWithCovarianceStamped()
+    resting.header.stamp.sec, resting.pose.pose.position.x = 1, x["amcl"]
+    probe.node.create_publisher(type(resting), "/amcl/amcl_pose", LATCHED).publish(resting)
+    probe.node.create_publisher(PointCloud2, "/cloud/points", 10)
+    lidar(probe.node, "seeing")
+    lidar(probe.node, "covered", distance=0)
+    lidar(probe.node, "sluggish", period=1.5)
+    BtNavigator(probe.node, "with_nav2", robot=None, speed=0)
     odometry(probe, "misplaced/wheels", x["misplaced"])
     odometry(probe, "mute", x["mute"], period=1000)
     odometry(probe, "slow", x["slow"], period=1.5)
@@ -103,7 +128,7 @@ def test_each_miswired_robot_is_told_its_own_fault_and_no_other(probe, start, tm
     odometry(probe, "late", x["late"], clock=lambda: time.time() - 90)
     for name in ("mocap", "turtle"):
         ForeignRobot(probe.node, name, (x[name], 0), kind=PoseStamped)
-    for name in expected.keys() - {"deaf", "jazzy", "odd", "picky", "mocap", "turtle"}:
+    for name in expected.keys() - {"deaf", "jazzy", "odd", "picky", "mocap", "turtle", "with_nav2"}:
         wheels(probe, name)
     wheels(probe, "jazzy", TwistStamped)
     wheels(probe, "odd", String)
@@ -116,6 +141,7 @@ def test_each_miswired_robot_is_told_its_own_fault_and_no_other(probe, start, tm
     for name, (_, fault, advice) in expected.items():
         assert list(found[name]) == ([fault] if fault else []), name
         assert not fault or advice in found[name][fault]["remedy"]
+    assert found["b"]["no_pose"]["problem"] == "nobody publishes /b/pose"
     assert finished(probe, as_text).status == 1
     assert "deaf:\n  - nobody listens to /deaf/cmd_vel\n    fix: start" in as_text.stdout
     assert "s behind this host" in as_text.stdout

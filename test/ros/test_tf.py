@@ -1,14 +1,19 @@
 """`pose_source: tf`, with the real tf2_ros where it is installed and a stand-in elsewhere."""
 
 import json
+import math
 import sys
 from importlib.util import find_spec
 
 import pytest
+from geometry_msgs.msg import Quaternion, Transform
+from sensor_msgs.msg import LaserScan
 from support import stand_ins
 from support.messages import generated, sourced
-from support.robots import robots_of
+from support.robots import lidar, robots_of
 from support.scenarios import chain, evenly_spaced, saved
+
+from relay_coord.ros.adapters.scan_source import read_mounting, read_scan
 
 SLOW = {"kappa_c": 1.0, "kappa_m": 1e4, "alpha": 0.95}
 
@@ -37,7 +42,7 @@ def localise(start_program, with_tf):
     return start
 
 
-def test_robots_of_both_fleet_conventions_reach_their_places(
+def test_robots_of_both_fleet_conventions_find_their_lidars_and_reach_their_places(
     probe, start, localise, with_tf, tmp_path
 ):
     data = chain([(1, 3), (4, -2), (5, 4)], robot={"pose_source": "tf"})
@@ -45,14 +50,26 @@ def test_robots_of_both_fleet_conventions_reach_their_places(
         relay["heading"] = heading
     for relay in data["relays"][1:]:
         relay["robot"] = {"pose_topic": "/tf"}
+    data["robot"] |= {"scan_topic": "scan", "scan_offset": [0.1, 0]}
+    for name, frame in (("r1", "laser"), ("r2", "r2/laser"), ("r3", "not_in_tf")):
+        lidar(probe.node, name, frame=frame)
     robots = robots_of(probe.node, data, from_start=True)
     localise(data, "static", "wheels", "amcl")
-    start("run", saved(data, tmp_path), "--sim", "none", "--no-watchdog", env=with_tf)
+    fleet = start("run", saved(data, tmp_path), "--sim", "none", "--no-watchdog", env=with_tf)
 
     def off():
         return [abs(robots[name].position - place) for name, place in evenly_spaced(robots).items()]
 
     probe.until(lambda: max(off()) < 0.05, timeout=90, describe=off)
+    probe.until(lambda: fleet.stderr.count("(-0.06, 0.02), yaw 3.00, by tf") == 2)
+    probe.until(lambda: "(0.10, 0.00), yaw 0.00, by `scan_offset`" in fleet.stderr)
+
+
+def test_a_lidar_that_hangs_upside_down_sweeps_clockwise():
+    transform = Transform(rotation=Quaternion(x=math.cos(0.25), y=math.sin(0.25), z=0.0, w=0.0))
+    scan = read_scan(LaserScan(angle_min=-1.0, angle_increment=0.5), read_mounting(transform))
+    assert (scan.angle_min, scan.angle_increment) == (1, -0.5)
+    assert scan.mounting.heading == pytest.approx(0.5)
 
 
 def test_whichever_link_stops_the_robot_stands_until_it_is_back(

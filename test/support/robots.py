@@ -10,6 +10,7 @@ import time
 from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped, Twist, TwistStamped
 from nav_msgs.msg import Odometry
 from rclpy.qos import qos_profile_sensor_data
+from sensor_msgs.msg import LaserScan
 
 POSE_TOPICS = {Odometry: "odom", PoseStamped: "pose", PoseWithCovarianceStamped: "amcl_pose"}
 
@@ -32,6 +33,10 @@ class ForeignRobot:
         """Every Twist received."""
         self.reports = True
         """Set it to False, and the robot stops publishing its pose."""
+        self.error = 0j
+        """It is added to the position that the robot publishes."""
+        self.is_frozen = False
+        """Set it, and the robot repeats its last pose with fresh stamps."""
         self._node, self._kind, self._wheeled = node, kind, wheeled
         self._zero = (self.position, heading) if from_start else (0j, 0.0)
         self._moved_at = time.monotonic()
@@ -70,11 +75,21 @@ class ForeignRobot:
         message = self._kind()
         message.header.stamp = self._node.get_clock().now().to_msg()
         pose = getattr(message.pose, "pose", message.pose)
-        place = (self.position - self._zero[0]) * cmath.rect(1, -self._zero[1])
-        half = (self.heading - self._zero[1]) / 2
+        if not self.is_frozen:
+            place = (self.position - self._zero[0]) * cmath.rect(1, -self._zero[1]) + self.error
+            self._reported = (place, (self.heading - self._zero[1]) / 2)
+        place, half = self._reported
         pose.position.x, pose.position.y = place.real, place.imag
         pose.orientation.z, pose.orientation.w = math.sin(half), math.cos(half)
         self._poses.publish(message)
+
+
+def lidar(node, name, distance=math.inf, period=0.1, frame="laser"):
+    """Publish scans in which every range is the same."""
+    scan = LaserScan(angle_increment=math.tau / 90, range_max=8.0, ranges=[float(distance)] * 90)
+    scan.header.frame_id, scan.angle_max = frame, 89 * scan.angle_increment
+    publisher = node.create_publisher(LaserScan, f"/{name}/scan", qos_profile_sensor_data)
+    return node.create_timer(period, lambda: publisher.publish(scan))
 
 
 def robots_of(node, data, **options):

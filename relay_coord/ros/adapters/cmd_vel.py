@@ -1,4 +1,4 @@
-"""One publisher of commands that hides Twist against TwistStamped."""
+"""The publisher of a robot's commands, as Twist or TwistStamped."""
 
 from typing import Any
 
@@ -40,6 +40,7 @@ class CommandPublisher:
         self._node, self._robot, self._profile, self._scale = node, robot, profile, scale
         self._frame = base_frame(node.scenario, relay)
         self._topic = topics.of_robot(relay, robot.cmd_vel_topic)
+        self._zeros_since: float | None = None
         self._open(stamped=robot.cmd_vel_type == "twist_stamped")
 
     @property
@@ -55,8 +56,10 @@ class CommandPublisher:
             self._publisher.close()
             self._open(stamped=STAMPED in types)
 
-    def drive(self, command: Command) -> None:
+    def drive(self, command: Command | None) -> None:
         """Send a command, unless it is a zero and the robot has heard ZEROS_FOR seconds of them."""
+        if command is None:
+            return
         if command != STAND_STILL or not self.is_heard:
             self.rearm()
         elif self._zeros_since is None:
@@ -67,7 +70,7 @@ class CommandPublisher:
 
     def rearm(self) -> None:
         """Let the next zero begin a new ZEROS_FOR seconds."""
-        self._zeros_since: float | None = None
+        self._zeros_since = None
 
     def send(self, command: Command) -> None:
         if self._scale != 1.0:

@@ -31,9 +31,12 @@ def relay_status(name: str, controller: Controller) -> DiagnosticStatus:
     ]
     if controller.hold_reason:
         level, message = WARN, f"standing still: {controller.hold_reason}"
+        # `resume` ends a pose fault too, so a stop must not hide one from the operator.
+        if (fault := controller.pose_monitor.fault) not in message:
+            message += f"; {fault}"
     else:
-        level = WARN if any(troubles) else OK
-        parts = [f"following {law_selector.policy}", *troubles, controller.motion.remark]
+        level = WARN if any(troubles) or controller.needs_attention else OK
+        parts = [f"following {law_selector.policy}", *troubles, controller.remark]
         message = "; ".join(filter(None, parts))
     values = {
         "policy": law_selector.policy if law_selector.law else "",
@@ -52,7 +55,7 @@ class Diagnostics:
     def __init__(self, node: Node) -> None:
         self._node = node
         self._publisher = StatusPublisher(node)
-        self._said = self._logged = ""
+        self._previous = self._logged = ""
         self._reports = 0
 
     def publish(self, own: DiagnosticStatus, *others: DiagnosticStatus) -> None:
@@ -62,10 +65,10 @@ class Diagnostics:
         warning = "" if own.level == OK else own.message
         # A warning is logged once it has lasted, since every start passes through a few.
         self._reports += 1
-        if warning and warning == self._said != self._logged and self._reports > QUIET_START:
+        if warning and warning == self._previous != self._logged and self._reports > QUIET_START:
             self._node.get_logger().warning(warning)
             self._logged = warning
         elif self._logged and not warning:
             self._node.get_logger().info(own.message)
             self._logged = ""
-        self._said = warning
+        self._previous = warning

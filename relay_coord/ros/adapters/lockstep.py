@@ -6,14 +6,16 @@ from functools import partial
 from builtin_interfaces.msg import Time
 
 from relay_coord.geometry import Command, Pose
+from relay_coord.motion.inputs import Scan
 from relay_coord.protocol.messages import Message, RelayPlan
+from relay_coord.ros.adapters.cmd_vel import CommandPublisher
 from relay_coord.ros.adapters.convert import stamp_at
 from relay_coord.ros.adapters.relay_loop import RelayLoop
 from relay_coord.ros.runtime import FleetNode
 
 
 class LockstepLoop(RelayLoop):
-    """A pose opens a step, and exactly one command ends it. The first step waits for a plan.
+    """A pose, with its scan, opens a step, and one command ends it. The first waits for a plan.
 
     Inputs are queued between steps: a neighbour may begin the next before this relay's pose comes.
     """
@@ -21,12 +23,17 @@ class LockstepLoop(RelayLoop):
     def __init__(self, node: FleetNode) -> None:
         self._time = 0.0
         self._pose: Pose | None = None
+        self._scan: tuple[float, Scan] | None = None
         self._has_plan = self._is_step_open = False
         self._queue: list[Callable[[], None]] = []
-        super().__init__(node, node.scenario.step_period, lossless=True)
+        super().__init__(node, lockstep=True)
 
     def _on_pose(self, pose: Pose, stamp: float) -> None:
         self._time, self._pose = stamp, pose
+        self._open_step()
+
+    def _on_scan(self, scan: Scan, stamp: float) -> None:
+        self._scan = (stamp, scan)
         self._open_step()
 
     def _on_message(self, sender: str, message: Message | RelayPlan) -> None:
@@ -47,10 +54,13 @@ class LockstepLoop(RelayLoop):
             self._queue.append(handle_input)
 
     def _open_step(self) -> None:
-        if self._pose and self._has_plan:
+        scan = self._scan[1] if self._scan and self._scan[0] == self._time else None
+        if self._pose and self._has_plan and (scan or not self._has_lidar):
             pose, queue = self._pose, self._queue
             self._pose, self._queue, self._is_step_open = None, [], True
             self._controller.sense(self._time, pose)
+            if scan:
+                self._controller.sense_scan(self._time, scan)
             self._update()
             for handle_input in queue:
                 self._within_step(handle_input)
@@ -58,6 +68,7 @@ class LockstepLoop(RelayLoop):
     def _command_robot(self, command: Command | None) -> None:
         # A command that is left over from the last step must not end this one.
         if command and not self._agent.is_deciding:
+            assert isinstance(self._robot, CommandPublisher)  # no simulator runs Nav2
             self._robot.send(command)
             self._is_step_open = False
 

@@ -4,12 +4,17 @@ from builtin_interfaces.msg import Time
 
 from relay_coord.agent.controller import Controller
 from relay_coord.geometry import Command, Pose
+from relay_coord.motion.inputs import Scan
+from relay_coord.motion.nav2_driver import Nav2Driver
 from relay_coord.protocol.messages import Message, RelayPlan
 from relay_coord.ros.adapters import qos
 from relay_coord.ros.adapters.cmd_vel import CommandPublisher
 from relay_coord.ros.adapters.diagnostics import Diagnostics, relay_status
+from relay_coord.ros.adapters.nav2_client import Nav2Client
 from relay_coord.ros.adapters.peer_topics import PeerTopics
 from relay_coord.ros.adapters.pose_sources import follow_pose
+from relay_coord.ros.adapters.scan_source import ScanSource
+from relay_coord.ros.adapters.signal_topics import SignalTopics
 from relay_coord.ros.adapters.stop_topic import follow_stop
 from relay_coord.ros.runtime import FleetNode, OneShotTimer
 from relay_coord.scenario.simulators import fleet_in, world_transform
@@ -19,28 +24,37 @@ COMMAND_PERIOD = 0.1
 
 
 class RelayLoop:
-    def __init__(
-        self, node: FleetNode, command_period: float = COMMAND_PERIOD, lossless: bool = False
-    ) -> None:
-        """With `lossless`, no message is missed, whichever node starts first."""
+    def __init__(self, node: FleetNode, lockstep: bool = False) -> None:
         self._node, self._name = node, node.own_relay()
         sim, name = node.settings["sim"], self._name
         fleet, world = fleet_in(sim, node.scenario), world_transform(sim, node.scenario)
         relay = fleet.relay_named[name]
-        self._controller = Controller(fleet, name, command_period, check_pose=sim == "none")
+        # In lockstep no message may be missed, whichever node starts first.
+        sensor_qos, command_qos = (qos.LATCHED,) * 2 if lockstep else (qos.LATEST, qos.RELIABLE)
+        nav2 = Nav2Driver(fleet, name) if relay.robot.driver == "nav2" else None
+        period = fleet.step_period if lockstep else COMMAND_PERIOD
+        self._controller = Controller(
+            fleet, name, period, check_pose=sim == "none", lockstep=lockstep, driver=nav2
+        )
         self._controller.pose_monitor.is_simulated = (
             node.get_parameter("use_sim_time").value or relay.robot.pose_source == "turtlesim"
         )
         self._agent = self._controller.agent
-        self._heading = 0.0
+        self._heading, self._clock_resets = 0.0, 0
         self._timer: OneShotTimer | None = None
 
-        self._peer_topics = PeerTopics(node, name, self._on_message, self._agent.dropped, lossless)
+        self._peer_topics = PeerTopics(node, name, self._on_message, self._agent.dropped, lockstep)
+        self._signals = SignalTopics(node, name, self._on_signal) if fleet.radio else None
         self._follow_neighbours()
-        self._robot = CommandPublisher(
-            node, name, relay.robot, qos.LATCHED if lossless else qos.RELIABLE, world.scale
+        self._robot = (
+            Nav2Client(node, name, nav2.goals)
+            if nav2
+            else CommandPublisher(node, name, relay.robot, command_qos, world.scale)
         )
-        follow_pose(node, relay, self._on_pose, qos.LATCHED if lossless else qos.LATEST, world)
+        follow_pose(node, relay, self._on_pose, sensor_qos, world)
+        self._has_lidar = bool(relay.robot.scan_topic) and not nav2
+        if self._has_lidar:
+            ScanSource(node, relay, self._on_scan, sensor_qos)
         follow_stop(node, self._on_stop)
         self._diagnostics = Diagnostics(node)
         node.every(1.0, self._publish_status)
@@ -50,9 +64,18 @@ class RelayLoop:
         self._robot.stop_at_exit()
 
     def _on_pose(self, pose: Pose, stamp: float) -> None:
+        if self._clock_resets != self._node.clock_resets:
+            self._clock_resets = self._node.clock_resets
+            self._controller.pose_monitor.restart()
         self._controller.sense(self._now(), pose)
         if self._controller.has_lost_pose and not self._controller.hold_reason:
             self._update()
+
+    def _on_scan(self, scan: Scan, stamp: float) -> None:
+        self._controller.sense_scan(self._now(), scan)
+
+    def _on_signal(self, other: str, signal: float) -> None:
+        self._controller.hear_signal(self._now(), other, signal)
 
     def _on_message(self, sender: str, message: Message | RelayPlan) -> None:
         self._agent.hear(self._now(), sender, message)
@@ -73,12 +96,14 @@ class RelayLoop:
         self._wake_at(self._controller.wake_at)
 
     def _follow_neighbours(self) -> None:
-        watched = self._agent.neighbour_table.watched
-        self._peer_topics.set_peers(watched, self._controller.obstacle_robots)
+        table = self._agent.neighbour_table
+        self._peer_topics.set_peers(table.watched, self._controller.obstacle_robots)
+        if self._signals:
+            self._signals.set_neighbours(table.neighbours.keys())
 
     def _command_robot(self, command: Command | None) -> None:
+        self._robot.drive(command)
         if command:
-            self._robot.drive(command)
             self._controller.pose_monitor.robot_listens = self._robot.is_heard
 
     def _publish_status(self) -> None:

@@ -3,21 +3,21 @@
 from collections.abc import Callable
 
 from geometry_msgs.msg import TransformStamped
-from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.time import Time
 from tf2_msgs.msg import TFMessage
 from tf2_ros import Buffer, TransformException
 
 from relay_coord.geometry import Pose
 from relay_coord.protocol import topics
+from relay_coord.ros.adapters import qos
 from relay_coord.ros.adapters.convert import heading_of, seconds
 from relay_coord.ros.adapters.endpoints import subscribe
 from relay_coord.ros.runtime import FleetNode
+from relay_coord.scenario.leads import robot_frame
 from relay_coord.scenario.model import Relay
-from relay_coord.scenario.simulators import base_frame
 
 MOVING = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
-STATIC = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 TIMEOUT = 2.0
 """Seconds for which a pose may be stale or missing before something is done about it."""
@@ -35,7 +35,7 @@ class TfSource:
     ) -> None:
         self._node, self._on_pose = node, on_pose
         self._topic = topics.of_robot(relay.name, relay.robot.pose_topic)
-        self._frames = (node.scenario.frame, base_frame(node.scenario, relay.name))
+        self._frames = (node.scenario.frame, robot_frame(node.scenario, relay.name))
         self._timeout = relay.robot.pose_timeout + TIMEOUT
         self._buffer = Buffer()
         self._static: dict[str, TransformStamped] = {}
@@ -45,7 +45,7 @@ class TfSource:
         static_topic = topics.of_robot(relay.name, f"{relay.robot.pose_topic}_static")
         # tf2_ros's own listener has its topics fixed up to Jazzy.
         subscribe(node, TFMessage, self._topic, self._hear, MOVING)
-        subscribe(node, TFMessage, static_topic, self._hear_static, STATIC)
+        subscribe(node, TFMessage, static_topic, self._hear_static, qos.TF_STATIC)
 
     def _hear_static(self, message: TFMessage) -> None:
         for transform in message.transforms:

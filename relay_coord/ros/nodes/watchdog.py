@@ -8,11 +8,13 @@ from std_msgs.msg import Float64MultiArray
 
 from relay_coord.geometry import STAND_STILL
 from relay_coord.motion.coasting import watchdog_timeout
+from relay_coord.motion.nav2_goals import Nav2Goals
 from relay_coord.protocol import topics, wire
 from relay_coord.protocol.stop import StopSwitch
 from relay_coord.ros.adapters import qos
 from relay_coord.ros.adapters.cmd_vel import ZEROS_FOR, CommandPublisher
 from relay_coord.ros.adapters.endpoints import subscribe
+from relay_coord.ros.adapters.nav2_client import Nav2Client
 from relay_coord.ros.runtime import FleetNode
 from relay_coord.scenario.settings import NODE_SIM
 from relay_coord.scenario.simulators import as_simulated
@@ -26,7 +28,11 @@ class WatchdogNode(FleetNode):
     def __init__(self) -> None:
         super().__init__("watchdog", NODE_SIM, namespace="")
         relay = as_simulated(self.scenario.relay_named[self.own_relay()], self.settings["sim"])
-        self._robot = CommandPublisher(self, relay.name, relay.robot)
+        self._robot = (
+            Nav2Client(self, relay.name, Nav2Goals())
+            if relay.robot.driver == "nav2"
+            else CommandPublisher(self, relay.name, relay.robot)
+        )
         self._timeout = watchdog_timeout(self.scenario)
         self._heard_at = self.now()
         self._was_heard = False

@@ -1,6 +1,6 @@
 """Publishes links of robots' tf chains, as their drivers and AMCL do.
 
-    map -(amcl)-> odom -(wheels)-> base_footprint -(static)-> base_link
+    map -(amcl)-> odom -(wheels)-> base_footprint -(static)-> base_link -(static)-> laser
 
 The one argument is JSON: {"links": [...], "clock": offset, "robots": {name: robot}}, where a robot
 has `topic`, `prefix` and `start`. Its start-relative odometry is read from /<name>/odom.
@@ -54,7 +54,9 @@ for name, robot in setup["robots"].items():
     moving = node.create_publisher(TFMessage, robot["topic"], 100)
     if "static" in setup["links"]:
         static = node.create_publisher(TFMessage, robot["topic"] + "_static", LATCHED)
-        static.publish(link(f"{prefix}base_footprint", f"{prefix}base_link", 0, 0, TWIST))
+        body = link(f"{prefix}base_footprint", f"{prefix}base_link", 0, 0, TWIST)
+        laser = link(f"{prefix}base_link", f"{prefix}laser", -0.06, 0.02, 3.0)
+        static.publish(TFMessage(transforms=body.transforms + laser.transforms))
     if "wheels" in setup["links"]:
         hear = partial(on_odometry, moving, prefix)
         node.create_subscription(Odometry, f"/{name}/odom", hear, qos_profile_sensor_data)

@@ -1,0 +1,69 @@
+"""`driver: nav2`: the point that the relay wants Nav2 to drive to."""
+
+import cmath
+from collections.abc import Mapping
+
+from relay_coord.geometry import Point, Pose
+from relay_coord.motion.inputs import PeerState, Scan, VelocityRequest
+from relay_coord.motion.kinematics import shortened
+from relay_coord.motion.nav2_goals import Nav2Goals
+from relay_coord.motion.resting import closing_time
+from relay_coord.protocol.intent import Intent
+from relay_coord.scenario.model import Scenario
+from relay_coord.world.fence import Fence
+
+_FENCE_STEPS = 20
+
+
+class Nav2Driver:
+    """A Driver that gives no commands. Its one safety limit is that goals lie in the fence."""
+
+    path: tuple[Point, ...] = ()
+    intent: Intent | None = None
+
+    def __init__(self, scenario: Scenario, name: str) -> None:
+        self.goals = Nav2Goals()
+        self._radius = scenario.relay_named[name].robot.radius
+        self._horizon = 4 * closing_time(scenario, name)
+        self._fence = Fence(scenario.safety.geofence) if scenario.safety.geofence else None
+
+    def steer(
+        self,
+        now: float,
+        pose: Pose,
+        request: VelocityRequest,
+        links: Mapping[str, PeerState],
+        robots: Mapping[str, PeerState],
+    ) -> None:
+        here, goal = pose.position, request.goal
+        if goal is None:
+            # The goal is where the links' pulls cancel, unless the policy is content with less.
+            goal = here + shortened(request.velocity * self._horizon, request.imbalance)
+        elif not request.velocity:
+            return self.halt(now)
+        goal = self._inside_fence(here, goal)
+        # Nav2 ends by turning to the goal's heading, so give it one that costs little.
+        self.goals.want(
+            Pose(goal, cmath.phase(goal - here) if goal != here else pose.heading), here
+        )
+        return None
+
+    def halt(self, now: float) -> None:
+        self.goals.want_none()
+
+    def sense_scan(self, now: float, pose: Pose, scan: Scan) -> None:
+        """Nav2 reads the lidar itself."""
+
+    @property
+    def remark(self) -> str:
+        return self.goals.trouble
+
+    @property
+    def is_blocked(self) -> bool:
+        return bool(self.goals.trouble)
+
+    def _inside_fence(self, here: Point, goal: Point) -> Point:
+        if not self._fence:
+            return goal
+        points = (goal + (here - goal) * k / _FENCE_STEPS for k in range(_FENCE_STEPS))
+        return next((point for point in points if self._fence.depth(point) >= self._radius), here)

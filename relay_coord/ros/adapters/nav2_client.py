@@ -1,0 +1,87 @@
+"""Nav2's bt_navigator, through standard messages: its goal topic, cancel service and status."""
+
+import time
+
+from action_msgs.msg import GoalStatus, GoalStatusArray
+from action_msgs.srv import CancelGoal
+from geometry_msgs.msg import PoseStamped
+from rclpy.task import Future
+
+from relay_coord.geometry import Command
+from relay_coord.motion.nav2_goals import GoalState, Nav2Goals
+from relay_coord.protocol import nav2_topics, topics
+from relay_coord.ros.adapters import qos
+from relay_coord.ros.adapters.convert import seconds, write_pose
+from relay_coord.ros.adapters.endpoints import Publisher, create_client, subscribe
+from relay_coord.ros.runtime import FleetNode
+from relay_coord.ros.wait_loop import spin
+
+EXIT_TIMEOUT = 1.0
+_STATES = {
+    GoalStatus.STATUS_ACCEPTED: GoalState.ACTIVE,
+    GoalStatus.STATUS_EXECUTING: GoalState.ACTIVE,
+    GoalStatus.STATUS_SUCCEEDED: GoalState.SUCCEEDED,
+}
+
+
+class Nav2Client:
+    """It has the methods of CommandPublisher, and takes its place under `driver: nav2`."""
+
+    def __init__(self, node: FleetNode, relay: str, goals: Nav2Goals) -> None:
+        self._node, self._goals = node, goals
+        self._publisher = Publisher(node, PoseStamped, topics.goal_pose(relay), qos.RELIABLE)
+        self._cancel = create_client(node, CancelGoal, nav2_topics.cancel(relay))
+        self._answer: Future | None = None
+        self._is_exiting = False
+        subscribe(node, GoalStatusArray, nav2_topics.status(relay), self._on_status, qos.LATCHED)
+
+    @property
+    def is_heard(self) -> bool:
+        return self._cancel.service_is_ready()
+
+    def drive(self, command: Command | None) -> None:
+        """Send or cancel a goal, if that is due. The driver has set what is wanted."""
+        goals, now = self._goals, self._node.now()
+        if self._is_exiting:
+            goals.want_none()
+        if not self.is_heard:  # a goal that could not be cancelled is never sent
+            goals.wait_for_nav2()
+        elif goals.should_cancel(now):
+            self._cancel_all()
+        elif goal := goals.goal_to_send(now):
+            # A zero stamp makes tf use its latest transform, whatever the hosts' clocks say.
+            message = PoseStamped()
+            message.header.frame_id = self._node.scenario.frame
+            write_pose(goal, message.pose)
+            self._publisher.publish(message)
+
+    def rearm(self) -> None:
+        self._goals.rearm()
+
+    def follow_robot(self) -> None:
+        """Nav2 takes only one type of goal."""
+
+    def stop_at_exit(self) -> None:
+        deadline, self._is_exiting = time.monotonic() + EXIT_TIMEOUT, True
+        self.rearm()
+
+        def is_done() -> bool:
+            self.drive(None)
+            is_answered = self._answer is not None and self._answer.done()
+            is_confirmed = is_answered and self._goals.is_cancelled
+            return is_confirmed or not self.is_heard or time.monotonic() > deadline
+
+        spin(self._node, is_done)
+
+    def _cancel_all(self) -> None:
+        if self._answer and not self._answer.done():
+            self._cancel.remove_pending_request(self._answer)
+        self._answer = self._cancel.call_async(CancelGoal.Request())  # no id and no stamp: all
+
+    def _on_status(self, message: GoalStatusArray) -> None:
+        goals = sorted(message.status_list, key=lambda goal: seconds(goal.goal_info.stamp))
+        states = {
+            bytes(goal.goal_info.goal_id.uuid): _STATES.get(goal.status, GoalState.FAILED)
+            for goal in goals
+        }
+        self._goals.hear_states(self._node.now(), states)

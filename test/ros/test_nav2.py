@@ -1,0 +1,43 @@
+"""`driver: nav2`, against a stand-in for bt_navigator."""
+
+import signal
+
+from action_msgs.msg import GoalStatus
+from std_msgs.msg import Bool
+from support.robots import robots_of
+from support.scenarios import chain, saved
+from support.stand_ins.bt_navigator import BtNavigator
+
+
+def test_nav2_gets_goals_and_every_reason_to_stop_cancels_them(probe, start, tmp_path):
+    data = chain([(1, 3), (4, -2)], robot={"driver": "nav2", "max_speed": 3})
+    path, robots, statuses = saved(data, tmp_path), robots_of(probe.node, data), probe.statuses()
+    first, second = (BtNavigator(probe.node, *pair, speed=0.01) for pair in robots.items())
+    stop = probe.node.create_publisher(Bool, "/relay_coord/stop", 10)
+    fleet = start("run", path, "--sim", "none", "--only", "r1,planner")
+    other = start("run", path, "--sim", "none", "--only", "r2", "--no-watchdog")
+
+    def until_cancelled(navigator):
+        probe.until(lambda: navigator.status == GoalStatus.STATUS_CANCELED)
+
+    def until_driving():
+        probe.until(lambda: first.is_driving and second.is_driving)
+
+    until_driving()
+    assert first.goals[0].header.frame_id == "map"
+    for word, until_obeyed in ((True, lambda: until_cancelled(first)), (False, until_driving)):
+        timer = probe.node.create_timer(0.1, lambda word=word: stop.publish(Bool(data=word)))
+        until_obeyed()
+        timer.cancel()
+
+    robots["r2"].reports = False
+    until_cancelled(second)
+    robots["r2"].reports = True
+    until_driving()
+
+    other.send(signal.SIGTERM)
+    until_cancelled(second)
+    probe.until(lambda: first.is_driving and "r1" in statuses)
+    fleet.node("/r1/relay").kill()
+    until_cancelled(first)
+    assert not any(robot.commands for robot in robots.values())
