@@ -72,9 +72,11 @@ test-oldest:
 clean:
 	rm -rf .venv .venv-* .*_cache .hypothesis *.egg-info build dist
 
+# Ubuntu 22.04's pip would build with the system's setuptools 59, and put no relay-coord in bin/.
 $(VENV)/COLCON_IGNORE:
 	@echo "Installing into $(VENV); the first time takes a minute or two."
 	$(PYTHON) -m venv $(VENV_FLAGS) $(VENV)
+	$(BIN)/$(PIP) 'pip>=23'
 	touch $@
 
 $(VENV)/.installed: setup.py | $(VENV)/COLCON_IGNORE
