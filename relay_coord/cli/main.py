@@ -19,6 +19,7 @@ COMMANDS = {
     "run": "start the ROS 2 nodes, one process each",
     "view": "watch a running fleet, without RViz",
     "report": "turn a recording into figures and plots",
+    "calibrate": "fit the radio keys to measured signal",
     "doctor": "say what is wrong with each robot, and what to do",
     "stop": "halt every fleet, or one",
     "resume": "let a halted fleet drive again",
