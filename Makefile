@@ -27,7 +27,7 @@ $(1) -m pytest --numprocesses 2 --dist worksteal -m 'not alone'
 $(1) -m pytest -m alone
 endef
 
-.PHONY: demo test lint install bench soak test-jazzy test-oldest clean
+.PHONY: demo test lint install bench mesh soak test-jazzy test-oldest clean
 
 install: $(VENV)/.installed
 
@@ -50,6 +50,10 @@ bench: $(VENV)/.developing
 	@printf '| what | measured | baseline | ratio | target |\n| --- | --- | --- | --- | --- |\n'
 	@$(BIN)/python benchmarks/planning.py
 	@$(BIN)/python benchmarks/nodes.py
+	@$(BIN)/python benchmarks/wire_bytes.py
+
+mesh: install
+	$(BIN)/python -m benchmarks.mesh
 
 soak: $(VENV)/.developing
 	$(BIN)/python benchmarks/soak.py

@@ -65,6 +65,7 @@ setup(
             "control",
             "hypothesis",
             "import-linter",
+            "ir-sim==2.12.0",
             "mcap",
             "mujoco",
             "mypy",
