@@ -81,9 +81,13 @@ def _guarantees(made: Plan) -> dict[str, Any]:
 def _link_facts(made: Plan) -> dict[str, Any]:
     if not (made.scenario.map or made.scenario.radio):
         return {}
-    facts = {"links": [asdict(link) for link in made.links], "weakest_margin": made.weakest_margin}
+    facts: dict[str, Any] = {"links": [asdict(link) for link in made.links]}
+    facts["weakest_margin"] = made.weakest_margin
     if (made.weakest_margin or 0) < 0:
         facts["relays_needed"] = made.relays_needed
+    if made.predicts_the_way:
+        drop = made.link_drop
+        facts["link_drop"] = drop and asdict(drop) | {"position": xy(drop.position)}
     return facts | {"routes": [list(map(xy, route)) for route in made.plan_summary().routes]}
 
 
@@ -130,11 +134,23 @@ def _verdict(made: Plan) -> str:
     if margin is None:
         return "Add a `radio` to weigh the walls, and to see whether the links hold."
     if margin >= 0:
-        return f"The link holds, with a weakest margin of {margin:.1f} dB."
+        return f"The link holds, with a weakest margin of {margin:.1f} dB.{_on_the_way(made)}"
     remedy = "more relays do not help: raise tx_power, or move the bases"
     if made.relays_needed:
         remedy = f"{made.relays_needed:,} relays would do"
     return f"The link does not hold: it is {-margin:.1f} dB short; {remedy}."
+
+
+def _on_the_way(made: Plan) -> str:
+    if not made.predicts_the_way:
+        return ""
+    drop, base = made.link_drop, made.scenario.bases[0].name
+    if drop is None:
+        return f"\nThe relays stay in reach of {base} on the way."
+    if drop.at_start:
+        return f"\n{drop.relay} starts out of reach of {base}, and waits until the others reach it."
+    x, y = xy(drop.position)
+    return f"\nOn the way {drop.relay} leaves the reach of {base} near ({x:.1f}, {y:.1f})."
 
 
 def _guarantees_table(made: Plan) -> str:

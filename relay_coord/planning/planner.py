@@ -8,6 +8,7 @@ import numpy as np
 
 from relay_coord.errors import InputError
 from relay_coord.geometry import Point, xy
+from relay_coord.planning.approach import LinkDrop, first_link_drop
 from relay_coord.planning.guarantees import Guarantees, guarantees
 from relay_coord.planning.limits import check_fence_shape, check_limits, relays_for_length
 from relay_coord.planning.link_budget import GOOD_MARGIN, LinkBudget, link_budgets, weakest
@@ -27,6 +28,9 @@ from relay_coord.scenario.model import Safety, Scenario, digest
 from relay_coord.scenario.settings import POLICY, ROUNDS, SEED, SOLVER
 
 POLICIES: dict[str, type[Policy]] = design_classes()
+
+MOST_PREDICTED = 30
+"""The largest fleet whose way to its places is played through."""
 
 
 class Plan:
@@ -111,6 +115,21 @@ class Plan:
         reach = self.scenario.radio.reach() if self.scenario.radio else math.inf
         longest = max(link.length for link in self.links)
         return relays_for_length(self.scenario, longest, reach) if reach else None
+
+    @cached_property
+    def link_drop(self) -> LinkDrop | None:
+        """Where a relay first goes out of reach of the first base on the way, if one does."""
+        if not self.predicts_the_way:
+            return None
+        assert self.placer and self.placement
+        floor = self.placer.floor(self.state)
+        return first_link_drop(self.scenario, self.placement, floor.grid(max(floor.radii.values())))
+
+    @property
+    def predicts_the_way(self) -> bool:
+        if not self.placer or self.dead or len(self.scenario.relays) > MOST_PREDICTED:
+            return False
+        return self.weakest_margin is not None and self.weakest_margin >= 0
 
     def without(self, dead: Collection[str]) -> "Plan":
         """Plan for the living. If `dead` maps names to points, those robots are obstacles."""

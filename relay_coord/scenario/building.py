@@ -10,6 +10,7 @@ from relay_coord.scenario.model import Base, Cost, Link, Relay, Robot, Safety, S
 from relay_coord.scenario.presets import PRESETS
 from relay_coord.scenario.site import check_starts, radio_model
 from relay_coord.world.occupancy import OccupancyMap
+from relay_coord.world.radio import SQUARED_DISTANCE, RadioModel
 
 Data = dict[str, Any]
 
@@ -40,7 +41,7 @@ def build(
     scenario = Scenario(
         bases,
         relays,
-        tuple(_links(data["links"], bases, relays)),
+        tuple(_links(data["links"], bases, relays, occupancy, radio)),
         cost,
         _safety(data.get("safety", {})),
         step_period=period,
@@ -55,6 +56,7 @@ def build(
     )
     _check_connected(scenario)
     _check_own_topics(data, relays)
+    _check_topic_types(relays)
     return scenario
 
 
@@ -128,11 +130,21 @@ def _robot(*layers: Data) -> Robot:
     return Robot(**{"pose_topic": DEFAULT_POSE_TOPICS[source], **fields})
 
 
-def _links(written: Any, bases: tuple[Base, ...], relays: tuple[Relay, ...]) -> list[Link]:
+def _links(
+    written: Any,
+    bases: tuple[Base, ...],
+    relays: tuple[Relay, ...],
+    occupancy: OccupancyMap | None,
+    radio: RadioModel | None,
+) -> list[Link]:
     if written == "auto":
         if len(bases) > MOST_BASES:
             message = f"auto joins up to {MOST_BASES} bases, not {len(bases)}; list the links"
             raise ScenarioError(message, ("links",))
+        if occupancy:
+            from relay_coord.scenario.map_links import map_links  # imports SciPy
+
+            return map_links(bases, relays, occupancy, radio or SQUARED_DISTANCE)
         return auto_links(bases, relays)
     if written == "chain":
         if len(bases) != 2:
@@ -187,8 +199,7 @@ def _check_own_topics(data: Data, relays: tuple[Relay, ...]) -> None:
         for index, relay in enumerate(relays):
             if key == "pose_topic" and relay.robot.pose_source == "tf":
                 continue  # one tf topic can carry every robot's frames
-            topic = getattr(relay.robot, key)
-            topic = topic if topic.startswith("/") else f"/{relay.name}/{topic}"
+            topic = _resolved(relay, key)
             if owners.setdefault(topic, relay.name) != relay.name:
                 is_shared = key in data.get("robot", {})
                 is_own = key in data["relays"][index].get("robot", {})
@@ -197,3 +208,19 @@ def _check_own_topics(data: Data, relays: tuple[Relay, ...]) -> None:
                     "drop the leading slash to give each its own",
                     ("robot", key) if is_shared and not is_own else ("relays", index, "robot", key),
                 )
+
+
+def _check_topic_types(relays: tuple[Relay, ...]) -> None:
+    """A topic has one type, so it cannot carry both a pose and a scan, for example."""
+    for index, relay in enumerate(relays):
+        keys = ["pose_topic", "cmd_vel_topic", *["scan_topic"] * bool(relay.robot.scan_topic)]
+        uses: dict[str, str] = {}
+        for key in keys:
+            if (other := uses.setdefault(topic := _resolved(relay, key), key)) != key:
+                message = f"{topic} is both its {other} and its {key}; give each its own"
+                raise ScenarioError(message, ("relays", index))
+
+
+def _resolved(relay: Relay, key: str) -> str:
+    topic = getattr(relay.robot, key)
+    return topic if topic.startswith("/") else f"/{relay.name}/{topic}"

@@ -13,6 +13,9 @@ from relay_coord.world.map_file import load_map
 from relay_coord.world.occupancy import UNKNOWN, OccupancyMap
 from relay_coord.world.radio import RADIO_PRESETS, RadioModel
 
+MOST_ON_A_MAP = 100
+"""Relays. The search for places slows with their square."""
+
 
 def read_map(folder: Path, name: str) -> tuple[OccupancyMap, list[str]]:
     try:
@@ -27,6 +30,9 @@ def radio_model(written: dict[str, Any]) -> RadioModel:
 
 
 def check_starts(occupancy: OccupancyMap, relays: Sequence[Relay]) -> None:
+    if len(relays) > MOST_ON_A_MAP:
+        message = f"up to {MOST_ON_A_MAP} can be placed on a map, not {len(relays):,}"
+        raise ScenarioError(f"{message}; split the fleet", ("relays",))
     for index, relay in enumerate(relays):
         if where := solid_at(occupancy, relay.position):
             message = f"{relay.name} starts {where}; move it onto free floor"

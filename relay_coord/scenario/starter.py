@@ -1,10 +1,15 @@
 """The commented scenario that `relay-coord init` writes."""
 
 import math
+from collections.abc import Sequence
+
+import yaml
 
 from relay_coord.errors import InputError
+from relay_coord.geometry import Point, Pose
 from relay_coord.scenario.model import Scenario
 from relay_coord.scenario.presets import PRESETS
+from relay_coord.scenario.site import written
 
 POINT = "point"
 ROBOTS = (POINT, *PRESETS)
@@ -20,10 +25,10 @@ _TEMPLATE = """\
 #   relay-coord simulate FILE --plot run.png   a run without ROS
 #   relay-coord run FILE                       the ROS 2 nodes, on simulated robots
 version: 1
-
+{site}
 bases:  # the stations to connect
-  - {{name: base1, position: [0, 0]}}
-  - {{name: base2, position: [{distance:.12g}, 0]}}
+  - {{name: base1, position: {first}}}
+  - {{name: base2, position: {last}}}
 
 relays:  # where each robot starts and faces; its name is its ROS namespace
 {relays}
@@ -31,7 +36,7 @@ relays:  # where each robot starts and faces; its name is its ROS namespace
 links: chain  # base1, the relays as listed, base2; `auto` orders them by where they stand
 
 cost:  # in a unit of energy of your choice
-  kappa_c: 1  # a link costs this times its length squared, every step
+  kappa_c: 1  # a link costs this times {link_cost}, every step
   kappa_m: {kappa_m:g}  # a step's move costs this times its length squared; more is slower
   alpha: {alpha:g}  # the discount: the fleet looks about 1 / (1 - alpha) steps ahead
 
@@ -51,6 +56,26 @@ robot:
 #   max_link_length: {distance:.12g}
 """
 
+_SITE = """
+map: {map}  # a map_server file, relative to this one
+radio:  # `relay-coord calibrate` fits these keys to measurements
+  preset: {preset}  # the exponent and the walls' losses; keys beside it win
+  tx_power: 15  # dBm
+  sensitivity: -82  # dBm; 802.11n needs -82 for 6.5 Mbit/s, and -64 for 65 Mbit/s
+"""
+
+DISC_RADIUS = 0.2
+_DISC = f"""\
+robot:
+  model: single_integrator  # slides in any direction; a diff_drive drives forward and turns
+  max_speed: 0.5  # in m/s
+  radius: {DISC_RADIUS}
+  # scan_topic: scan  # to stop for what the map does not show
+
+safety:  # each limit is off unless set
+  min_separation: {{separation:g}}  # between robots, centre to centre
+"""
+
 _WHEELED = """\
 robot:
   preset: {robot}  # its drive, limits and radius; keys beside it win
@@ -65,7 +90,7 @@ safety:  # each limit is off unless set
 def starter(relays: int, distance: float, robot: str) -> str:
     """Return a chain whose relays start in a row beside the line, nearer the first base."""
     body, spacing = PRESETS.get(robot, {}), distance / (relays + 1)
-    separation = round(2 * body["radius"] + 0.15, 2) if body else spacing / 4
+    separation = _separation(body["radius"]) if body else spacing / 4
     room = 1.1 * separation
     if spacing < room:
         raise InputError(
@@ -82,7 +107,10 @@ def starter(relays: int, distance: float, robot: str) -> str:
     longest_drive = math.hypot(relays * (spacing - pitch), aside)
     top_step = body.get("max_speed", math.inf) * Scenario.step_period
     return _TEMPLATE.format(
-        distance=distance,
+        site="",
+        first="[0, 0]",
+        last=f"[{distance:.12g}, 0]",
+        link_cost="its length squared",
         relays="\n".join(rows),
         kappa_m=_kappa_m(relays, min(FASTEST_DECAY, 2 * top_step / longest_drive)),
         alpha=ALPHA,
@@ -91,6 +119,43 @@ def starter(relays: int, distance: float, robot: str) -> str:
             robot=robot, separation=separation, distance=distance
         ),
     )
+
+
+def body_on_a_map(robot: str) -> tuple[float, float]:
+    """Return the robot's radius, and the separation that the starter gives it."""
+    radius = PRESETS.get(robot, {}).get("radius", DISC_RADIUS)
+    return radius, _separation(radius)
+
+
+def map_starter(
+    map_file: str, preset: str, bases: tuple[Point, Point], starts: Sequence[Pose], robot: str
+) -> str:
+    name = yaml.safe_dump(map_file, default_style='"', width=math.inf).strip()
+    rows = (
+        f"  - {{name: relay{k}, position: {written(start.position)}, "
+        f"heading: {round(start.heading, 2) + 0.0:g}}}"
+        for k, start in enumerate(starts, 1)
+    )
+    body = _WHEELED if robot in PRESETS else _DISC
+    return _TEMPLATE.format(
+        site=_SITE.format(map=name, preset=preset),
+        first=written(bases[0]),
+        last=written(bases[1]),
+        link_cost="its transmit power",
+        relays="\n".join(rows),
+        kappa_m=_kappa_m(len(starts), FASTEST_DECAY),
+        alpha=ALPHA,
+        period=Scenario.step_period,
+        robot=body.format(
+            robot=robot,
+            separation=body_on_a_map(robot)[1],
+            distance=math.ceil(abs(bases[1] - bases[0])),
+        ),
+    )
+
+
+def _separation(radius: float) -> float:
+    return round(2 * radius + 0.15, 2)
 
 
 def _kappa_m(relays: int, decay: float) -> float:

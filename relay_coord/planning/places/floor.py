@@ -13,13 +13,7 @@ from relay_coord.planning.places.link_costs import POSITION_ERROR
 from relay_coord.scenario.model import Scenario
 from relay_coord.scenario.site import solid_at, written
 from relay_coord.world.drivable import DrivableGrid
-from relay_coord.world.occupancy import OccupancyMap
-
-DRIVE_MARGIN = 0.03
-"""A gap must be wider than a robot by this much on each side."""
-
-NEAR = 2.0
-"""Some relay must be able to bring its body within this many metres of each base."""
+from relay_coord.world.lattice import DRIVE_MARGIN, NEAR, nearest_node
 
 
 class Floor:
@@ -135,23 +129,6 @@ class Floor:
                 if drive := self.grid(radius, with_obstacles).drive(start, goal):
                     return drive
         return (start, goal)
-
-
-def lattice_of(occupancy: OccupancyMap) -> DrivableGrid:
-    """Nodes are 10 cm apart; closer on a tiny map, and up to a cell apart on a huge one."""
-    side = math.sqrt(occupancy.cells.size) * occupancy.resolution
-    widest = max(0.1, min(occupancy.resolution, side / 2000))
-    return DrivableGrid(occupancy, 0.0, spacing=min(side / 60, widest))
-
-
-def nearest_node(grid: DrivableGrid, point: Point, area: np.ndarray) -> tuple[int, int] | None:
-    """Prefer a node on the point's own side of a wall."""
-    return (
-        grid.nearest(point, 0.5, area)
-        or grid.nearest(point, NEAR, area)
-        or grid.nearest(point, 2 * NEAR, area, through_walls=True)
-        or grid.nearest(point, math.inf, area, through_walls=True)
-    )
 
 
 def union(areas: Mapping[str, np.ndarray]) -> np.ndarray:

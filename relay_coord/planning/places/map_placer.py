@@ -9,19 +9,19 @@ from itertools import pairwise
 import numpy as np
 from tqdm import tqdm
 
-from relay_coord.errors import InputError
 from relay_coord.geometry import Point
 from relay_coord.planning.places.corrections import Corrections
 from relay_coord.planning.places.fleet_state import FleetState
-from relay_coord.planning.places.floor import Floor, lattice_of
+from relay_coord.planning.places.floor import Floor
 from relay_coord.planning.places.link_costs import SPARE_ROOM, LinkModel
 from relay_coord.planning.places.link_tree import LinkTree, link_tree
 from relay_coord.planning.places.map_search import MapSearch, PlaceCost
 from relay_coord.protocol.placement import Branch, Placement
 from relay_coord.scenario.model import Scenario
+from relay_coord.scenario.site import MOST_ON_A_MAP
 from relay_coord.world.drivable import DrivableGrid
+from relay_coord.world.lattice import lattice_of
 
-MOST_RELAYS = 100
 MOST_ADDED = 60
 FUTILE_ADDITIONS = 8
 """So many more relays that do not help show that no number will."""
@@ -31,11 +31,6 @@ class MapPlacer:
     """Keeps what does not change between one placement and the next."""
 
     def __init__(self, scenario: Scenario) -> None:
-        if len(scenario.relays) > MOST_RELAYS:
-            raise InputError(
-                f"{scenario.source}: up to {MOST_RELAYS} relays can be placed on a map, "
-                f"not {len(scenario.relays):,}; split the fleet"
-            )
         self.scenario = scenario
         self._floor: tuple[object, Floor] | None = None
         self._searches: dict[LinkModel, MapSearch] = {}
@@ -137,7 +132,7 @@ class MapPlacer:
         state, tree = FleetState(), link_tree(self.scenario)
         model, bases = LinkModel.of(self.scenario, state.corrections), state.bases(self.scenario)
         least, futile = (math.inf, math.inf), 0
-        for added in range(min(MOST_ADDED, MOST_RELAYS - len(tree.relays)) + 1):
+        for added in range(min(MOST_ADDED, MOST_ON_A_MAP - len(tree.relays)) + 1):
             points = bases | self.places(state, tree=tree)
             shortfalls = _shortfalls(self.scenario, model, tree, points, spare)
             if max(shortfalls) <= 0:

@@ -16,10 +16,10 @@ from relay_coord.ros.adapters import qos
 from relay_coord.ros.adapters.convert import read_position
 from relay_coord.ros.adapters.diagnostics import ERROR, OK, WARN, Diagnostics, status
 from relay_coord.ros.adapters.endpoints import Publisher, subscribe
-from relay_coord.ros.adapters.first_plan_hold import WAIT_FOR_MONITOR, FirstPlanHold
+from relay_coord.ros.adapters.first_plan_hold import FirstPlanHold
 from relay_coord.ros.adapters.stop_topic import follow_stop
 from relay_coord.ros.runtime import FleetNode
-from relay_coord.scenario.settings import LOCKSTEP, POLICY, ROUNDS, SEED, SOLVER
+from relay_coord.scenario.settings import LOCKSTEP, POLICY, ROUNDS, SEED, SOLVER, WAIT_FOR_MONITOR
 
 SEARCH_SHARE = 0.5
 """The most of its time that the node spends looking for better places; it must listen too."""
