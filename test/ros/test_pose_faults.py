@@ -31,7 +31,7 @@ def test_they_stop_say_why_leave_cmd_vel_free_and_go_on_after_resume(probe, star
     robots = robots_of(probe.node, data, wheeled=True, from_start=True)
     first, second = robots.values()
     told, places = probe.collect(PoseStamped, "/relay1/relay/pose"), probe.positions(robots)
-    resume = probe.node.create_publisher(Bool, "/relay_coord/stop", 10)
+    switch = probe.node.create_publisher(Bool, "/relay_coord/stop", 10)
     start("run", path, "--sim", "none", "--only", "relay1,relay2,planner")
     probe.until(lambda: abs(first.position - (0.4 + 0.9j)) > 0.8 and told)
     at_fault = [first.position, second.position]
@@ -45,7 +45,7 @@ def test_they_stop_say_why_leave_cmd_vel_free_and_go_on_after_resume(probe, star
     def is_quiet():
         if (count := len(first.commands) + len(second.commands)) != last["count"]:
             last.update(count=count, at=time.monotonic())
-        return time.monotonic() - last["at"] > 1.5
+        return time.monotonic() - last["at"] > 1.0
 
     probe.until(lambda: is_quiet() and doctor.status is not None)
     for robot, before in zip(robots.values(), at_fault, strict=True):
@@ -55,7 +55,15 @@ def test_they_stop_say_why_leave_cmd_vel_free_and_go_on_after_resume(probe, star
     assert "pose source has hung" in found["relay2"][-1]["remedy"]
 
     second.is_frozen, stopped_at = False, first.position
-    probe.node.create_timer(0.1, lambda: resume.publish(Bool(data=False)))
+    word = Bool(data=False)
+    probe.node.create_timer(0.1, lambda: switch.publish(word))
     probe.until(lambda: abs(first.position - stopped_at) > 0.2 and second.is_told_to_drive)
     probe.until(lambda: all(abs(places[name] - r.position) < 0.1 for name, r in robots.items()))
     assert max(abs(message.pose.position.y) for message in told) < 1.5
+
+    # During a stop, the watchdog must not take a lost pose as a reason to fight a joystick.
+    word.data = True
+    probe.until(lambda: is_quiet() and first.is_told_to_stand)
+    count, first.reports, lost_at = len(first.commands), False, time.monotonic()
+    probe.until(lambda: time.monotonic() - lost_at > 1.5)
+    assert len(first.commands) == count

@@ -1,4 +1,4 @@
-"""Every way a robot can say where it is, turned into a pose in the shared frame."""
+"""Each kind of pose source, converted to a pose in the shared frame."""
 
 from collections.abc import Callable
 from importlib import import_module

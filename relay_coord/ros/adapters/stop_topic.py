@@ -1,4 +1,4 @@
-"""Hearing /relay_coord/stop from any kind of publisher."""
+"""Subscribe to /relay_coord/stop, from any kind of publisher."""
 
 from collections.abc import Callable
 

@@ -20,7 +20,7 @@ from relay_coord.scenario.model import Relay
 MOVING = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
 
 TIMEOUT = 2.0
-"""Seconds for which a pose may be stale or missing before something is done about it."""
+"""Seconds for which a pose may be stale or missing before the buffer is cleared."""
 
 
 class TfSource:
@@ -55,18 +55,19 @@ class TfSource:
     def _hear(self, message: TFMessage) -> None:
         for transform in message.transforms:
             self._buffer.set_transform(transform, self._topic)
+        is_overdue = self._node.now() - self._updated_at > self._timeout
         try:
             found = self._buffer.lookup_transform(*self._frames, Time())
         except TransformException as error:
-            if self._is_overdue() and not self._has_warned:
+            if is_overdue and not self._has_warned:
                 self._warn(error)
-            return
-        if (stamp := seconds(found.header.stamp)) != self._stamp:
-            self._stamp, self._updated_at, self._has_warned = stamp, self._node.now(), False
-            shift, turn = found.transform.translation, found.transform.rotation
-            self._on_pose(Pose(complex(shift.x, shift.y), heading_of(turn)), stamp)
-        elif self._is_overdue():
-            # The robot's clock may have been set back, and the buffer prefers later stamps.
+        else:
+            if (stamp := seconds(found.header.stamp)) != self._stamp:
+                self._stamp, self._updated_at, self._has_warned = stamp, self._node.now(), False
+                shift, turn = found.transform.translation, found.transform.rotation
+                self._on_pose(Pose(complex(shift.x, shift.y), heading_of(turn)), stamp)
+                return
+        if is_overdue:  # a clock may have been set back, and the buffer prefers later stamps
             self._clear_moving()
             self._updated_at = self._node.now()
 
@@ -75,9 +76,6 @@ class TfSource:
         self._buffer.clear()
         for transform in self._static.values():
             self._buffer.set_transform_static(transform, self._topic)
-
-    def _is_overdue(self) -> bool:
-        return abs(self._node.now() - self._updated_at) > self._timeout
 
     def _warn(self, error: Exception) -> None:
         self._has_warned = True
