@@ -91,7 +91,8 @@ class PoseCheck:
         return total.distance > UNFROZEN.metres or total.rotation > UNFROZEN.radians
 
     def is_at_zero(self, pose: Pose) -> bool:
-        return AT_ZERO.covers(pose, self._zero)
+        """Older TurtleBot3 drivers keep their heading over a restart, so only position counts."""
+        return abs(pose.position - self._zero.position) <= AT_ZERO.metres
 
     def start_over(self) -> None:
         """Take the next pose as it comes."""
@@ -108,6 +109,8 @@ class PoseCheck:
             self._estimate_step(expected)
             self._begin(pose, expected)
             return Fault.JUMPED
+        if now - last[0] > self._robot.pose_timeout:
+            self._checkpoints.clear()  # commands may have been lost too, or overridden
         self._shift += turned(step.position, -step.heading / 2)
         self._turn += step.heading
         self._is_frozen = self._has_frozen(pose, expected)
@@ -122,21 +125,26 @@ class PoseCheck:
     def _has_jumped(self, pose: Pose, step: Pose, seconds: float, expected: Expectation) -> bool:
         """Tell whether neither the commands nor anybody else can have caused this step."""
         robot, moved, swung = self._robot, self._position[1], self._heading[1]
-        seconds = min(seconds, robot.pose_timeout)
+        # While its pose is away a robot may drive on, but hardly to its source's very zero.
+        briefly, is_zero = min(seconds, robot.pose_timeout), AT_ZERO.covers(pose, self._zero)
+        driving = briefly if self.is_at_zero(pose) else seconds
+        turning = briefly if is_zero else seconds
         reach = max(
             expected.latest.distance - moved.earliest.distance,
-            seconds * (robot.max_speed or abs(UNCOMMANDED.linear)),
+            driving * (robot.max_speed or abs(UNCOMMANDED.linear)),
         )
         swing = max(
             expected.latest.rotation - swung.earliest.rotation,
-            seconds * (robot.max_turn_rate or UNCOMMANDED.angular),
+            turning * (robot.max_turn_rate or UNCOMMANDED.angular),
         )
-        metres, radians = RESTART if self.is_at_zero(pose) else TOLERANCE
+        metres, radians = RESTART if is_zero else TOLERANCE
         return abs(step.position) > metres + reach or abs(step.heading) > radians + swing
 
     def _estimate_step(self, expected: Expectation) -> None:
         moved, swung = self._position[1], self._heading[1]
-        shift, turn = expected.shift - moved.shift, expected.turn - swung.turn
+        # Only wheel odometry is anchored by this, and it has little delay.
+        shift = expected.latest.shift - moved.latest.shift
+        turn = expected.latest.turn - swung.latest.turn
         self.commanded_step = Pose(shift, turn)
         self.step_doubt = Tolerance(
             abs(shift) + abs(expected.shift_slack - moved.shift_slack),

@@ -114,6 +114,28 @@ def test_odometry_that_was_away_during_a_turn_is_not_anchored():
     assert stays(trial) == Fault.JUMPED.value
 
 
+def test_a_robot_that_drives_on_through_a_network_outage_is_believed():
+    trial = driving()
+    trial.source.is_silent, trial.joystick = True, Command(0.2 + 0j, 0.8)
+    trial.run(4)
+    trial.source.is_silent, trial.joystick = False, None
+    assert trial.arrives(0.05) and trial.reasons == {"its pose is stale"}
+
+
+def test_a_relay_that_stalls_while_the_watchdog_stops_its_robot_raises_no_alarm():
+    trial = driving()
+    monitor, pose = trial.relay.pose_monitor, trial.body.pose
+    monitor.commanded(trial.now, Command(0.22 + 0j, 2.0))
+    monitor.sense(trial.now + 3, pose.compose(Pose(0.1 + 0j, 1.0)))
+    assert not monitor.fault
+
+
+def test_a_driver_that_keeps_its_heading_over_a_restart_is_anchored():
+    trial = driving()
+    trial.source.shift = trial.scenario.starts[VICTIM] - trial.body.pose.position
+    assert trial.arrives(0.05) and trial.reasons == {Fault.JUMPED.value}
+
+
 def test_odometry_that_froze_before_it_restarted_is_not_anchored():
     trial = driving()
     trials.freeze(trial)
