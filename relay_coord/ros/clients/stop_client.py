@@ -76,8 +76,9 @@ class _StopRequest:
 
     def __init__(self, node: Node, fleet: str, stop: bool, named: Iterable[str]) -> None:
         self._node, self.fleet, self._stop = node, fleet, stop
-        self.is_complete = self.was_found = False
+        self.is_complete = False
         self.confirms: dict[str, bool] = {}
+        self.was_found = False
         self.relays: Mapping[str, int] = {}
         self._grew_at = time.monotonic()
         # Not latched: the fleet remembers, and an old request must never reach a node that starts.
@@ -89,12 +90,13 @@ class _StopRequest:
 
     def update(self, relays: Mapping[str, int]) -> None:
         """Take in how many nodes the graph shows for each relay."""
-        self.relays, self.was_found = relays, self.was_found or bool(relays)
+        self.relays = relays
         for name, copies in relays.items():
             if copies:
                 self._expect(name)
         if count_publishers(self._node, topics.in_fleet(self.fleet, topics.PLAN)):
             self._expect(PLANNER)
+        self.was_found |= any(relays.values()) or PLANNER in self.confirms
         none_absent = relays.keys() <= self.confirms.keys()
         all_confirm = bool(self.confirms) and all(self.confirms.values())
         self.is_complete = none_absent and all_confirm and self._is_quiet()
