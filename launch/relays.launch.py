@@ -10,7 +10,7 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
-from ament_index_python.packages import get_package_share_path, get_packages_with_prefixes
+from ament_index_python.packages import get_packages_with_prefixes
 from launch.actions import DeclareLaunchArgument, ExecuteProcess, LogInfo, OpaqueFunction, Shutdown
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
@@ -20,14 +20,14 @@ from relay_coord.analysis.text import summary_text
 from relay_coord.bringup import process_group
 from relay_coord.bringup.exits import RESPAWN_DELAY, Exits
 from relay_coord.bringup.launch_arguments import ARGUMENTS, read_arguments
-from relay_coord.bringup.nodes import PACKAGE, Choices, NodeSpec, has_display
+from relay_coord.bringup.nodes import Choices, NodeSpec, has_display
 from relay_coord.bringup.preparation import prepare
 from relay_coord.bringup.processes import command_line
 from relay_coord.errors import InputError, RunError
 from relay_coord.scenario.loading import load_scenario
 from relay_coord.scenario.model import Scenario
 from relay_coord.shutdown import LAUNCHER, report_error
-from relay_coord.viz.rviz_config import fit_view
+from relay_coord.viz.rviz_config import write_rviz_config
 
 OWN_GROUP = shlex.join(process_group.PREFIX)
 
@@ -137,10 +137,12 @@ def _rviz(
     if not has_display():
         return LogInfo(msg="there is no display for RViz; `relay-coord view` draws to a file")
     view = scratch / "relays.rviz"
-    fit_view(scenario, get_package_share_path(PACKAGE) / "config" / view.name, view)
+    is_simulated = choices["sim"] != "none"
+    write_rviz_config(scenario, view, namespace=choices["namespace"], is_simulated=is_simulated)
     return Node(
         package="rviz2",
         executable="rviz2",
+        exec_name="rviz2",
         arguments=["-d", str(view)],
         parameters=[{"use_sim_time": choices["sim"] == "gazebo" or choices["use_sim_time"]}],
         prefix=OWN_GROUP,

@@ -56,10 +56,6 @@ def write_rviz_config(
         scratch.write_text(yaml.safe_dump(config))
 
 
-def fit_view(scenario: Scenario, template: Path, fitted: Path, **options: Any) -> None:
-    write_rviz_config(scenario, fitted, **options)
-
-
 def default_config() -> dict[str, Any]:
     return _config("", "map", VIEW_FRAME, DEFAULT_VIEW, Layout.of(load_scenario("paper")), True)
 

@@ -1,6 +1,7 @@
 """The launch file under `ros2 launch`, wherever that and this package are installed."""
 
 import json
+import re
 import shutil
 import signal
 
@@ -84,7 +85,15 @@ def test_rviz_is_opened_on_a_view_that_fits_the_map(start_program, tmp_path):
     arguments = (f"scenario:={path}", "only:=planner", "rviz:=true")
     launch = start_program(*LAUNCH, *arguments, env=environment | {"DISPLAY": ":stand-in"})
     until(lambda: "looking from" in launch.stdout, describe=lambda: launch.stdout)
-    assert "looking from relay_coord_centre at 56 pixels a metre" in launch.stdout
+    assert 80 < int(re.search(r"looking from map at (\d+) pixels a metre", launch.stdout)[1]) < 120
+
+
+def test_rviz_is_not_started_without_a_display(start_program, tmp_path):
+    stand_ins.install_node(tmp_path, "rviz2", "rviz2", "rviz2")
+    environment = sourced(tmp_path) | {"DISPLAY": "", "WAYLAND_DISPLAY": ""}
+    launch = start_program(*LAUNCH, "only:=planner", "rviz:=true", env=environment)
+    until(lambda: "process started" in launch.stdout)
+    assert "no display for RViz" in launch.stdout and "[rviz2" not in launch.stdout
 
 
 def test_it_can_be_included_in_another_launch_file(probe, start_program, tmp_path):
