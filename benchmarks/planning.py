@@ -77,7 +77,7 @@ def against_eigh() -> None:
 
 
 def growth() -> None:
-    for policy in ("filter", "eap3"):
+    for policy in ("filter", "eap3", "stream"):
         small, large = (
             min(json.loads(python(__file__, policy, relays)) for _ in range(2))
             for relays in (10_000, 100_000)

@@ -17,7 +17,7 @@ from relay_coord.sim.comparison import compare
 
 def gaps(tradeoff_points, method):
     return {
-        trade.exchanges_per_step: trade.gap for trade in tradeoff_points if trade.method == method
+        point.exchanges_per_step: point.gap for point in tradeoff_points if point.method == method
     }
 
 
@@ -89,7 +89,7 @@ def test_progress_counts_every_frame_even_of_a_fleet_with_nothing_to_do():
     scenario = load_scenario(chain([(0, 0)], span=0))
     result = compare(scenario, 5, lambda work, steps: heard.append(steps))
     assert sum(heard) == 6 * (5 + 1)
-    assert {trade.gap for trade in result.tradeoff_points} == {0}
+    assert {point.gap for point in result.tradeoff_points} == {0}
 
 
 def test_the_limit_of_one_exchange_is_given_and_no_policy_is_under_it():

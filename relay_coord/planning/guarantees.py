@@ -29,7 +29,7 @@ class Guarantees:
 
 @dataclass(frozen=True)
 class Rollout:
-    """A policy's run, followed until the rest of it can be written down."""
+    """A policy's run, simulated until its remaining cost is known in closed form."""
 
     discounted_cost: float
     steps: int
@@ -45,19 +45,19 @@ class Rollout:
 def guarantees(policy: Policy) -> Guarantees:
     problem, certificate = policy.problem, policy.certificate()
     rest = problem.balance(policy.rows, problem.start[problem.n :])
-    course = follow(problem, policy.mover(), rest)
+    rollout = follow(problem, policy.mover(), rest)
     best, factor = optimal_cost(problem), certificate.bound_factor
     return Guarantees(
-        discounted_cost=course.discounted_cost,
+        discounted_cost=rollout.discounted_cost,
         optimal_cost=best,
-        gap=gap(course.discounted_cost, best),
+        gap=gap(rollout.discounted_cost, best),
         worst_gap=certificate.worst_gap,
         stability_margin=certificate.stability_margin,
-        paper_bound=None if factor is None else factor * course.largest_square,
+        paper_bound=None if factor is None else factor * rollout.largest_square,
         longest_link=math.sqrt(problem.squared_lengths(rest).max()),
-        settling_steps=_settling_steps(course, certificate.stability_margin),
+        settling_steps=_settling_steps(rollout, certificate.stability_margin),
         break_even_step=_break_even(
-            course, problem.link_cost(problem.start) - problem.link_cost(rest)
+            rollout, problem.link_cost(problem.start) - problem.link_cost(rest)
         ),
     )
 
@@ -100,16 +100,16 @@ def _furthest(offsets: np.ndarray) -> float:
     return math.sqrt(np.einsum("ij,ij->i", offsets, offsets).max())
 
 
-def _settling_steps(course: Rollout, margin: float) -> int | None:
+def _settling_steps(rollout: Rollout, margin: float) -> int | None:
     """Past the budget, the slowest mode's rate gives the remainder."""
-    if course.unsettled <= 1:
-        return course.settled_at
-    return course.steps + math.ceil(math.log(course.unsettled) / margin) if margin > 0 else None
+    if rollout.unsettled <= 1:
+        return rollout.settled_at
+    return rollout.steps + math.ceil(math.log(rollout.unsettled) / margin) if margin > 0 else None
 
 
-def _break_even(course: Rollout, saving_at_rest: float) -> int | None:
-    if course.ahead_from <= course.steps:
-        return course.ahead_from if saving_at_rest >= 0 or course.settled_at == 0 else None
+def _break_even(rollout: Rollout, saving_at_rest: float) -> int | None:
+    if rollout.ahead_from <= rollout.steps:
+        return rollout.ahead_from if saving_at_rest >= 0 or rollout.settled_at == 0 else None
     return (
-        course.steps + math.ceil(-course.balance / saving_at_rest) if saving_at_rest > 0 else None
+        rollout.steps + math.ceil(-rollout.balance / saving_at_rest) if saving_at_rest > 0 else None
     )

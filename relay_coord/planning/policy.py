@@ -1,4 +1,4 @@
-"""What every policy gives the planner."""
+"""The base class of policies: the fleet's law, each relay's gains, and a certificate."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable

@@ -54,7 +54,7 @@ class Comparison:
             "one_exchange_limit": self.one_exchange_limit,
             "policies": {policy: self.facts(policy) for policy in self.outcomes},
             "refused": self.refused,
-            "gap_against_exchanges": [asdict(trade) for trade in self.tradeoff_points],
+            "gap_against_exchanges": [asdict(point) for point in self.tradeoff_points],
         }
 
 
@@ -63,7 +63,7 @@ def compare(
 ) -> Comparison:
     """Raise InputError only if every policy is refused.
 
-    `on_progress` hears what is being worked on, and how many more steps have been simulated.
+    `on_progress` is told what is being worked on, and how many more steps have been simulated.
     """
     result = Comparison()
     for policy in POLICIES:
@@ -79,9 +79,9 @@ def compare(
         return result
     if result.mean_gaps:
         result.one_exchange_limit = one_exchange_limit(Problem(scenario))
-    for trade in tradeoff_points(scenario):
-        on_progress(f"{trade.method}, {trade.exchanges_per_step} exchanges", 0)
-        result.tradeoff_points.append(trade)
+    for point in tradeoff_points(scenario):
+        on_progress(f"{point.method}, {point.exchanges_per_step} exchanges", 0)
+        result.tradeoff_points.append(point)
     return result
 
 

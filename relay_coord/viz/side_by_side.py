@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 Outcomes = Mapping[str, Outcome]
 
-_METHOD_LOOKS = {
+_METHOD_STYLES = {
     tradeoff.FILTER: ("o-", style.POLICY_COLOURS["filter"]),
     tradeoff.TRUNCATED: ("s--", style.GREY),
     tradeoff.JACOBI: ("D-.", style.POLICY_COLOURS["eap2"]),
@@ -99,15 +99,15 @@ def draw_gap_against_exchanges(
             _draw_limit(beside, mean_gaps, limit)
         axes.set_title("From the scenario's start")
         axes.set(xscale="log", yscale="log")
-        for method, (marks, colour) in _METHOD_LOOKS.items():
-            _draw_trades(axes, method, tradeoff_points, marks, colour)
+        for method, (marks, colour) in _METHOD_STYLES.items():
+            _draw_points(axes, method, tradeoff_points, marks, colour)
         for policy, marks in style.POLICY_MARKERS.items():
             if policy not in _POLICIES_ON_CURVES:
-                _draw_trades(axes, policy, planned, marks, style.POLICY_COLOURS[policy])
-        if any(trade.gap < tradeoff.NO_GAP for trade in [*tradeoff_points, *planned]):
+                _draw_points(axes, policy, planned, marks, style.POLICY_COLOURS[policy])
+        if any(point.gap < tradeoff.NO_GAP for point in [*tradeoff_points, *planned]):
             floor = 100 * tradeoff.NO_GAP
             axes.axhline(floor, color=style.BLACK, lw=1, ls=":", label="optimal, to rounding")
-        most = max(trade.exchanges_per_step for trade in [*tradeoff_points, *planned])
+        most = max(point.exchanges_per_step for point in [*tradeoff_points, *planned])
         ticks = [tick for tick in (1, 2, 3, 5, 10, 20, 50, 100, 200, 500, 1000) if tick <= 2 * most]
         axes.set_xticks(ticks, [str(tick) for tick in ticks])
         axes.minorticks_off()
@@ -131,14 +131,14 @@ def _draw_limit(axes: "Axes", mean_gaps: Mapping[str, float], limit: float) -> N
     label_axes(axes, "policy", "mean gap over random offsets (%)")
 
 
-def _draw_trades(
+def _draw_points(
     axes: "Axes",
     method: str,
     tradeoff_points: Sequence[tradeoff.TradeoffPoint],
     marks: str,
     colour: str,
 ) -> None:
-    if own := [trade for trade in tradeoff_points if trade.method == method]:
-        gaps = [100 * max(trade.gap, tradeoff.NO_GAP) for trade in own]
-        exchanges = [trade.exchanges_per_step for trade in own]
+    if own := [point for point in tradeoff_points if point.method == method]:
+        gaps = [100 * max(point.gap, tradeoff.NO_GAP) for point in own]
+        exchanges = [point.exchanges_per_step for point in own]
         axes.plot(exchanges, gaps, marks, color=colour, ms=8, mec="white", mew=0.6, label=method)
