@@ -30,13 +30,23 @@ class Coasting:
         self._tracks: dict[str, _Track] = {}
 
     def follow(self, now: float, name: str, peer: PeerState, top_speed: float) -> None:
-        """Note a position. A robot is taken to be at `top_speed` until a second one comes."""
+        """Note a position. Until a second one comes, a robot is as fast as it could be."""
         heard_at = now - peer.age
-        last = self._tracks.setdefault(name, _Track(peer.position, heard_at, top_speed))
+        if name not in self._tracks:
+            speed = min(top_speed, self._speed_from_rest(name, peer.position))
+            self._tracks[name] = _Track(peer.position, heard_at, speed)
+        last = self._tracks[name]
         if (seconds := abs(heard_at - last.heard_at)) > Tuning.PEER_PERIOD / 2:
             shown = min(top_speed, Tuning.SPEED_UP * abs(peer.position - last.position) / seconds)
             remembered = last.speed * math.exp(-seconds / Tuning.SPEED_MEMORY)
             self._tracks[name] = _Track(peer.position, heard_at, max(shown, remembered))
+
+    def _speed_from_rest(self, name: str, position: Point) -> float:
+        """Return the speed that a robot still at its start can gain before that is heard."""
+        relay = self._scenario.relay_named[name]
+        if abs(position - relay.position) > Tuning.LARGEST_NOISE:
+            return math.inf
+        return (relay.robot.max_acceleration or math.inf) * Tuning.UNSEEN_DRIVE
 
     def margin(self, name: str) -> float:
         """Return how far from its last position a dead robot may have come to rest."""

@@ -7,22 +7,37 @@ from collections.abc import Sequence
 from relay_coord.geometry import STAND_STILL, Command, Point, turned, unit
 from relay_coord.motion.half_planes import HalfPlane, clearance
 from relay_coord.motion.kinematics import Brakes, clamped, shortened
+from relay_coord.motion.lidar.field_of_view import FieldOfView
 from relay_coord.motion.tuning import Tuning
 from relay_coord.scenario.model import Robot
 
 
 class SingleIntegrator:
-    """Slides in any direction and never turns."""
+    """Slides in any direction. It turns only to point its lidar, and only while it stands."""
 
     def __init__(self, robot: Robot, reaction: float) -> None:
         self._robot = robot
         self._brakes = Brakes(reaction, robot.max_acceleration)
+        self._turn_brakes = Brakes(reaction, robot.max_turn_acceleration)
+        self._turn = 0.0
         self.velocity = 0j
         """The last one commanded, in the shared frame."""
+        self.can_see = True
+        """False while the lidar's field of view keeps the robot from driving."""
 
     def command(
-        self, heading: float, wanted: Point, half_planes: Sequence[HalfPlane], seconds: float
+        self,
+        heading: float,
+        wanted: Point,
+        half_planes: Sequence[HalfPlane],
+        seconds: float,
+        view: FieldOfView,
     ) -> Command:
+        self.can_see = not wanted or view.sees(turned(wanted, -heading))
+        if self._turn or not self.can_see:
+            if not self.velocity:
+                return self._look(turned(wanted, -heading) / view.centre, seconds)
+            wanted = 0j
         last, most = self.velocity, _most_change(self._robot.max_acceleration, seconds)
         velocity = wanted if abs(wanted - last) <= most else last + most * unit(wanted - last)
         if half_planes:
@@ -35,7 +50,15 @@ class SingleIntegrator:
         return Command(turned(velocity, -heading))
 
     def halt(self) -> None:
-        self.velocity = 0j
+        self.velocity, self._turn = 0j, 0.0
+
+    def _look(self, direction: Point, seconds: float) -> Command:
+        error = 0.0 if self.can_see else cmath.phase(direction)
+        turn = math.copysign(self._turn_brakes.speed(Tuning.TURN_SHARE * abs(error)), error)
+        turn = clamped(turn, self._robot.max_turn_rate or Tuning.LOOK_RATE)
+        most = _most_change(self._robot.max_turn_acceleration, seconds)
+        self._turn = _toward(self._turn, turn, most)
+        return Command(0j, self._turn) if self._turn else STAND_STILL
 
 
 class DiffDrive:
@@ -49,14 +72,21 @@ class DiffDrive:
         self._gear = 1
         self.velocity = 0j
         """The last one commanded, in the shared frame."""
+        self.can_see = True
+        """False while the lidar's field of view keeps the robot from driving."""
 
     def command(
-        self, heading: float, wanted: Point, half_planes: Sequence[HalfPlane], seconds: float
+        self,
+        heading: float,
+        wanted: Point,
+        half_planes: Sequence[HalfPlane],
+        seconds: float,
+        view: FieldOfView,
     ) -> Command:
         facing = cmath.rect(1.0, heading)
         most = _most_change(self._robot.max_acceleration, seconds)
         most_turn = _most_change(self._robot.max_turn_acceleration, seconds)
-        speed, turn = self._pursue(wanted / facing)
+        speed, turn = self._pursue(wanted / facing, view)
         speed, turn = _toward(self._speed, speed, most), _toward(self._turn, turn, most_turn)
         if half_planes and speed:
             speed = clamped(
@@ -72,11 +102,15 @@ class DiffDrive:
         self._speed = self._turn = 0.0
         self.velocity = 0j
 
-    def _pursue(self, wanted: Point) -> tuple[float, float]:
+    def _pursue(self, wanted: Point, view: FieldOfView) -> tuple[float, float]:
         """Return the speed and turn rate for a velocity in the body frame."""
-        if not wanted:
+        gears = [gear for gear in (1, -1)[: 1 + self._robot.can_reverse] if view.sees(gear)]
+        self.can_see = bool(gears) or not wanted
+        if not (wanted and gears):
             return 0.0, 0.0
-        if self._robot.can_reverse and abs(cmath.phase(wanted * self._gear)) > Tuning.CHANGE_GEAR:
+        if len(gears) == 1:
+            self._gear = gears[0]
+        elif abs(cmath.phase(wanted * self._gear)) > Tuning.CHANGE_GEAR:
             self._gear = -self._gear
         error = cmath.phase(wanted * self._gear)
         if abs(error) > Tuning.KEEP_TURNING and error * self._turn < 0:

@@ -2,8 +2,10 @@
 
 import cmath
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
+
+import numpy as np
 
 from relay_coord.geometry import Point, dot
 
@@ -19,10 +21,12 @@ class HalfPlane(NamedTuple):
     reason: str
     spread: float = 0.0
     """Radians by which the normal may be off, because what it points at is moving."""
-    robot: Point | None = None
-    """The offset to the robot behind this wall, which can be driven round."""
-    margin: float = 0.0
-    """Metres beyond the separation that this robot is given, because its place is in doubt."""
+    is_obstacle: bool = False
+    """Whether it stands for a thing that does not make way, so that a path must go round."""
+
+    @property
+    def stops_everything(self) -> bool:
+        return self.spread == ALL_ROUND and self.room <= 0
 
     def blocks(self, direction: Point, length: float) -> bool:
         return self.room < 0 or (self.room < length and self.clearance(direction) < length)
@@ -36,6 +40,28 @@ class HalfPlane(NamedTuple):
 
 def clearance(half_planes: Sequence[HalfPlane], direction: Point, sweep: float = 0.0) -> float:
     return min([plane.clearance(direction, sweep) for plane in half_planes], default=math.inf)
+
+
+def separating_lines(
+    offsets: np.ndarray, reach: float, half_side: float = 0.0
+) -> Iterator[tuple[Point, float]]:
+    """Yield the normal and distance of a few lines that have all points within reach behind them.
+
+    Each line passes through the nearest point that is not yet behind one. With `half_side`, the
+    points are the middles of upright squares.
+    """
+    x, y = offsets.real, offsets.imag
+    nearest = offsets
+    if half_side:
+        nearest = x - np.minimum(np.maximum(x, -half_side), half_side)
+        nearest = nearest + 1j * (y - np.minimum(np.maximum(y, -half_side), half_side))
+    distances = abs(nearest)
+    while len(distances) and (distance := float(distances[index := distances.argmin()])) < reach:
+        normal = complex(nearest[index]) / distance if distance else 1 + 0j
+        yield normal, distance
+        corner = half_side * (abs(normal.real) + abs(normal.imag))
+        distances[x * normal.real + y * normal.imag >= distance + corner - 1e-6] = np.inf
+        distances[index] = np.inf
 
 
 def nearest_within(half_planes: Sequence[HalfPlane], wanted: Point) -> Point:

@@ -1,4 +1,4 @@
-"""When a wheeled robot is near enough to stop, and far enough to start again."""
+"""When a robot is near enough to stop, and far enough to start again."""
 
 import math
 
@@ -21,7 +21,8 @@ class Rest:
     def __init__(self, scenario: Scenario, name: str, period: float) -> None:
         relay = scenario.relay_named[name]
         # Small imbalances add up: the middle of a chain of N is (N + 1)² / 4 of them off.
-        self._near = relay.robot.goal_tolerance / ((len(scenario.relays) + 1) ** 2 / 4)
+        self._tolerance = relay.robot.goal_tolerance
+        self._imbalance = relay.robot.goal_tolerance / ((len(scenario.relays) + 1) ** 2 / 4)
         self._period = period
         self._horizon = 4 * closing_time(scenario, name)
         self._is_resting = False
@@ -32,15 +33,17 @@ class Rest:
         """Return `wanted`, smoothed, or zero at rest. `driven` is the move since the last call."""
         if not request.velocity or not request.imbalance:
             return 0j
-        # A policy that looks beyond the neighbours can be content with some imbalance.
-        seconds = min(request.imbalance / abs(request.velocity), self._horizon)
+        seconds, near = request.imbalance / abs(request.velocity), self._tolerance
+        if request.goal is None:
+            # A policy that looks beyond the neighbours can be content with some imbalance.
+            seconds, near = min(seconds, self._horizon), self._imbalance
         offset = wanted * seconds
-        uncertainty = self._average(offset, driven)
-        wake, sleep = self._near + Tuning.WAKE_ERRORS * uncertainty, self._near / 2 + uncertainty
+        uncertainty = self._average(offset, driven, near)
+        wake, sleep = near + Tuning.WAKE_ERRORS * uncertainty, near / 2 + uncertainty
         self._is_resting = abs(self._mean) <= (wake if self._is_resting else sleep)
         return 0j if self._is_resting else self._mean / seconds
 
-    def _average(self, offset: Point, driven: Point) -> float:
+    def _average(self, offset: Point, driven: Point, near: float) -> float:
         """Update the mean offset, and return its standard error."""
         change = offset - self._last
         roughness = min(abs(change - self._last_change), Tuning.LARGEST_NOISE) ** 2 / 6
@@ -51,6 +54,6 @@ class Rest:
         if abs(offset - expected) > 4 * noise or abs(offset) > 10 * noise:
             self._mean = offset
             return 0.0
-        weight = max(least_weight, min(1.0, (self._near / 4) ** 2 / (self._variance or 1.0)))
+        weight = max(least_weight, min(1.0, (near / 4) ** 2 / (self._variance or 1.0)))
         self._mean = expected + (offset - expected) * weight
         return noise * math.sqrt(weight / (2 - weight))

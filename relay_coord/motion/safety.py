@@ -1,82 +1,58 @@
-"""From the velocity that is wanted to one that keeps the limits and still gets there."""
+"""The safety filter: the nearest velocity to the wanted one that the half-planes allow.
 
-from collections.abc import Mapping
-from typing import NamedTuple
+Invariant: the robot can hold its latest command for its reaction time, then brake, and stop
+inside every half-plane. The drives enforce it by shortening a command or by braking; this module
+only picks a direction in which they will not have to. A half-plane grants a share of a gap, and
+two robots' shares leave room for what each cannot yet know, so no gap closes.
 
-from relay_coord.geometry import Point, unit
-from relay_coord.motion.coasting import Coasting
-from relay_coord.motion.constraints.fence import FenceConstraints
-from relay_coord.motion.constraints.links import LinkConstraints
-from relay_coord.motion.constraints.robots import RobotConstraints
-from relay_coord.motion.constraints.source import ConstraintSource, Situation
-from relay_coord.motion.half_planes import ALL_ROUND, HalfPlane
-from relay_coord.motion.inputs import PeerState, VelocityRequest
-from relay_coord.motion.kinematics import Brakes, reaction_time, shortened
-from relay_coord.motion.passing import Passer
-from relay_coord.motion.routing import Router
-from relay_coord.motion.untangling import Untangler
-from relay_coord.scenario.model import Scenario
-from relay_coord.world.fence import Fence
+Assumptions: poses are right and at most `latency` old; robots brake at least as hard as
+`max_acceleration`; every living relay keeps this invariant; robots near enough to meet hear each
+other; and a dead robot stops within the margin that `Coasting` gives it.
+"""
 
+import cmath
+from collections.abc import Sequence
 
-class FilterResult(NamedTuple):
-    request: VelocityRequest
-    """The agent's, unless the filter has put another in its place."""
-    velocity: Point
-    half_planes: tuple[HalfPlane, ...] = ()
-    """What the drive must be able to stop short of, whatever it makes of the velocity."""
-    remark: str = ""
+from relay_coord.geometry import Point, turned, unit
+from relay_coord.motion.half_planes import ALL_ROUND, HalfPlane, clearance, nearest_within
+from relay_coord.motion.kinematics import Brakes, shortened
+from relay_coord.motion.tuning import Tuning
 
 
-class SafetyFilter:
-    def __init__(self, scenario: Scenario, name: str, period: float) -> None:
-        self._robot = robot = scenario.relay_named[name].robot
-        separation, corners = scenario.safety.min_separation or 0.0, scenario.safety.geofence
-        fence = Fence(corners) if corners else None
-        self._brakes = Brakes(reaction_time(robot, period), robot.max_acceleration)
-        coasting = Coasting(scenario)
-        self._sources: list[ConstraintSource] = []
-        if separation:
-            self._sources.append(RobotConstraints(scenario, separation, period, coasting))
-        if longest := scenario.safety.max_link_length:
-            self._sources.append(LinkConstraints(scenario, longest, period))
-        if fence:
-            self._sources.append(FenceConstraints(fence, robot.radius))
-        self._router = Router(fence, 1.5 * robot.radius + 0.05) if fence else None
-        self._untangler = Untangler(scenario, name, separation, fence, coasting)
-        self._passer = Passer(separation)
+def filtered(
+    wanted: Point, half_planes: Sequence[HalfPlane], brakes: Brakes
+) -> tuple[Point, HalfPlane | None]:
+    """Return the velocity to drive, and the tightest half-plane if that is not the wanted one."""
+    # Half-planes bound stopping distances, so the choice is made among those.
+    direction, length = unit(wanted), brakes.distance(abs(wanted))
+    blocking = [plane for plane in half_planes if plane.blocks(direction, length)]
+    if not blocking:
+        return wanted, None
+    tightest = min(blocking, key=lambda plane: plane.room)
+    length = min([length] + [plane.room for plane in half_planes if plane.spread == ALL_ROUND])
+    near = [plane for plane in half_planes if plane.room <= length or tightest.room < 0]
+    move = _slide(near, direction * length)
+    return unit(move) * brakes.speed(abs(move)), tightest
 
-    def way(
-        self,
-        now: float,
-        seconds: float,
-        position: Point,
-        request: VelocityRequest,
-        links: Mapping[str, PeerState],
-        robots: Mapping[str, PeerState],
-    ) -> FilterResult:
-        """`seconds` have passed since the last call."""
-        situation = Situation(now, position, 0.0, links, robots)
-        half_planes = tuple(p for source in self._sources for p in source.half_planes(situation))
-        remark = ""
-        if robots and (
-            homing := self._untangler.request(seconds, position, request, {**links, **robots})
-        ):
-            request, remark = homing, "min_separation: untangling"
-        wanted, range_ = shortened(request.velocity, self._robot.max_speed), request.imbalance
-        waypoint = self._router.waypoint(position, unit(wanted), range_) if self._router else None
-        if waypoint is not None:
-            wanted, remark = unit(waypoint - position) * abs(wanted), "geofence: going round"
 
-        # Walls bound stopping distances, so the way is chosen among those.
-        direction, length = unit(wanted), self._brakes.distance(abs(wanted))
-        blocking = [plane for plane in half_planes if plane.blocks(direction, length)]
-        if not blocking:
-            self._passer.clear()
-            return FilterResult(request, wanted, half_planes, remark)
-        tightest = min(blocking, key=lambda plane: plane.room)
-        length = min([length] + [plane.room for plane in half_planes if plane.spread == ALL_ROUND])
-        near = [plane for plane in half_planes if plane.room <= length or tightest.room < 0]
-        move = self._passer.way(seconds, near, direction * length, range_)
-        velocity = unit(move) * self._brakes.speed(abs(move))
-        return FilterResult(request, velocity, half_planes, remark or tightest.reason)
+def _slide(half_planes: Sequence[HalfPlane], wanted: Point) -> Point:
+    move = nearest_within(half_planes, wanted)
+    if not move:
+        return move
+    # Along a half-plane with a spread, only a move that leans away from it gets anywhere.
+    openings = [_first_opening(half_planes, move, side) for side in (-1, 1)]
+    return min(
+        (opening for opening in openings if opening),
+        key=lambda opening: abs(cmath.phase(opening / move)),
+        default=shortened(move, clearance(half_planes, unit(move))),
+    )
+
+
+def _first_opening(half_planes: Sequence[HalfPlane], move: Point, side: int) -> Point | None:
+    """Turn a move to one side until at least half of it is clear."""
+    for steps in range(Tuning.SLIDE_STEPS + 1):
+        candidate = turned(move, side * steps * Tuning.SLIDE_STEP)
+        clear = clearance(half_planes, unit(candidate), Tuning.HEADING_ERROR)
+        if clear >= abs(move) / 2:
+            return shortened(candidate, clear)
+    return None

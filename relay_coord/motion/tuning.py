@@ -23,6 +23,8 @@ class Tuning:
     """Metres short of a limit at which a robot stops, so that rounding breaks none."""
     PEER_PERIOD: Final = 0.1
     """Seconds. However often a robot is steered, it counts on no more news of others."""
+    CLOCK_JITTER: Final = 1e-6
+    """Seconds by which a time may be rounded down. A larger step back is a restart."""
     WIDEST_DEAD_SPREAD: Final = math.radians(75)
     """Radians. Below a right angle, so that a robot can always back away from a dead one."""
     HEADING_ERROR: Final = 0.08
@@ -58,3 +60,81 @@ class Tuning:
     """Seconds over which noise is averaged at most, so that a real push is soon noticed."""
     WAKE_ERRORS: Final = 3.5
     """Standard errors by which an offset must exceed the tolerance: noise rarely does."""
+
+    # Walls and the lidar
+    BODY_GAP: Final = 0.05
+    """Metres between two bodies where `min_separation` does not say."""
+    WALL_HORIZON: Final = 1.5
+    """Metres from the body within which walls give half-planes. It bounds a step's work."""
+    SCAN_MARGIN: Final = 0.02
+    """Metres kept from what the lidar sees: its noise, and a corner between two beams."""
+    MAP_MATCH: Final = 0.1
+    """Metres within which a lidar return is put down to a mapped wall or a known robot."""
+    BLIND_SECTOR: Final = math.radians(25)
+    """Radians without a valid beam that make a blind sector. Posts and glints hide less."""
+    VIEW_MARGIN: Final = math.radians(15)
+    """Radians that the direction of travel keeps from a blind sector, for the body's width."""
+    LOOK_RATE: Final = 1.0
+    """Radians a second at which a robot without `max_turn_rate` turns to point its lidar."""
+    STANDING_TIME: Final = 2.0
+    """Seconds in one spot after which a thing is driven round. A person has walked on by then."""
+    SCAN_MEMORY: Final = 60.0
+    """Seconds for which an obstacle out of sight is remembered: time to try another door."""
+
+    # Paths. A spacing is the distance between two nodes of the search lattice.
+    SPACING: Final = 0.1
+    """Metres, on a map or with a lidar. A door 0.25 m wider than the robot has a free node."""
+    SPACINGS_PER_SEPARATION: Final = 4
+    """On the plane the lattice scales with `min_separation`, the only length there is."""
+    WINDOW: Final = 30
+    """Spacings from the robot to the edge of a local search, which takes a few milliseconds."""
+    FENCE_NODES: Final = 120
+    """Nodes along the longer side of a search of the whole fence."""
+    BLOCK: Final = 10
+    """Spacings along a block of a map's coarse graph, which is then 100 times smaller."""
+    PAD: Final = 0.5
+    """Spacings that a path keeps beyond a separation. At the limit itself a robot crawls."""
+    COMFORT: Final = 2.5
+    """Spacings from a fixed obstacle within which a path costs up to twice its length."""
+    PUSH_COST: Final = 4.0
+    """The least extra cost of a metre through another robot: a short detour is cheaper."""
+    ON_PATH: Final = 2.5
+    """Spacings within which a robot is on its path. Less than across the thinnest wall."""
+    LOOKAHEAD: Final = 2.0
+    """Spacings past a corner that a robot aims at, which rounds the corner by under one."""
+    APPROACH_SHARE: Final = 0.3
+    """Of the distance to go, the share within which a robot can stop. More overshoots."""
+
+    # Right of way
+    REVIEW_PERIOD: Final = 0.5
+    """Seconds between looks at the traffic. Intents are sent no more often."""
+    SEARCH_PERIOD: Final = 1.0
+    """Seconds between searches, unless the right of way changes. It bounds the CPU."""
+    AGAINST: Final = -0.3
+    """The cosine below which a move runs against a claimed path. Crossing it is allowed."""
+    MAX_DEPTH: Final = 12
+    """Robots in a row that may make way for one another. It ends a cycle of stale intents."""
+    MAKE_WAY_SPEED: Final = 3.0
+    """Spacings a second at which a robot makes way, however low its own pace."""
+    RETURN_TIME: Final = 10.0
+    """Seconds for which it keeps that speed afterwards, to get back to where it was."""
+    LEAD_HORIZON: Final = 4.0
+    """Seconds of a lead robot's present velocity that count as its claimed path."""
+    STALL_TIME: Final = 8.0
+    """Seconds without moving after which a robot gives up its turn. A sluggish robot in its way
+    has turned round and left by then."""
+    RETRY_TIME: Final = 5.0
+    """Seconds after which a robot without a path searches again."""
+    AVOID_TIME: Final = 20.0
+    """Seconds for which a robot that did not make way is taken as a fixed obstacle."""
+    BLOCKED_TIME: Final = 60.0
+    """Seconds without getting nearer after which a robot that still moves says "blocked"."""
+
+    # Leaving the policy's velocity, on the plane
+    NEAR: Final = 1.5
+    """Separations within which a robot that is out of formation is in the way."""
+    OUT_OF_FORMATION: Final = 0.4
+    """Separations by which two robots' offset differs from that of their resting places."""
+    CLEAR_TIME: Final = 4.0
+    """Seconds with nothing in the way before the policy steers again. Sooner, the links would
+    pull the robot back into the same spot."""

@@ -3,7 +3,9 @@
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 
-from relay_coord.geometry import Point, cross, dot, unit
+import numpy as np
+
+from relay_coord.geometry import Point, cross, dot, unit, xy
 
 Edge = tuple[Point, Point]
 
@@ -36,6 +38,26 @@ class Fence:
         """Return the distance to the fence, negative outside."""
         distance = min(distance for distance, _ in self.bearings(point))
         return distance if self.contains(point) else -distance
+
+    def depths(self, points: np.ndarray) -> np.ndarray:
+        """Return `depth` for each of an array of points."""
+        nearest, is_inside = np.full(points.shape, np.inf), np.zeros(points.shape, bool)
+        for a, b in self.edges:
+            local = (points - a) * unit(b - a).conjugate()  # along the edge, and to its left
+            np.minimum(nearest, abs(local - local.real.clip(0, abs(b - a))), out=nearest)
+            is_level = (a.imag > points.imag) != (b.imag > points.imag)
+            is_inside ^= is_level & ((local.imag > 0) == (b.imag > a.imag))
+        return np.where(is_inside, nearest, -nearest)
+
+    @property
+    def bounds(self) -> tuple[Point, Point]:
+        """The lower left and upper right corners of the box round the fence."""
+        xs, ys = zip(*(xy(a) for a, _ in self.edges), strict=True)
+        return complex(min(xs), min(ys)), complex(max(xs), max(ys))
+
+    def crosses(self, a: Point, b: Point) -> bool:
+        """Tell whether the line from a to b meets the fence."""
+        return a != b and any(_straddles(e, (a, b)) and _straddles((a, b), e) for e in self.edges)
 
     def crossing(self) -> tuple[Edge, Edge] | None:
         """Return two edges that meet although they are not neighbours, if there are any."""

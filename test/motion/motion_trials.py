@@ -1,17 +1,27 @@
-"""Pilots and bodies in a closed loop under EAP III, with late, lost and noisy poses."""
+"""Fleets of real controllers in a closed loop, with late, lost and noisy poses.
+
+Shapely judges the distances, so that the verdict shares no geometry with the product.
+"""
 
 import cmath
-import math
+import json
 import random
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field
 from itertools import combinations, pairwise
+from pathlib import Path
 
-from relay_coord.geometry import STAND_STILL, Pose
-from relay_coord.motion.motion_controller import MotionController, PeerState, VelocityRequest
+import numpy as np
+from shapely.geometry import LineString, Point, Polygon
+from shapely.geometry import box as rectangle
+from shapely.ops import unary_union
+
+from relay_coord.geometry import STAND_STILL, Pose, xy
+from relay_coord.planning.planner import plan
+from relay_coord.scenario.loading import load_scenario
 from relay_coord.scenario.model import Base, Cost, Link, Relay, Robot, Safety, Scenario
 from relay_coord.scenario.presets import PRESETS
-from relay_coord.sim.robots import Body
-from relay_coord.world.fence import Fence
+from relay_coord.sim.fleet import SimulatedFleet
+from relay_coord.sim.network import ChannelFaults, Network
 
 BURGER = Robot(**PRESETS["turtlebot3_burger"])
 TURTLEBOT4 = Robot(**PRESETS["turtlebot4"])
@@ -24,13 +34,18 @@ KINDS = {
     "heavy_point": Robot(max_speed=1.0, max_acceleration=0.5, radius=0.1),
 }
 NO_SAFETY = Safety()
+SEPARATION = 0.4
+NEAR = 0.08
+"""Metres from its place within which a robot has arrived."""
+COASTS_FOR = 0.5
+"""Seconds from a relay's death until its watchdog stops the robot."""
 
 
 def chain(starts, robots, length, safety=NO_SAFETY, *, headings=None, seconds=1.0, period=0.1):
     """A chain along the x axis, whose relays close an imbalance in about `seconds`."""
     kappa_m = max(1e-9, (seconds / period - 1) * 9)
     relays = tuple(
-        Relay(f"r{i}", start, headings[i] if headings else 0.0, kappa_m, robots[i])
+        Relay(f"r{i}", complex(start), headings[i] if headings else 0.0, kappa_m, robots[i])
         for i, start in enumerate(starts)
     )
     names = ["west", *(relay.name for relay in relays), "east"]
@@ -45,76 +60,93 @@ def chain(starts, robots, length, safety=NO_SAFETY, *, headings=None, seconds=1.
     )
 
 
-def scattered(rng, count, length, apart, allowed=lambda point: True):
-    points = []
-    while len(points) < count:
-        point = complex(rng.uniform(0, length), rng.uniform(-1, 1))
-        if allowed(point) and all(abs(point - other) > apart for other in points):
-            points.append(point)
-    return points
-
-
 def box(length, half_width):
     west, east, north = -0.3, length + 0.3, half_width * 1j
     return (west - north, east - north, east + north, west + north)
 
 
-@dataclass
-class Trial:
-    scenario: Scenario
+@dataclass(frozen=True)
+class Faults:
     seed: int = 0
     late: bool = False
     """Every pose, a robot's own too, is a period old."""
     loss: float = 0.0
     noise: float = 0.0
     deaths: dict = field(default_factory=dict)
-    """When each of these relays falls silent. Its robot drives on for half a second."""
+    """When each of these relays falls silent."""
 
-    def __post_init__(self):
-        scenario, relays = self.scenario, self.scenario.relays
-        self.rng, self.now, self.period = random.Random(self.seed), 0.0, scenario.step_period
-        self.bodies = {relay.name: Body(relay.robot, relay.start) for relay in relays}
-        self.pilots = {name: MotionController(scenario, name, self.period) for name in self.bodies}
-        self.commands = dict.fromkeys(self.bodies, STAND_STILL)
-        self.earlier = {relay.name: relay.start for relay in relays}
-        self.heard = {
-            name: {r.name: (r.position, -math.inf) for r in relays if r.name != name}
-            for name in self.bodies
-        }
-        self.paths = {relay.name: [relay.position] for relay in relays}
+
+class Trial(SimulatedFleet):
+    """The planner and the controllers, with the scenario's policy. Every command is checked."""
+
+    def __init__(self, scenario, obstacles=None, **faults):
+        self.scenario, self.faults = scenario, Faults(**faults)
+        network = Network(ChannelFaults(self.faults.loss), self.faults.seed)
+        self.first_plan = plan(scenario)
+        super().__init__(self.first_plan, network, obstacles=obstacles)
+        if (
+            0 in self.faults.deaths.values()
+        ):  # that relay is never heard, so the others start afresh
+            for name in self.bodies:
+                self.start(name)
+        self.site.occupancy = scenario.map if self.sensors.lidars else None  # walls are judged
+        self.paths = {relay.name: [relay.position] for relay in scenario.relays}
         self.last_motion = 0.0
+        self._noise = random.Random(self.faults.seed)
+        self._measured = {relay.name: relay.start for relay in scenario.relays}
+        self._driven = dict(self.commands)
+
+    @classmethod
+    def load(cls, path):
+        """Read a scenario file whose first line is a comment with the faults."""
+        faults = json.loads(Path(path).read_text().splitlines()[0].removeprefix("# faults:"))
+        return cls(load_scenario(path), **faults)
+
+    @property
+    def fault_line(self):
+        return f"# faults: {json.dumps(asdict(self.faults))}\n"
 
     def run(self, seconds, until=lambda trial: False):
         end = self.now + seconds
         while self.now < end and not until(self):
+            for name, when in self.faults.deaths.items():
+                if name in self.relays and self.now >= when:
+                    self.kill(name)
             self.step()
         return self
 
-    def step(self):
-        poses = {name: self._measured(name) for name in self.living}
-        for name in poses:
-            for other, pose in poses.items():
-                if other != name and (not self.now or self.rng.random() >= self.loss):
-                    self.heard[name][other] = (pose.position, self.now)
-        for name, body in self.bodies.items():
-            if name in poses:
-                self._command(name, poses[name])
-            elif self.now > self.deaths[name] + 0.5:
-                self.commands[name] = STAND_STILL
-            if self.commands[name] != STAND_STILL:
-                self.last_motion = self.now
-            self.earlier[name] = body.pose
-            body.drive(self.commands[name], self.period)
-            self.paths[name].append(body.pose.position)
-        self.now += self.period
+    def sense(self, now, name):
+        self.relays[name].sense(now, self._measured[name])
+        self.sensors.read(now, name, self._measured[name], self.relays[name])
 
-    @property
-    def living(self):
-        return [name for name in self.bodies if self.now < self.deaths.get(name, math.inf)]
+    def drive(self, name, seconds):
+        body, command = self.bodies[name], self.commands[name]
+        if name not in self.relays:
+            is_coasting = self.now <= self.faults.deaths[name] + COASTS_FOR
+            command = self._driven[name] if is_coasting else STAND_STILL
+        elif not self.relays[name].hold_reason:  # a stop is not ramped
+            robot = self.scenario.relay_named[name].robot
+            assert_within_limits(robot, self._driven[name], command, seconds)
+        if command != STAND_STILL:
+            self.last_motion = self.now
+        before, self._driven[name] = body.pose, command
+        body.drive(command, seconds)
+        self.paths[name].append(body.pose.position)
+        self._measured[name] = self._with_noise(before if self.faults.late else body.pose)
+
+    def _with_noise(self, pose):
+        if not self.faults.noise:
+            return pose
+        x, y, turn = (self._noise.gauss(0, self.faults.noise) for _ in range(3))
+        return Pose(pose.position + complex(x, y), pose.heading + turn)
 
     @property
     def places(self):
-        survivors = [name for name in self.bodies if name not in self.deaths]
+        """On the plane, the survivors' even spacing. On a map, the planner's latest word."""
+        survivors = [name for name in self.bodies if name not in self.faults.deaths]
+        if self.scenario.map:
+            places = self.planner.plan.placement.places
+            return {name: places[name] for name in survivors}
         spacing = self.scenario.bases[1].position / (len(survivors) + 1)
         return {name: spacing * (i + 1) for i, name in enumerate(survivors)}
 
@@ -123,47 +155,68 @@ class Trial:
         return max(abs(self.paths[name][-1] - place) for name, place in self.places.items())
 
     @property
+    def is_a_place_taken(self):
+        """Whether a dead robot stands within two separations of a place on the plane."""
+        gaps = [
+            abs(self.paths[name][-1] - place)
+            for name in self.faults.deaths
+            for place in self.places.values()
+        ]
+        return not self.scenario.map and min(gaps, default=np.inf) < 2 * SEPARATION
+
+    @property
     def closest(self):
-        pairs = combinations(self.paths.values(), 2)
-        return min(abs(a - b) for pair in pairs for a, b in zip(*pair, strict=True))
+        return min(self._closest(*pair) for pair in combinations(self.paths, 2))
 
     @property
     def longest_link(self):
         west, east = (base.position for base in self.scenario.bases)
-        moments = zip(*self.paths.values(), strict=True)
-        return max(abs(a - b) for moment in moments for a, b in pairwise((west, *moment, east)))
+        ends = [np.array(path) for path in ([west], *self.paths.values(), [east])]
+        return max(abs(a - b).max() for a, b in pairwise(ends))
 
-    @property
-    def least_room_to_fence(self):
-        fence = Fence(self.scenario.safety.geofence)
-        return min(
-            fence.depth(point) - relay.robot.radius
-            for relay in self.scenario.relays
-            for point in self.paths[relay.name]
-        )
+    def broken_limits(self):
+        """Name what was broken at any time. Robots are taken to move straight within a step."""
+        scenario, safety, broken = self.scenario, self.scenario.safety, []
+        radii = {relay.name: relay.robot.radius for relay in scenario.relays}
+        for a, b in combinations(radii, 2) if safety.min_separation or scenario.map else ():
+            if self._closest(a, b) < (safety.min_separation or radii[a] + radii[b]):
+                broken.append(f"{a} and {b} came within {self._closest(a, b):.3f} m")
+        if safety.max_link_length and self.longest_link > safety.max_link_length:
+            broken.append(f"a link grew to {self.longest_link:.3f} m")
+        solids = [Point(xy(d.centre)).buffer(d.radius) for d in self.site.obstacles.values()]
+        floors = [Polygon(map(xy, safety.geofence))] if safety.geofence else []
+        floors += [free_floor(scenario.map)] if scenario.map else []
+        for name, radius in radii.items():
+            track = _line(self.paths[name])
+            if any(not f.covers(track) or f.boundary.distance(track) < radius for f in floors):
+                broken.append(f"{name} touched a wall or the fence")
+            if any(solid.distance(track) <= radius for solid in solids):
+                broken.append(f"{name} touched an obstacle")
+        return broken
 
-    def _measured(self, name):
-        pose = self.earlier[name] if self.late else self.bodies[name].pose
-        if not self.noise:
-            return pose
-        error = complex(self.rng.gauss(0, self.noise), self.rng.gauss(0, self.noise))
-        return Pose(pose.position + error, pose.heading + self.rng.gauss(0, self.noise))
+    def _closest(self, a, b):
+        return _line(np.subtract(self.paths[a], self.paths[b])).distance(Point(0, 0))
 
-    def _command(self, name, pose):
-        scenario, relay = self.scenario, self.scenario.relay_named[name]
-        robots = {other: PeerState(at, self.now - t) for other, (at, t) in self.heard[name].items()}
-        seen = robots | {base.name: PeerState(base.position, 0.0) for base in scenario.bases}
-        alive = [n for n in self.bodies if n == name or seen[n].age <= scenario.dead_after]
-        order = ["west", *alive, "east"]
-        links = {order[order.index(name) + side]: None for side in (-1, 1)}
-        links = {other: seen[other] for other in links}
-        pull = sum(link.position - pose.position for link in links.values())
-        inertia = 2 * (1 - scenario.cost.alpha) / scenario.cost.alpha * relay.kappa_m
-        request = VelocityRequest(pull / (inertia + 2) / self.period, abs(pull) / 2)
-        robots = robots if scenario.safety.min_separation else {}
-        command = self.pilots[name].steer(self.now, pose, request, links, robots)
-        assert_within_limits(relay.robot, self.commands[name], command, self.period)
-        self.commands[name] = command
+
+def arrived(trial):
+    return trial.now > 6 and trial.error < NEAR
+
+
+def _line(points):
+    points = np.asarray(points)
+    points = points[np.append(True, np.diff(points) != 0)]
+    coordinates = np.column_stack((points.real, points.imag))
+    return LineString(coordinates) if len(points) > 1 else Point(coordinates[0])
+
+
+def free_floor(occupancy):
+    """The free cells of a map whose origin is at zero, as one shape."""
+    rows, size, strips = occupancy.cells == 0, occupancy.resolution, []
+    changes = [0, *(np.flatnonzero((rows[1:] != rows[:-1]).any(axis=1)) + 1), len(rows)]
+    for bottom, top in pairwise(changes):
+        edges = np.flatnonzero(np.diff(rows[bottom], prepend=False, append=False)) * size
+        strips += [rectangle(a, bottom * size, b, top * size) for a, b in edges.reshape(-1, 2)]
+    return unary_union(strips)
 
 
 def assert_within_limits(robot, before, command, seconds):
@@ -178,34 +231,3 @@ def assert_within_limits(robot, before, command, seconds):
     if robot.model == "diff_drive":
         assert command.linear.imag == 0
         assert robot.can_reverse or command.linear.real >= 0
-
-
-SEPARATION = 0.4
-
-
-def random_trial(case, seed):
-    """A fleet of random size, kinds, briskness and radio, in one of the cases named below."""
-    rng = random.Random(f"{case} {seed}")
-    count = rng.randint(3, 5)
-    spacing = SEPARATION * (1.03 if case == "tight" else rng.uniform(1.4, 2.5))
-    length = spacing * (count + 1)
-    kinds = list(KINDS.values())
-    robots = rng.choice([[rng.choice(kinds)] * count, rng.choices(kinds, k=count)])
-    safety, deaths = Safety(SEPARATION, geofence=box(length, 1.25)), {}
-    starts = scattered(rng, count, length, SEPARATION * 1.01)
-    if case == "head_on":
-        starts = [complex(spacing * (count - i)) for i in range(count)]
-    elif case == "dead":
-        deaths = {f"r{rng.randrange(count)}": rng.choice([0.0, rng.uniform(0, 5)])}
-    elif case == "tethered":
-        longest = max(abs(a - b) for a, b in pairwise([0j, *starts, length]))
-        safety = replace(safety, max_link_length=longest * 1.01)
-    elif case == "notched":
-        notch = (length * 0.6 + 1.25j, length / 2 + 0.3j, length * 0.4 + 1.25j)
-        safety = replace(safety, geofence=(*safety.geofence[:3], *notch, safety.geofence[3]))
-        fence = Fence(safety.geofence)
-        starts = scattered(rng, count, length, SEPARATION * 1.01, lambda p: fence.depth(p) > 0.18)
-    headings = [rng.uniform(-math.pi, math.pi) for _ in starts]
-    seconds = rng.choice([0.4, 1.0, 2.0])
-    scenario = chain(starts, robots, length, safety, headings=headings, seconds=seconds)
-    return Trial(scenario, seed, rng.random() < 0.7, rng.choice([0, 0, 0.3]), deaths=deaths)

@@ -2,7 +2,8 @@ import math
 import random
 
 import pytest
-from motion_trials import BURGER, KINDS, Trial, assert_within_limits, box, chain, scattered
+from motion_trials import BURGER, KINDS, Trial, assert_within_limits, box, chain
+from random_fleets import scattered
 
 from relay_coord.geometry import STAND_STILL, Command, Pose, turned
 from relay_coord.motion.motion_controller import MotionController, PeerState, VelocityRequest
@@ -63,10 +64,10 @@ def test_far_robots_leave_the_command_alone():
     assert motion.remark == ""
 
 
-def test_dead_robot_ahead_is_passed_on_the_right_and_named():
-    motion = motion_of(Robot(), min_separation=0.4)
+def test_dead_robot_ahead_is_driven_round_and_named():
+    motion = MotionController(chain([1, 2, 3], [Robot()] * 3, 9, Safety(0.4)), "r0", 0.1)
     command = motion.steer(0.0, HERE, EAST, {}, {"r1": PeerState(1.41 + 0j, math.inf)})
-    assert command.linear.imag < -0.1
+    assert abs(command.linear.imag) > 0.1
     assert motion.remark == "min_separation from r1"
 
 

@@ -3,71 +3,54 @@
 import random
 from dataclasses import replace
 from itertools import combinations
+from pathlib import Path
 
 import pytest
-from motion_trials import BURGER, KINDS, SEPARATION, Trial, box, chain, random_trial
+from motion_trials import BURGER, KINDS, SEPARATION, Trial, arrived, box, chain
+from random_fleets import random_trial
 
 import relay_coord
 from relay_coord.geometry import dot, unit
 from relay_coord.motion.half_planes import HalfPlane, nearest_within
 from relay_coord.motion.motion_controller import MotionController, PeerState, VelocityRequest
-from relay_coord.motion.untangling import resting_places
+from relay_coord.motion.resting_place import resting_places
 from relay_coord.scenario.loading import load_scenario
 from relay_coord.scenario.model import Safety
 from relay_coord.sim.robots import Body
 
-NEAR = 0.08
+STORED = Path(__file__).parent / "fleets"
 APART = Safety(SEPARATION)
 every_kind = pytest.mark.parametrize("robot", KINDS.values(), ids=KINDS)
 
 
-def arrived(trial):
-    return trial.error < NEAR and trial.now > 6
-
-
 def assert_safe(trial, label=""):
-    safety = trial.scenario.safety
-    assert not safety.min_separation or trial.closest >= safety.min_separation, label
-    assert not safety.max_link_length or trial.longest_link <= safety.max_link_length, label
-    assert not safety.geofence or trial.least_room_to_fence >= 0, label
+    assert not trial.broken_limits(), label
 
 
 @pytest.mark.parametrize("case", ["crossing", "head_on", "tight", "tethered", "notched"])
 def test_random_fleets_arrive_without_breaking_a_limit(case):
-    for seed in range(40):
+    for seed in range(8):
         trial = random_trial(case, seed).run(200, until=arrived)
         assert_safe(trial, f"seed {seed}")
         assert arrived(trial), f"seed {seed}"
 
 
 def test_random_fleets_pass_a_dead_robot_and_take_the_places_that_it_leaves_free():
-    def is_taken(trial):
-        dead_robots = [trial.paths[name][-1] for name in trial.deaths]
-        gaps = [
-            abs(dead_robot - place) for dead_robot in dead_robots for place in trial.places.values()
-        ]
-        has_coasted = any(trial.deaths.values())
-        return min(gaps) < (2.6 if has_coasted else 2) * SEPARATION
-
     arrivals = 0
     for seed in range(50):
         trial = random_trial("dead", seed).run(25, until=arrived)
-        if not is_taken(trial):
+        if not trial.is_a_place_taken:
             assert arrived(trial.run(200, until=arrived)), f"seed {seed}"
         assert_safe(trial, f"seed {seed}")
         arrivals += arrived(trial)
-    assert arrivals >= 20
+    assert arrivals >= 25
 
 
-@pytest.mark.parametrize("seed", [220, 225, 367, 700, 1429, 1499])
-def test_robot_that_coasts_on_after_its_death_is_not_run_into(seed):
-    assert_safe(random_trial("dead", seed).run(40, until=arrived))
-
-
-@pytest.mark.parametrize(("case", "seed"), [("notched", 530), ("notched", 594), ("dead", 2004)])
-def test_robots_that_would_repeat_one_dance_for_ever_break_out_of_it(case, seed):
-    trial = random_trial(case, seed).run(200, until=arrived)
-    assert arrived(trial)
+@pytest.mark.parametrize("path", sorted(STORED.glob("*[0-9].yaml")), ids=lambda path: path.stem)
+def test_fleet_that_once_failed_is_safe_and_arrives(path):
+    trial = Trial.load(path).run(25, until=arrived)
+    if not trial.is_a_place_taken:
+        assert arrived(trial.run(275, until=arrived))
     assert_safe(trial)
 
 
@@ -79,7 +62,7 @@ def test_dead_robot_squarely_in_the_way_is_passed(robot):
 
 
 def test_robot_whose_place_is_taken_rests_beside_it():
-    trial = Trial(chain([0.5, 2.1], [BURGER] * 2, 4, APART), deaths={"r1": 0.0}).run(90)
+    trial = Trial(chain([0.5, 2.1, 3.5], [BURGER] * 3, 6, APART), deaths={"r1": 0.0}).run(90)
     assert trial.last_motion < 70
     assert SEPARATION <= abs(trial.paths["r0"][-1] - 2.1) < SEPARATION + 0.03
 

@@ -21,4 +21,4 @@ class FenceConstraints:
             return
         for distance, normal in bearings:
             gap = less_margin(distance - self._radius)
-            yield HalfPlane(normal, Tuning.FIXED_GAP_SHARE * gap, "geofence")
+            yield HalfPlane(normal, Tuning.FIXED_GAP_SHARE * gap, "geofence", is_obstacle=True)

@@ -1,59 +1,77 @@
-"""Keep `min_separation` from every other robot, dead or alive."""
+"""Keep clear of every other robot, dead or alive."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from relay_coord.geometry import Point, unit
 from relay_coord.motion.coasting import Coasting
 from relay_coord.motion.constraints.mutual_gap import MutualGap
 from relay_coord.motion.constraints.source import Situation, less_margin
 from relay_coord.motion.half_planes import ALL_ROUND, HalfPlane
+from relay_coord.motion.inputs import PeerState
+from relay_coord.motion.kinematics import reaction_time
+from relay_coord.motion.separation import lead_robots
 from relay_coord.motion.tuning import Tuning
 from relay_coord.scenario.model import Scenario
 
 
 class RobotConstraints:
-    def __init__(self, scenario: Scenario, limit: float, period: float, coasting: Coasting) -> None:
-        self._limit, self._dead_after, self._coasting = limit, scenario.dead_after, coasting
+    def __init__(
+        self, scenario: Scenario, limits: Mapping[str, float], period: float, coasting: Coasting
+    ) -> None:
+        """`limits` holds the least distance to each robot, centre to centre."""
+        self._limits, self._dead_after, self._coasting = limits, scenario.dead_after, coasting
         self._gaps = {relay.name: MutualGap(relay.robot, period) for relay in scenario.relays}
+        self._leads, self._period = lead_robots(scenario), period
+        self._expects_to_hear = scenario.radio is None
+        self._label = (
+            "min_separation from" if scenario.safety.min_separation else "keeping clear of"
+        )
 
     def half_planes(self, situation: Situation) -> Iterator[HalfPlane]:
-        robots, limit = situation.robots, self._limit
-        alive_at = {n: peer.position for n, peer in robots.items() if peer.age <= self._dead_after}
+        relays = {name: peer for name, peer in situation.robots.items() if name in self._gaps}
+        alive_at = {n: peer.position for n, peer in relays.items() if peer.age <= self._dead_after}
         living, is_any_fresh = [], False
-        for name, peer in robots.items():
-            if name not in self._gaps:
+        for name, peer in situation.robots.items():
+            if name not in self._limits:
                 continue
-            offset = peer.position - situation.position
-            distance, reason = abs(offset), f"min_separation from {name}"
-            if name not in alive_at:
-                yield _dead_robot(offset, limit, self._coasting.margin(name), reason)
-                continue
-            mutual = self._gaps[name]
-            others = [abs(at - peer.position) for n, at in alive_at.items() if n != name]
-            self._coasting.follow(
-                situation.now, name, peer, mutual.top_speed(min([distance, *others]))
-            )
-            living.append((distance, reason))
-            is_any_fresh |= peer.age <= mutual.stale_after
-            room, spread = mutual.share(peer.age, less_margin(distance - limit, limit), distance)
-            yield HalfPlane(unit(offset) or 1 + 0j, room, reason, spread, offset)
+            offset, limit = peer.position - situation.position, self._limits[name]
+            distance, reason = abs(offset), f"{self._label} {name}"
+            if name in self._leads:
+                yield _uncontrolled_robot(offset, limit, self._lead_margin(name, peer), reason)
+            elif name not in alive_at:
+                yield _uncontrolled_robot(offset, limit, self._coasting.margin(name), reason)
+            else:
+                mutual, gap = self._gaps[name], less_margin(distance - limit, limit)
+                others = [abs(at - peer.position) for n, at in alive_at.items() if n != name]
+                top_speed = mutual.top_speed(min([distance, *others]))
+                self._coasting.follow(situation.now, name, peer, top_speed)
+                living.append((distance, reason))
+                is_any_fresh |= peer.age <= mutual.stale_after
+                room, spread = mutual.share(peer.age, gap, distance)
+                yield HalfPlane(unit(offset) or 1 + 0j, room, reason, spread)
         if not living:
             return
         distance, reason = min(living)
         yield HalfPlane(1 + 0j, Tuning.DISTANCE_SHARE * distance, reason, ALL_ROUND)
         # If nobody is heard, this may be the silent robot, which the others will take as standing.
-        if not is_any_fresh:
+        if self._expects_to_hear and not is_any_fresh:
             yield HalfPlane(1 + 0j, 0.0, "min_separation: no other robot is heard", ALL_ROUND)
 
+    def _lead_margin(self, name: str, peer: PeerState) -> float:
+        """Return how far a lead robot may have driven since its pose was true."""
+        robot = self._leads[name]
+        unseen = min(peer.age, self._dead_after) + reaction_time(robot, self._period)
+        return (robot.max_speed or 0.0) * unseen
 
-def _dead_robot(offset: Point, limit: float, margin: float, reason: str) -> HalfPlane:
-    """A dead robot stands anywhere within `margin` of its last position."""
+
+def _uncontrolled_robot(offset: Point, limit: float, margin: float, reason: str) -> HalfPlane:
+    """A dead robot or a lead robot is anywhere within `margin` of its last position."""
     distance, spread = abs(offset), 0.0
     gap = less_margin(distance - limit, limit)
-    # Within the margin there is no need to retreat: the dead robot may not have moved at all.
+    # Within the margin there is no need to retreat: the other may not have moved at all.
     room = Tuning.FIXED_GAP_SHARE * max(min(gap, 0.0), gap - margin)
     if limit <= distance < limit + margin:  # the widest angle at which it could be `limit` away
         cosine = (distance**2 + limit**2 - margin**2) / (2 * distance * limit)
         spread = min(math.acos(max(-1.0, min(1.0, cosine))), Tuning.WIDEST_DEAD_SPREAD)
-    return HalfPlane(unit(offset) or 1 + 0j, room, reason, spread, offset, margin)
+    return HalfPlane(unit(offset) or 1 + 0j, room, reason, spread, is_obstacle=True)

@@ -15,7 +15,6 @@ class Situation(NamedTuple):
 
     now: float
     position: Point
-    heading: float
     links: Mapping[str, PeerState]
     robots: Mapping[str, PeerState]
 

@@ -1,0 +1,1 @@
+"""What a robot learns from its lidar."""

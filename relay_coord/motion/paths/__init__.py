@@ -1,0 +1,1 @@
+"""Paths round what is fixed, and priorities among the robots that move."""

@@ -1,0 +1,51 @@
+"""The velocity that follows a path, by pure pursuit."""
+
+import cmath
+from itertools import pairwise
+
+from relay_coord.geometry import Point, unit
+from relay_coord.motion.kinematics import Brakes
+from relay_coord.motion.paths.polyline import Polyline, length, locate, split
+from relay_coord.motion.tuning import Tuning
+
+
+class Follower:
+    def __init__(self, brakes: Brakes, spacing: float) -> None:
+        self._brakes, self._spacing = brakes, spacing
+        self.corners: Polyline = ()
+        """The path, from the last corner that the robot has passed. Empty if it has none."""
+        self.ahead: Polyline = ()
+        """The path, from the point that is nearest to the robot."""
+        self.off_path = 0.0
+
+    def follow(self, path: Polyline) -> None:
+        self.corners = self.ahead = path
+        self.off_path = 0.0
+
+    def advance(self, position: Point) -> None:
+        if not self.corners:
+            return
+        # Only the next stretch counts: a later one may run by on the other side of a wall.
+        reach = abs(position - self.ahead[0]) + Tuning.ON_PATH * self._spacing
+        self.off_path, along = locate(split(self.ahead, reach)[0], position)
+        self.ahead = split(self.ahead, along)[1]
+        self.corners = self.corners[-max(2, len(self.ahead)) :]
+
+    def to_go(self, position: Point) -> float:
+        if len(self.ahead) > 2:
+            return length(self.ahead) + self.off_path
+        return abs(self.ahead[-1] - position) if self.ahead else 0.0
+
+    def velocity(self, position: Point, pace: float) -> Point:
+        if not self.ahead:
+            return 0j
+        path, past_corner = self.ahead, Tuning.LOOKAHEAD * self._spacing
+        to_stop, along = Tuning.APPROACH_SHARE * self.to_go(position), 0.0
+        for (a, b), (_, c) in pairwise(pairwise(path[:5])):
+            along += abs(b - a)
+            turn = abs(cmath.phase((c - b) * (b - a).conjugate()))
+            to_stop = min(to_stop, along / 2 + past_corner / max(2 * turn, 0.01))
+        speed = min(pace, self._brakes.speed(to_stop))
+        to_corner = abs(path[1] - path[0]) if len(path) > 1 else 0.0
+        lookahead = past_corner + min(to_corner, 2 * self._brakes.distance(speed))
+        return speed * unit(split(path, lookahead)[1][0] - position)

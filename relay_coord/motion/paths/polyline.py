@@ -1,0 +1,54 @@
+"""Lengths and distances along a polyline: a tuple of at least one point."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from relay_coord.geometry import Point, dot, unit
+
+Polyline = tuple[Point, ...]
+
+
+def length(line: Polyline) -> float:
+    return sum(abs(b - a) for a, b in pairwise(line))
+
+
+def split(line: Polyline, metres: float) -> tuple[Polyline, Polyline]:
+    """Return the parts before and after a distance along the line. Both hold the point there."""
+    metres = max(metres, 0.0)
+    for index, (a, b) in enumerate(pairwise(line), 1):
+        if metres < abs(b - a):
+            point = a + metres * unit(b - a)
+            return (*line[:index], point), (point, *line[index:])
+        metres -= abs(b - a)
+    return line, line[-1:]
+
+
+def locate(line: Polyline, point: Point) -> tuple[float, float]:
+    """Return a point's distance from the line, and how far along the line it is nearest."""
+    best, passed = (abs(point - line[0]), 0.0), 0.0
+    for a, b in pairwise(line):
+        direction = unit(b - a)
+        along = max(0.0, min(abs(b - a), dot(point - a, direction)))
+        best = min(best, (abs(a + along * direction - point), passed + along))
+        passed += abs(b - a)
+    return best
+
+
+def distances(line: Polyline, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return each point's distance from the line, and the line's direction where it is nearest."""
+    nearest, directions = np.full(points.shape, np.inf), np.zeros(points.shape, complex)
+    for a, b in pairwise(line if len(line) > 1 else line * 2):
+        direction = unit(b - a)
+        along = ((points - a) * direction.conjugate()).real.clip(0, abs(b - a))
+        distance = abs(a + along * direction - points)
+        directions[distance < nearest] = direction
+        np.minimum(nearest, distance, out=nearest)
+    return nearest, directions
+
+
+def sampled(line: Polyline, step: float) -> np.ndarray:
+    """Return evenly spaced points, at most `step` apart, from one end of the line to the other."""
+    along = np.cumsum([0.0, *(abs(b - a) for a, b in pairwise(line))])
+    stations = np.linspace(0, along[-1], int(along[-1] / step) + 2)
+    return np.asarray(np.interp(stations, along, line))

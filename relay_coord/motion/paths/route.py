@@ -1,0 +1,69 @@
+"""A robot's route to its goal round the fixed obstacles, searched for as rarely as will do."""
+
+import math
+from typing import Protocol
+
+from relay_coord.geometry import Point
+from relay_coord.motion.paths.obstacles import Obstacles
+from relay_coord.motion.paths.plane_router import PlaneRouter
+from relay_coord.motion.paths.polyline import Polyline, length, locate, split
+from relay_coord.motion.tuning import Tuning
+
+
+class Router(Protocol):
+    def route(self, start: Point, goal: Point) -> Polyline | None: ...
+
+
+class Route:
+    def __init__(self, obstacles: Obstacles) -> None:
+        self._obstacles, self._spacing = obstacles, obstacles.spacing
+        self._router: Router = PlaneRouter(obstacles)
+        if obstacles.map:
+            from relay_coord.motion.paths.map_router import MapRouter
+
+            self._router = MapRouter(obstacles)
+        self.line: Polyline = ()
+        """From the robot to the goal. Empty if there is no way."""
+        self.version = 0
+        """Counts the searches, after each of which the line may run quite differently."""
+        self._goal = complex(math.inf)
+        self._searched_at = -math.inf
+        self._checked_discs: object = None
+
+    def update(self, now: float, position: Point, goal: Point) -> None:
+        if self.line and self._can_keep(position, goal):
+            return
+        has_moved = abs(goal - self._goal) > Tuning.ON_PATH * self._spacing
+        if not (self.line or has_moved) and now < self._searched_at + Tuning.RETRY_TIME:
+            return
+        self._goal, self._searched_at, self.version = goal, now, self.version + 1
+        self._checked_discs = self._obstacles.discs
+        if self._obstacles.is_clear((position, goal), Tuning.COMFORT * self._spacing / 2):
+            self.line = (position, goal)
+        else:
+            self.line = self._router.route(position, goal) or ()
+
+    def forget(self) -> None:
+        self.line, self._searched_at = (), -math.inf
+
+    def _can_keep(self, position: Point, goal: Point) -> bool:
+        """Move the line's ends to the robot and the goal, if it is still good."""
+        obstacles, near = self._obstacles, Tuning.ON_PATH * self._spacing
+        off_line, along = locate(self.line, position)
+        line = split(self.line, along)[1]
+        if off_line > near or not obstacles.is_in_sight(position, line[0]):
+            return False
+        line = line if len(line) > 1 else line * 2
+        if goal != line[-1]:
+            is_small_move = abs(goal - line[-1]) < self._spacing > abs(goal - self._goal) / 2
+            if not (is_small_move or obstacles.is_clear((line[-2], goal), self._spacing / 2)):
+                return False
+            if abs(goal - self._goal) > Tuning.BLOCK * self._spacing and len(line) > 2:
+                return False
+            line = (*line[:-1], goal)
+        if obstacles.discs != self._checked_discs or (obstacles.discs and not obstacles.map):
+            self._checked_discs = obstacles.discs
+            if length(line) > near and not obstacles.is_passable(line):
+                return False
+        self.line = line
+        return True
