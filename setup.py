@@ -3,7 +3,7 @@ from glob import glob
 from setuptools import find_packages, setup
 
 PACKAGE = "relay_coord"
-NODES = ["planner", "relay", "simulator", "monitor", "watchdog", "turtles"]
+NODES = ["planner", "relay", "simulator", "monitor", "watchdog", "turtles", "base", "signal"]
 
 
 def ros_wheels(prefix, rclpy, messages):

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from support.scenarios import chain, saved
 
-from relay_coord import load_scenario
+from relay_coord import InputError, load_scenario
+from relay_coord.bringup.nodes import SETTINGS, fleet_nodes
 from relay_coord.geometry import Pose
 from relay_coord.scenario.simulators import (
     as_simulated,
@@ -13,6 +14,8 @@ from relay_coord.scenario.simulators import (
     world_transform,
 )
 from relay_coord.world.occupancy import OccupancyMap
+
+DEFAULTS = {setting.name: setting.default for setting in SETTINGS}
 
 
 @pytest.mark.parametrize(
@@ -66,3 +69,25 @@ def test_a_simulator_says_what_it_leaves_out(sim, driver, scan_topic, notes):
     robot = as_simulated(first, sim).robot
     assert (robot.driver, robot.scan_topic) == (driver, scan_topic)
     assert len(simulator_notes(replace(scenario, relays=(first,)), sim)) == notes
+
+
+@pytest.mark.parametrize(
+    ("choices", "labels"),
+    [
+        ({"sim": "none", "only": ["b"]}, {"/b/base"}),
+        ({"sim": "builtin"}, {"/b/base"}),
+        ({"sim": "gazebo"}, set()),
+        ({"sim": "none", "only": ["r2"], "interface": "mesh0"}, {"/r2/signal"}),
+    ],
+)
+def test_base_and_signal_nodes_start_where_they_have_a_source(choices, labels):
+    data = chain([(1, 1), (3, 1)])
+    data["bases"][1]["robot"] = {"pose_source": "pose"}
+    nodes = fleet_nodes(load_scenario(data), DEFAULTS | choices)
+    assert {node.label for node in nodes if node.name in ("base", "signal")} == labels
+
+
+@pytest.mark.parametrize("choices", [{"sim": "none"}, {"only": ["relay1"]}])
+def test_an_interface_needs_one_real_robot(choices):
+    with pytest.raises(InputError, match="one real robot"):
+        fleet_nodes(load_scenario("room"), DEFAULTS | choices | {"interface": "mesh0"})

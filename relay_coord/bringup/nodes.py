@@ -9,15 +9,16 @@ from typing import Any
 
 from relay_coord.errors import InputError, quoted, suggest
 from relay_coord.scenario import settings as s
+from relay_coord.scenario.leads import lead_robots
 from relay_coord.scenario.loading import shipped_names
-from relay_coord.scenario.model import Scenario
+from relay_coord.scenario.model import Relay, Scenario
 from relay_coord.sim.gazebo.world import BRIDGE_FILE, WORLD_FILE
 
 PACKAGE = "relay_coord"
 SETTINGS = (
     *(s.POLICY, s.SOLVER, s.ROUNDS, s.SEED),
     *(s.SIM, s.LOCKSTEP, s.ONLY, s.WATCHDOG, s.RESPAWN),
-    *(s.NAMESPACE, s.NETWORK, s.USE_SIM_TIME),
+    *(s.NAMESPACE, s.NETWORK, s.USE_SIM_TIME, s.INTERFACE),
     *(s.STEPS, s.RECORD, s.PLOT),
 )
 """The options of `run`, and the arguments of the launch file."""
@@ -98,7 +99,16 @@ def fleet_nodes(scenario: Scenario, choices: Choices, folder: Path = Path()) -> 
         nodes.append(node("relay", "relay", name, "sim", "lockstep"))
         if has_watchdogs:
             nodes.append(node("watchdog", "watchdog", name, "sim"))
+        if choices["interface"]:
+            nodes.append(node("signal", "signal", name, "interface"))
+    for name in filter(wanted, leads_in(sim, scenario)):
+        nodes.append(node("base", "base", name, "sim"))
     return nodes
+
+
+def leads_in(sim: str, scenario: Scenario) -> dict[str, Relay]:
+    """Return the lead robots that report a pose. In turtlesim and Gazebo, bases only stand."""
+    return lead_robots(scenario) if sim in ("builtin", "none") else {}
 
 
 def has_display() -> bool:
@@ -115,7 +125,13 @@ def _gazebo_nodes(folder: Path, namespace: str) -> list[NodeSpec]:
 
 
 def _check(scenario: Scenario, choices: Choices) -> None:
-    known = [*scenario.relay_named, "planner", "sim", "monitor"]
+    known = [
+        *scenario.relay_named,
+        *leads_in(choices["sim"], scenario),
+        "planner",
+        "sim",
+        "monitor",
+    ]
     for name in choices["only"] or ():
         if name not in known:
             raise InputError(f"only: no node is named {quoted(name)}; {suggest(name, known)}")
@@ -125,3 +141,8 @@ def _check(scenario: Scenario, choices: Choices) -> None:
         raise InputError(f"lockstep needs the built-in simulator, and sim is {choices['sim']}")
     if choices["lockstep"] and choices["use_sim_time"]:
         raise InputError("lockstep keeps its own time; leave out use_sim_time")
+    relays = [name for name in choices["only"] or known if name in scenario.relay_named]
+    if choices["interface"] and (choices["sim"] != "none" or len(relays) != 1):
+        raise InputError(
+            "interface: a radio belongs to one real robot; set sim to none, and only to its relay"
+        )

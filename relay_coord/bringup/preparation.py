@@ -11,7 +11,7 @@ from relay_coord.bringup.discovery import (
     discovery_environment,
     reason_to_use_network,
 )
-from relay_coord.bringup.nodes import Choices, NodeSpec, fleet_nodes, has_display
+from relay_coord.bringup.nodes import Choices, NodeSpec, fleet_nodes, has_display, leads_in
 from relay_coord.bringup.preflight import preflight
 from relay_coord.bringup.processes import command_line
 from relay_coord.dependencies import is_fortress, require_pose_source
@@ -38,7 +38,8 @@ def prepare(scenario: Scenario, choices: Choices, folder: Path) -> Prepared:
     external = [node for node in nodes if not node.is_ours]
     for node in external:
         command_line(node)
-    relays = [relay for relay in scenario.relays if only is None or relay.name in only]
+    robots = (*scenario.relays, *leads_in(sim, scenario).values())
+    relays = [relay for relay in robots if only is None or relay.name in only]
     for source in sorted({as_simulated(relay, sim).robot.pose_source for relay in relays}):
         require_pose_source(source)
 

@@ -1,10 +1,11 @@
 """The nodes' executables. Signals are caught here, before the slow imports begin."""
 
-import signal
 import sys
 import threading
 from collections.abc import Callable
 from importlib import import_module
+from signal import SIG_IGN, SIGHUP, SIGINT, SIGTERM
+from signal import signal as set_handler
 
 from relay_coord.shutdown import has_launcher_exited, run_and_shut_down
 
@@ -12,8 +13,8 @@ from relay_coord.shutdown import has_launcher_exited, run_and_shut_down
 def _executable(module: str) -> Callable[[], int]:
     def main() -> int:
         interrupted = threading.Event()
-        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-            signal.signal(number, lambda *_: interrupted.set())
+        for number in (SIGINT, SIGTERM, SIGHUP):
+            set_handler(number, lambda *_: interrupted.set())
         from relay_coord.ros.runtime import serve
 
         kind = getattr(import_module(f"relay_coord.ros.nodes.{module}"), f"{module.title()}Node")
@@ -21,8 +22,8 @@ def _executable(module: str) -> Callable[[], int]:
             lambda: serve(kind, lambda: interrupted.is_set() or has_launcher_exited())
         )
         # Ctrl-C comes twice under ros2 launch, and must not spoil a clean exit.
-        for number in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(number, signal.SIG_IGN)
+        for number in (SIGINT, SIGTERM):
+            set_handler(number, SIG_IGN)
         return status
 
     return main
@@ -34,6 +35,8 @@ simulator = _executable("simulator")
 monitor = _executable("monitor")
 watchdog = _executable("watchdog")
 turtles = _executable("turtles")
+base = _executable("base")
+signal = _executable("signal")
 
 if __name__ == "__main__":
     sys.exit(_executable(sys.argv.pop(1))())

@@ -110,7 +110,10 @@ LOCKSTEP = Setting(
     "advance the built-in simulator's clock as soon as every relay has commanded",
 )
 ONLY = Setting(
-    "only", _names, None, "start only these: relay names, planner, sim and monitor, with commas"
+    "only",
+    _names,
+    None,
+    "start only these, with commas: relays, lead robots, planner, sim, monitor",
 )
 WATCHDOG = Setting(
     "watchdog",
@@ -132,6 +135,9 @@ USE_SIM_TIME = Setting(
 )
 RESPAWN = Setting(
     "respawn", parsers.boolean, False, "start a node again if it dies, unless it is the monitor"
+)
+INTERFACE = Setting(
+    "interface", str, None, "publish the signal that this Wi-Fi interface measures, e.g. mesh0"
 )
 WAIT_FOR_MONITOR = Setting(
     "wait_for_monitor",

@@ -82,6 +82,9 @@ def simulator_notes(scenario: Scenario, sim: str) -> list[str]:
         notes.append(f"no simulator runs Nav2, so {some_of(names)} will use the built-in driver")
     if names := [a.name for a, b in pairs if a.robot.scan_topic and not b.robot.scan_topic]:
         notes.append(f"in {sim}, {some_of(names)} will drive without a lidar")
+    mobile = [base.name for base in scenario.bases if base.is_mobile]
+    if mobile and sim in ("turtlesim", "gazebo"):
+        notes.append(f"in {sim}, {some_of(mobile)} will not drive")
     if sim == "turtlesim" and scenario.map:
         notes.append("turtlesim shows no walls; the turtles drive round those of the map")
     return notes
