@@ -13,11 +13,10 @@ from relay_coord.protocol.station_dump import read_signals
 from relay_coord.ros.adapters import qos
 from relay_coord.ros.adapters.endpoints import Publisher
 from relay_coord.ros.runtime import FleetNode
-from relay_coord.scenario.settings import Setting
+from relay_coord.scenario.settings import INTERFACE
 
 PERIOD = 0.5
 IW_TIMEOUT = 2.0
-INTERFACE = Setting("interface", str, None, "the Wi-Fi interface of the mesh, such as mesh0")
 
 
 class SignalNode(FleetNode):
