@@ -54,11 +54,14 @@ def test_view_draws_a_wall_where_the_map_has_it(tmp_path, yaw):
 def test_a_large_map_is_cropped_to_what_is_known_and_keeps_its_thinnest_wall():
     cells = np.full((4000, 4000), -1, np.int8)
     cells[500:3500, 1000:2000], cells[1777, 1000:2000] = 0, 100
+    cells[2000, 1000:2000] = -1
     large = OccupancyMap(cells, 0.05, Pose(3 + 4j, 1.0))
     small = reduced(large)
     assert small.cells.shape == (MOST_DRAWN, 334)
-    on_and_off = large.to_world(np.array([1500 + 1777.5j, 1500 + 1790j, 1001 + 501j]))
-    assert small.is_solid(on_and_off).tolist() == [True, False, False]
+    on_and_off = large.to_world(
+        np.array([1500 + 1777.5j, 1500 + 2000.5j, 1500 + 1790j, 1001 + 501j])
+    )
+    assert small.is_solid(on_and_off).tolist() == [True, True, False, False]
 
 
 def test_a_small_fleet_is_not_lost_on_a_large_map(tmp_path):

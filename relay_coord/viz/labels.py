@@ -51,6 +51,12 @@ def place_labels(
     return middles
 
 
+def point_on_link(a: Point, b: Point, robots: np.ndarray, clearance: float) -> Point | None:
+    """Return a point near the middle that is clear of all robots; a short link has none."""
+    options = (a + share * (b - a) for share in (0.5, 0.35, 0.65, 0.25, 0.75))
+    return next((point for point in options if np.abs(robots - point).min() > clearance), None)
+
+
 def _overlaps(middles: np.ndarray, others: np.ndarray, sizes: Point | np.ndarray) -> np.ndarray:
     apart = 2 * (middles[:, None] - others)
     return (np.abs(apart.real) < np.real(sizes)) & (np.abs(apart.imag) < np.imag(sizes))

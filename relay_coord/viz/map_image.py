@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 MOST_DRAWN = 1000
 """Cells along a side: about as many as a picture has pixels."""
 
-WALL, _UNKNOWN = (62, 68, 76, 255), (214, 217, 221, 255)
+WALL, _UNKNOWN = (45, 50, 58, 255), (176, 182, 190, 255)
 
 
 def known_part(occupancy: OccupancyMap) -> tuple[slice, slice]:
@@ -32,10 +32,16 @@ def reduced(occupancy: OccupancyMap, most: int = MOST_DRAWN) -> OccupancyMap:
     rows, columns = known_part(occupancy)
     cells = occupancy.cells[rows, columns]
     factor = -(-max(cells.shape) // most)
-    for axis in (0, 1):
-        cells = np.maximum.reduceat(cells, np.arange(0, cells.shape[axis], factor), axis)
+    has_unknown, cells = _block_maxima(cells == UNKNOWN, factor), _block_maxima(cells, factor)
+    cells[has_unknown & (cells == FREE)] = UNKNOWN
     origin = Pose(occupancy.to_world(complex(columns.start, rows.start)), occupancy.origin.heading)
     return OccupancyMap(cells, occupancy.resolution * factor, origin)
+
+
+def _block_maxima(cells: np.ndarray, side: int) -> np.ndarray:
+    for axis in (0, 1):
+        cells = np.maximum.reduceat(cells, np.arange(0, cells.shape[axis], side), axis)
+    return cells
 
 
 def draw_map(axes: "Axes", occupancy: OccupancyMap) -> tuple[Any, Any]:

@@ -10,10 +10,11 @@ from relay_coord.geometry import Point, xy
 from relay_coord.scenario.graph import without
 from relay_coord.scenario.model import Scenario
 from relay_coord.viz import link_colours, style
-from relay_coord.viz.annotations import draw_margin, draw_name
+from relay_coord.viz.annotations import draw_margin, draw_name, draw_names
+from relay_coord.viz.labels import point_on_link
 from relay_coord.viz.layout import site_bounds
 from relay_coord.viz.map_image import draw_map
-from relay_coord.viz.scene import ROUTE
+from relay_coord.viz.scene import PLACE, ROUTE
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,11 +23,11 @@ MOST_PATH_POINTS = 100_000
 MOST_NAMED_BASES = 8
 
 
-def draw_paths(axes: "Axes", outcome: Outcome, *, legend: bool = True) -> None:
+def draw_paths(axes: "Axes", outcome: Outcome, *, legend: bool = True, names: bool = True) -> None:
     """Draw where each relay went, and the links as they stood at the end."""
     _draw_relays(axes, outcome)
     _draw_links(axes, outcome)
-    _draw_bases(axes, outcome)
+    _draw_bases(axes, outcome, names)
     draw_routes(axes, outcome.routes)
     draw_fence(axes, outcome.scenario)
     label_map(axes)
@@ -36,6 +37,15 @@ def draw_paths(axes: "Axes", outcome: Outcome, *, legend: bool = True) -> None:
         axes.margins(0.02)
     if legend:
         legend_beside(axes)
+
+
+def draw_final_names(axes: "Axes", outcome: Outcome) -> None:
+    """Name everybody where they ended. Call it last, on paths that were drawn without names."""
+    scenario, history = outcome.scenario, outcome.history
+    places = dict(zip(scenario.starts, history.positions[-1] @ (1, 1j), strict=True))
+    ends = link_colours.link_ends(without(scenario, history.dead[-1]), places)
+    axes.figure.draw_without_rendering()  # type: ignore[union-attr]
+    draw_names(axes, list(places.items())[::-1], ends)
 
 
 def draw_fence(axes: "Axes", scenario: Scenario) -> None:
@@ -49,7 +59,9 @@ def draw_routes(axes: "Axes", routes: Sequence[Sequence[Point]]) -> None:
         draw_lines(axes, np.array([points]), color=ROUTE, lw=5, zorder=1.1, label="route")
 
 
-def draw_links_by_margin(axes: "Axes", scenario: Scenario, ends: np.ndarray) -> np.ndarray:
+def draw_links_by_margin(
+    axes: "Axes", scenario: Scenario, ends: np.ndarray, robots: np.ndarray
+) -> np.ndarray:
     """Draw (links, 2) points, and return their margins. A link that is down is dashed too."""
     margins = link_colours.link_margins(scenario, ends)
     colours = np.array([link_colours.margin_colour(margin) for margin in margins], str)
@@ -59,10 +71,10 @@ def draw_links_by_margin(axes: "Axes", scenario: Scenario, ends: np.ndarray) -> 
         draw_lines(axes, ends[colours == colour], zorder=2.5, **looks)
         axes.plot([], [], label=label, **looks)
     if len(ends) <= link_colours.MOST_LABELLED:
-        shortest = site_bounds(scenario, ends.ravel()).span / 12
+        clearance = site_bounds(scenario, robots).span / 22
         for (a, b), margin, colour in zip(ends, margins, colours, strict=True):
-            if abs(b - a) > shortest:
-                draw_margin(axes, link_colours.margin_text(margin), (a + b) / 2, colour)
+            if (point := point_on_link(a, b, robots, clearance)) is not None:
+                draw_margin(axes, link_colours.margin_text(margin), point, colour)
     return margins
 
 
@@ -125,12 +137,20 @@ def _draw_relays(axes: "Axes", outcome: Outcome) -> None:
     names, history = list(outcome.scenario.relay_named), outcome.history
     paths = _thinned(history.positions[:, : len(names)])
     colours = np.array(style.relay_colours(len(names)))
-    if len(names) <= len(style.PALETTE):
+    if outcome.scenario.radio:  # the colours are the links'
+        colours = np.full(len(names), PLACE)
+    if len(names) <= len(style.PALETTE) and not outcome.scenario.radio:
         for row, name in enumerate(names):
             axes.plot(*paths[:, row].T, color=colours[row], label=name)
     else:
-        label = f"{len(names):,} relays"
-        draw_lines(axes, paths.swapaxes(0, 1) @ (1, 1j), color=style.SKY, lw=0.8, label=label)
+        label = "path" if outcome.scenario.radio else f"{len(names):,} relays"
+        draw_lines(
+            axes,
+            paths.swapaxes(0, 1) @ (1, 1j),
+            color=style.SKY,
+            lw=1.3 if len(names) < 20 else 0.8,
+            label=label,
+        )
 
     size = float(np.clip(30 / np.sqrt(len(names)), 1.5, 6.5))
     is_dead = np.array([name in history.dead[-1] for name in names])
@@ -157,20 +177,20 @@ def _draw_links(axes: "Axes", outcome: Outcome) -> None:
     living = without(scenario, outcome.history.dead[-1])
     spans = link_colours.link_ends(living, dict(zip(scenario.starts, points, strict=True)))
     if scenario.radio:
-        draw_links_by_margin(axes, living, spans)
+        draw_links_by_margin(axes, living, spans, points)
         return
     is_healed = np.array([k.b not in scenario.neighbours[k.a] for k in living.links], bool)
     draw_lines(axes, spans[~is_healed], color=style.LINK, lw=1, zorder=1.9, label="link")
     draw_lines(axes, spans[is_healed], color=style.HEALED_LINK, ls="--", label="healed link")
 
 
-def _draw_bases(axes: "Axes", outcome: Outcome) -> None:
+def _draw_bases(axes: "Axes", outcome: Outcome, names: bool) -> None:
     bases = outcome.scenario.bases
     paths = _thinned(outcome.history.positions[:, -len(bases) :])
     moved = paths[:, np.ptp(paths, axis=0).any(axis=1)].swapaxes(0, 1)
     draw_lines(axes, moved @ (1, 1j), color=style.BASE, lw=1, ls="-.", label="base's path")
     axes.plot(*paths[-1].T, "^", color=style.BASE, ms=9, zorder=4, label="base")
-    if len(bases) <= MOST_NAMED_BASES:
+    if names and len(bases) <= MOST_NAMED_BASES:
         for base, place in zip(bases, paths[-1], strict=True):
             draw_name(axes, base.name, complex(*place), -13j)
 

@@ -1,7 +1,7 @@
 """Picture files. Matplotlib is imported only when one is drawn."""
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from relay_coord.analysis.outcome import Outcome
 from relay_coord.errors import InputError, suggest
 from relay_coord.files import check_writable, whole_file
-from relay_coord.viz.panels import draw_energy, draw_paths, draw_weakest_margin
+from relay_coord.viz.panels import draw_energy, draw_final_names, draw_paths, draw_weakest_margin
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -54,13 +54,16 @@ def as_text(words: str) -> str:
 
 def draw_run(outcome: Outcome, path: Path) -> None:
     """Draw the paths above the energy over time, and with a radio the weakest margin."""
-    panels: list[Callable[..., None]] = [draw_paths, draw_energy]
-    heights = [6.4 if outcome.scenario.map else 4.4, 2.6]
+    scenario, panels, heights = outcome.scenario, [draw_energy], [2.6]
     if outcome.history.weakest_margin is not None:
-        panels, heights = [*panels, draw_weakest_margin], [heights[0], 1.9, 1.9]
-    with picture(path, 9.5 if outcome.scenario.map else 8, sum(heights)) as figure:
-        paths, *others = figure.subplots(len(panels), gridspec_kw={"height_ratios": heights})
-        for draw, axes in zip(panels, (paths, *others), strict=True):
+        panels, heights = [draw_energy, draw_weakest_margin], [2.0, 2.0]
+    heights.insert(0, 5.6 if scenario.map else 4.4)
+    with picture(path, 9.5 if scenario.map else 8, sum(heights)) as figure:
+        paths, *others = figure.subplots(len(heights), gridspec_kw={"height_ratios": heights})
+        draw_paths(paths, outcome, names=not scenario.radio)
+        for draw, axes in zip(panels, others, strict=True):
             draw(axes, outcome)
-        policy, source = as_text(outcome.policy), as_text(Path(outcome.scenario.source).name)
+        policy, source = as_text(outcome.policy), as_text(Path(scenario.source).name)
         paths.set_title(f"{policy} on {source}, {outcome.steps:,} steps")
+        if scenario.radio:
+            draw_final_names(paths, outcome)

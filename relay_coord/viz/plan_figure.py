@@ -36,10 +36,9 @@ _COVERAGE_COLOURS = ("#F9DEDC", "#FDF0CF", "#DEEDF7", "#DDF3E8")
 
 
 def draw_plan(plan: Plan, path: Path) -> None:
-    summary = plan.plan_summary()
-    scenario = without(plan.scenario, plan.dead)
-    places = {name: summary.resting_positions.get(name, at) for name, at in scenario.starts.items()}
-    bounds = site_bounds(scenario, [*places.values(), *(p for r in summary.routes for p in r)])
+    scenario, places = without(plan.scenario, plan.dead), plan.points()
+    routes = plan.plan_summary().routes
+    bounds = site_bounds(scenario, [*places.values(), *(p for r in routes for p in r)])
     bounds = _with_room(scenario, bounds)
     height = WIDTH * bounds.size.imag / bounds.size.real
     width, height = WIDTH * min(MOST_HEIGHT / height, 1), min(height, MOST_HEIGHT)
@@ -48,11 +47,11 @@ def draw_plan(plan: Plan, path: Path) -> None:
         floor = draw_map(axes, scenario.map)[0] if scenario.map else None
         draw_fence(axes, scenario)
         _draw_fleet(axes, scenario, places)
-        draw_routes(axes, summary.routes)
+        draw_routes(axes, routes)
         title = f"{as_text(Path(scenario.source).name)}: {len(scenario.relays):,} relay"
         title += "s" * (len(scenario.relays) != 1)
         if scenario.radio:
-            margins = draw_links_by_margin(axes, scenario, ends)
+            margins = draw_links_by_margin(axes, scenario, ends, np.array(list(places.values())))
             _draw_coverage(axes, scenario, list(places.values()), bounds, floor)
             title += f", weakest link {margins.min():.1f} dB" if len(margins) else ""
         else:
@@ -69,7 +68,8 @@ def draw_plan(plan: Plan, path: Path) -> None:
 
 def _with_room(scenario: Scenario, bounds: Bounds) -> Bounds:
     """Leave room for names, for the legend's height, and on the plane for the coverage."""
-    bounds = bounds.grown((0.03 if scenario.map else 0.15) * bounds.span)
+    reach = scenario.radio.reach() if scenario.radio and not scenario.map else 0.0
+    bounds = bounds.grown(0.04 * bounds.span + min(reach, bounds.span / 2))
     least = bounds.span * LEAST_HEIGHT / WIDTH
     size = complex(max(bounds.size.real, least), max(bounds.size.imag, least))
     return Bounds(bounds.centre - size / 2, bounds.centre + size / 2)
@@ -79,6 +79,10 @@ def _draw_fleet(axes: "Axes", scenario: Scenario, places: Mapping[str, Point]) -
     count = len(scenario.relays)
     size = float(np.clip(34 / np.sqrt(count or 1), 2, 9))
     starts, rests = (np.array([xy(p) for p in at.values()]) for at in (scenario.starts, places))
+    for base in scenario.bases:
+        if base.path:
+            path = np.array([[base.position, *base.path]])
+            draw_lines(axes, path, color=style.BASE, lw=1, ls="-.", label=f"{base.name}'s path")
     edged: dict[str, Any] = {"ls": "", "mec": "white", "zorder": 4}
     axes.plot(*rests[count:].T, marker="^", color=style.BASE, ms=12, label="base", **edged)
     axes.plot(*rests[:count].T, marker="o", color=PLACE, ms=size, label="place", **edged)

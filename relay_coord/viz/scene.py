@@ -9,7 +9,7 @@ from relay_coord.geometry import Point
 from relay_coord.viz.layout import Layout
 from relay_coord.world.occupancy import OccupancyMap
 
-ROUTE, PLACE = "#D9CFEE", "#5E3C99"
+ROUTE, PLACE = "#CDBFEA", "#5E3C99"
 
 
 @dataclass(frozen=True)

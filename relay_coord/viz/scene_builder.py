@@ -12,7 +12,7 @@ from relay_coord.geometry import Point
 from relay_coord.scenario.graph import without
 from relay_coord.scenario.model import Scenario
 from relay_coord.viz import captions, link_colours, style
-from relay_coord.viz.labels import place_labels, text_size
+from relay_coord.viz.labels import place_labels, point_on_link, text_size
 from relay_coord.viz.layout import Layout
 from relay_coord.viz.relay_states import DEAD, FOLLOWING, State, Statuses
 from relay_coord.viz.scene import LAYERS, PLACE, ROUTE, Scene, Shape
@@ -101,11 +101,11 @@ class SceneBuilder:
         yield Shape("links", tuple(ends.ravel().tolist()), tuple(np.repeat(colours, 2).tolist()))
 
     def _margin_labels(self, ends: np.ndarray, margins: np.ndarray) -> Iterator[Shape]:
-        """Label the links that are long enough to show on both sides of their label."""
+        robots = np.array(list(self._tracker.positions.values()))
+        clearance = 3 * LAYERS["margins"].size(self.layout)
         for (a, b), margin in zip(ends.tolist(), margins, strict=True):
-            if abs(b - a) > 6 * LAYERS["margins"].size(self.layout):
-                text = link_colours.margin_text(margin)
-                yield Shape("margins", ((a + b) / 2,), (style.BLACK,), text)
+            if (point := point_on_link(a, b, robots, clearance)) is not None:
+                yield Shape("margins", (point,), (style.BLACK,), link_colours.margin_text(margin))
 
     def _bodies(self) -> Iterator[Shape]:
         """Outline each robot at its true size, with an arrow ahead of it."""

@@ -2,8 +2,10 @@
 
 import json
 import signal
+from contextlib import suppress
 
 import pytest
+from diagnostic_msgs.msg import DiagnosticArray
 from support.scenarios import chain, saved
 from support.waiting import until
 
@@ -31,6 +33,15 @@ def reporters_in(bag):
         return {m.status[0].hardware_id for *_, m in read.messages({"/diagnostics": STATUSES})}
 
 
+def monitor_once_started(fleet):
+    def find():
+        with suppress(LookupError):
+            return fleet.node(MONITOR)
+
+    until(find)
+    return find()
+
+
 def size_of(bag):
     return (bag / "bag.mcap").stat().st_size
 
@@ -55,6 +66,35 @@ def test_ctrl_c_in_real_time_leaves_a_picture_and_a_recording_that_agrees(start,
     assert (review.outcome.summary(), review.notes) == (json.loads(fleet.stdout), [])
     assert picture.read_bytes().startswith(b"\x89PNG")
     assert reporters_in(bag) >= {"r1", "r2"}
+
+
+def test_the_relays_wait_for_a_slow_monitor_so_that_the_tally_covers_the_drive(
+    probe, start, tmp_path
+):
+    data = DATA | {"dead_after": 30.0}  # so that the planner's time limit is not reached
+    statuses = probe.collect(DiagnosticArray, "/diagnostics")
+    fleet = start("run", saved(data, tmp_path), "--steps", 10, "--json")
+    monitor = monitor_once_started(fleet)
+    monitor.suspend()
+
+    def reports_after_planning(name):
+        names = [array.status[0].hardware_id for array in statuses]
+        return names[names.index("planner") :].count(name) if "planner" in names else 0
+
+    try:
+        probe.until(lambda: min(map(reports_after_planning, ("r1", "r2"))) >= 2)
+    finally:
+        monitor.resume()
+    assert fleet.wait() == 0
+    summary, simulated = json.loads(fleet.stdout), simulate(plan(load_scenario(data)), 10)
+    assert summary["incomplete"] is None
+    assert summary["discounted_cost"] == pytest.approx(simulated.discounted_cost, rel=0.1)
+
+
+def test_the_fleet_drives_although_its_monitor_dies_at_the_start(probe, start, tmp_path):
+    positions = probe.positions(["r1"])
+    monitor_once_started(start("run", saved(DATA | {"dead_after": 1.0}, tmp_path))).kill()
+    probe.until(lambda: positions.get("r1", 3j).imag < 2.9)
 
 
 def test_a_killed_monitor_leaves_its_steps_and_another_does_not_overwrite_them(
