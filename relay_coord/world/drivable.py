@@ -141,22 +141,21 @@ def shortened(
     least = math.hypot(radius, step / 2)
 
     def is_clear(first: int, last: int) -> bool:
-        shares = np.linspace(0, 1, int(abs(points[last] - points[first]) / step) + 2)
+        pieces = int(abs(points[last] - points[first]) / step) + 1
+        shares = np.arange(pieces + 1) / pieces
         room = clearance(points[first] + shares * (points[last] - points[first]))
         run = needed[first : last + 1]
         # A lattice path zigzags by a step, which a line cannot follow.
         local = np.interp(shares * (last - first), np.arange(len(run)), run) - step
-        return bool(np.all(room >= np.maximum(local, np.clip(run.min(), step / 2, least))))
+        return bool(np.all(room >= np.maximum(local, min(max(run.min(), step / 2), least))))
 
     kept = [0]
     while (first := kept[-1]) < len(points) - 1:
-        last, stride = first + 1, len(points) - first - 2
-        while stride:
-            if last + stride < len(points) and is_clear(first, last + stride):
-                last += stride
-            else:
-                stride //= 2
-        kept.append(last)
+        clear, blocked = first + 1, len(points)
+        while blocked - clear > 1:
+            last = min((clear + blocked) // 2, clear + 2 * max(clear - first, 4))
+            clear, blocked = (last, blocked) if is_clear(first, last) else (clear, last)
+        kept.append(clear)
     return tuple(complex(point) for point in points[kept])
 
 

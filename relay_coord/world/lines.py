@@ -8,10 +8,11 @@ where it enters and the one where it leaves.
 """
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
-BATCH_CELLS = 1 << 16
+BATCH_CELLS = 1 << 15
 """Cells looked up at once. Arrays of this size stay in the processor's cache."""
 
 RAY_BLOCK = 32
@@ -41,42 +42,76 @@ def walls_on_line(padded: np.ndarray, a: complex, b: complex) -> tuple[int, floa
 
 
 def walls_on_lines(
-    padded: np.ndarray, a: np.ndarray, b: np.ndarray
+    padded: np.ndarray, a: np.ndarray, b: np.ndarray, with_shares: bool
 ) -> tuple[np.ndarray, np.ndarray]:
-    """`walls_on_line` for two flat arrays of points."""
+    """`walls_on_line` for flat arrays of points. It is faster without shares, which are then 0."""
     walls, shares = np.zeros(len(a), np.intp), np.zeros(len(a))
     is_steep = np.abs((b - a).imag) > np.abs((b - a).real)
     a, b = (np.where(is_steep, 1j * p.conj(), p) + (1 + 1j) for p in (a, b))
     a, b = np.where(b.real < a.real, (b, a), (a, b))
-    for chosen, steep in ((np.flatnonzero(~is_steep), False), (np.flatnonzero(is_steep), True)):
-        widths = np.minimum((b - a).real[chosen], max(padded.shape)) + 2
-        order = np.argsort(-widths)
-        done = 0
-        while done < len(order):
-            batch = chosen[order[done : done + 1 + int(BATCH_CELLS / widths[order[done]])]]
-            walls[batch], shares[batch] = _walk(padded, steep, a[batch, None], b[batch, None])
-            done += len(batch)
+    for batch in _batches(np.minimum((b - a).real, max(padded.shape)) + 2):
+        found = _walk(padded, is_steep[batch], a[batch], b[batch], with_shares)
+        walls[batch], shares[batch] = found
     return walls, shares
 
 
+def _batches(lengths: np.ndarray) -> Iterator[np.ndarray]:
+    """Yield the indices of lines of similar length, the longest of each batch first."""
+    order, done = np.argsort(-lengths), 0
+    while done < len(order):
+        batch = order[done : done + 1 + int(BATCH_CELLS / lengths[order[done]])]
+        done += len(batch)
+        yield batch
+
+
 def _walk(
-    padded: np.ndarray, steep: bool, a: np.ndarray, b: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Walk lines of similar length from left to right. Shorter ones repeat their last cell."""
-    height, width = padded.shape[::-1] if steep else padded.shape
-    row_step, column_step = (1, height) if steep else (width, 1)
-    first, last = (np.clip(np.floor(p.real), 0, width - 1).astype(np.intp) for p in (a, b))
+    padded: np.ndarray, is_steep: np.ndarray, a: np.ndarray, b: np.ndarray, with_shares: bool
+) -> tuple[np.ndarray, np.ndarray | float]:
+    """Walk lines from left to right, one array row a step. Shorter ones repeat their last cell."""
+    width = np.where(is_steep, padded.shape[0], padded.shape[1])
+    height = sum(padded.shape) - width
+    row_step = np.where(is_steep, 1, padded.shape[1])
+    first, last = (np.clip(np.floor(p.real), 0, width - 1) for p in (a, b))
     span = np.maximum((b - a).real, 1e-300)
-    columns = first + np.arange((last - first).max() + 2)
+    columns = first + np.arange((last - first).max() + 2)[:, None]
     xs = np.where(columns > last, b.real, columns)
-    xs[:, :1] = a.real
+    xs[0] = a.real
     xs -= a.real
-    rows = np.clip(a.imag + (b - a).imag / span * xs, 0, height - 1).astype(np.intp) * row_step
-    columns = np.minimum(columns[:, :-1], last) * column_step
-    enters, leaves = padded.take(rows[:, :-1] + columns), padded.take(rows[:, 1:] + columns)
-    walls = enters[:, 0] + (leaves > enters).sum(1) + (enters[:, 1:] > leaves[:, :-1]).sum(1)
-    solid_width = np.einsum("ij,ij->i", np.diff(xs), enters.view(np.uint8) + leaves)
-    return walls, solid_width / (2 * span[:, 0])
+    ys = xs * ((b - a).imag / span)
+    ys += a.imag
+    rows = np.minimum(np.maximum(ys, 0, out=ys), height - 1, out=ys).astype(np.intp)
+    rows *= row_step
+    starts = np.minimum(columns, last, out=columns)[:-1].astype(np.intp)
+    starts *= padded.shape[1] + 1 - row_step
+    enters, leaves = padded.take(rows[:-1] + starts), padded.take(rows[1:] + starts)
+    entered = (leaves > enters).view(np.uint8)
+    entered[1:] += enters[1:] > leaves[:-1]
+    walls = enters[0] + entered.sum(axis=0, dtype=np.int32)
+    if not with_shares:
+        return walls, 0.0
+    solid_width = np.einsum("ij,ij->j", xs[1:] - xs[:-1], enters.view(np.uint8) + leaves)
+    return walls, solid_width / (2 * span)
+
+
+def sampled_walls(
+    padded: np.ndarray, a: np.ndarray, b: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return lower bounds on `walls_on_lines`, from one sample a cell: several times faster."""
+    walls, shares = np.zeros(len(a), np.intp), np.zeros(len(a))
+    ends = np.array([a.real, a.imag, b.real, b.imag], np.float32) + 1
+    sizes = np.array(padded.shape[::-1] * 2)[:, None]
+    inside = np.flatnonzero(((ends > 0) & (ends < sizes - 0.5)).all(axis=0))
+    x, y, right, up = *ends[:2], *(ends[2:] - ends[:2])
+    counts = np.maximum(np.abs(right), np.abs(up)) + 2
+    for batch in (inside[each] for each in _batches(counts[inside])):
+        along = np.linspace(0, 1, int(counts[batch[0]]), dtype=np.float32)[:, None]
+        cells = (along * up[batch] + y[batch]).astype(np.int32)
+        cells *= padded.shape[1]
+        cells += (along * right[batch] + x[batch]).astype(np.int32)
+        solid = padded.take(cells)
+        walls[batch] = solid[0] + (solid[1:] > solid[:-1]).sum(axis=0, dtype=np.int32)
+        shares[batch] = (solid.sum(axis=0, dtype=np.int32) - walls[batch]) / len(along)
+    return walls, shares
 
 
 def first_hits(padded: np.ndarray, origin: complex, angles: np.ndarray, reach: float) -> np.ndarray:

@@ -45,14 +45,18 @@ class RadioModel:
 
     def power(self, a: Points, b: Points, occupancy: OccupancyMap | None = None) -> Any:
         """Return dⁿ·10^(wall dB/10): the transmit power, over that for 1 m of open air."""
-        decibels = self.loss_in_walls(a, b, occupancy)
-        smaller: Any = min if isinstance(decibels, float) else np.minimum
-        return _distance(a, b) ** self.exponent * 10 ** (smaller(decibels, MAX_WALL_DB) / 10)
+        return self.power_over(_distance(a, b), self.loss_in_walls(a, b, occupancy))
+
+    def power_over(self, distance: Any, wall_decibels: Any) -> Any:
+        smaller: Any = min if isinstance(wall_decibels, float) else np.minimum
+        return distance**self.exponent * 10 ** (smaller(wall_decibels, MAX_WALL_DB) / 10)
 
     def loss_in_walls(self, a: Points, b: Points, occupancy: OccupancyMap | None) -> Any:
         if occupancy is None or not (self.wall_loss or self.wall_loss_per_metre):
             return 0.0
-        walls, depth = occupancy.walls(a, b)
+        return self.loss_in(*occupancy.walls(a, b, with_depth=self.wall_loss_per_metre > 0))
+
+    def loss_in(self, walls: Any, depth: Any) -> Any:
         return self.wall_loss * walls + self.wall_loss_per_metre * depth
 
     @property

@@ -96,3 +96,21 @@ def save_map(occupancy: OccupancyMap, path: Path) -> Path:
     }
     path.write_text(yaml.safe_dump(keys))
     return path
+
+
+def chain_on_map(path, a, b, starts, radius=0.2, **more):
+    """A scenario as a dict: relays r1, r2, ... between bases `a` and `b`, with an office radio."""
+    return {
+        "version": 1,
+        "map": str(path),
+        "radio": {"exponent": 2.5, "wall_loss": 7},
+        "bases": [{"name": n, "position": [p.real, p.imag]} for n, p in (("a", a), ("b", b))],
+        "relays": [
+            {"name": f"r{number}", "position": [p.real, p.imag]}
+            for number, p in enumerate(starts, 1)
+        ],
+        "links": "chain",
+        "cost": {"kappa_c": 1, "kappa_m": 10, "alpha": 0.95},
+        "robot": {"radius": radius, "max_speed": 0.8},
+        **more,
+    }

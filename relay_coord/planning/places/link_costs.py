@@ -20,10 +20,10 @@ POSITION_ERROR = 0.15
 SPARE_ROOM = 0.2
 """Metres between places, beyond the least that the robots may be apart."""
 
-SHIFTS = np.array([(1, 1), (-1, -1), (1, -1), (-1, 1), (0.5, 0.5), (-0.5, -0.5)])
+SHIFTS = np.array([(0, 0), (1, 1), (-1, -1), (1, -1), (-1, 1), (0.5, 0.5), (-0.5, -0.5)])
 """How a link's two ends are moved sideways to judge it, in units of POSITION_ERROR."""
 
-OPEN_AIR, NOMINAL, FINAL = range(3)
+OPEN_AIR, SAMPLED, FINAL = range(3)
 """How well a cost is known. Each is a lower bound on the next."""
 
 LARGEST = 1e30
@@ -51,6 +51,10 @@ class LinkModel:
     def power(self, a: Any, b: Any) -> Any:
         power = self.radio.power(a, b, self.occupancy)
         return power * 10 ** (self.corrections.local_loss(a, b) / 10)
+
+    def power_at_least(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
+        walls = self.radio.loss_in(*self.occupancy.walls_at_least(a, b)) if self.occupancy else 0.0
+        return self.radio.power_over(np.abs(b - a), walls + self.corrections.local_loss(a, b))
 
     def margin(self, link: Link, points: Mapping[str, Point]) -> float:
         a, b, measured = points[link.a], points[link.b], self.corrections
@@ -104,8 +108,8 @@ class LinkCosts:
         levels = np.where(
             np.isfinite(self.values[rows, columns]), self.levels[rows, columns], FINAL
         )
-        for level in (NOMINAL, FINAL):
-            chosen = (levels == level - 1) if to is None else (levels < level) & (level <= to)
+        for level in (SAMPLED, FINAL) if to is None else (to,):
+            chosen = (levels == level - 1) if to is None else (levels < to)
             if chosen.any():
                 self._evaluate(rows[chosen], columns[chosen], level)
 
@@ -115,13 +119,14 @@ class LinkCosts:
 
     def _evaluate(self, rows: np.ndarray, columns: np.ndarray, level: int) -> None:
         a, b = self.rows.points[rows], self.columns.points[columns]
-        if level == NOMINAL:
-            power = self.model.power(a, b)
+        if level == SAMPLED:
+            power = self.model.power_at_least(a, b)
         else:
             sideways = POSITION_ERROR * 1j * np.exp(1j * np.angle(b - a))
             a = a + SHIFTS[:, :1] * sideways * self.rows.is_relay
             b = b + SHIFTS[:, 1:] * sideways * self.columns.is_relay
-            power = self.model.power(a, b).mean(axis=0)
+            powers = self.model.power(a, b)
+            power = np.maximum(powers[0], powers[1:].mean(axis=0))
         cost = self._limited(power) * self.rows.penalties[rows] * self.columns.penalties[columns]
         cost = np.maximum(cost, self.values[rows, columns])
         self.values[rows, columns], self.levels[rows, columns] = cost, level

@@ -12,12 +12,16 @@ import numpy as np
 from relay_coord.geometry import Point
 from relay_coord.planning.places.candidates import around, spread, with_penalties
 from relay_coord.planning.places.floor import Floor, union
-from relay_coord.planning.places.link_costs import FINAL, NOMINAL, Candidates, LinkCosts, LinkModel
+from relay_coord.planning.places.link_costs import FINAL, SAMPLED, Candidates, LinkCosts, LinkModel
 from relay_coord.planning.places.link_tree import LinkTree
 from relay_coord.planning.places.tree_search import cheapest_choice
 
-MOST_CANDIDATES = 900
-MOST_CLOSER = 400
+MOST_CANDIDATES, MOST_CLOSER = 640, 400
+"""Points in the first search, and in each later one. The time grows with their square."""
+
+PROMISING = 25
+"""The candidates round which a later search looks."""
+
 CLOSE_ENOUGH = 0.5
 """Candidates are brought this many metres apart before the small steps."""
 
@@ -45,8 +49,8 @@ class MapSearch:
         self._area = union(floor.standing)
         points, self._side = spread(self._grid, self._area, MOST_CANDIDATES)
         for area in {id(area): area for area in floor.standing.values()}.values():
-            if area[self._grid.cell(points)].sum() < MOST_CLOSER // 16:  # a relay that is shut in
-                points = np.union1d(points, spread(self._grid, area, MOST_CLOSER // 16)[0])
+            if area[self._grid.cell(points)].sum() < PROMISING:  # a relay that is shut in
+                points = np.union1d(points, spread(self._grid, area, PROMISING)[0])
         self._first = self._candidates(points)
         self._first_costs = LinkCosts(model, self._first, self._first)
 
@@ -85,7 +89,7 @@ class MapSearch:
         )
 
     def _promising(self, solution: Solution) -> np.ndarray:
-        each = max(MOST_CLOSER // 16 // len(solution.places), 1)
+        each = max(PROMISING // len(solution.places), 1)
         points = list(solution.places.values())
         for name in solution.places:
             points += list(
@@ -107,7 +111,7 @@ class MapSearch:
                 if max(matrix.values.shape) <= len(NEIGHBOURS):
                     matrix.tighten_all(FINAL)
                 elif min(matrix.values.shape) == 1:
-                    matrix.tighten_all(NOMINAL)
+                    matrix.tighten_all(SAMPLED)
         solution = _solved(tree, candidates, matrices, own_costs)
         for index, name in enumerate(tree.relays):
             if solution is None:

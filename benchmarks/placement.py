@@ -1,0 +1,94 @@
+"""Placement on maps, beside plain dynamic programming on a 1 m grid.
+
+python benchmarks/placement.py [MAP.yaml ...]; without a map it draws floor plans.
+"""
+
+import json
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+from fleets import row
+
+from relay_coord import load_scenario, plan
+from relay_coord.world.map_file import load_map
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "test"))
+from support.floor_plans import chain_on_map, floor_plan, free_points, save_map
+from support.grid_baseline import chain_power, grid_chain
+
+PAIRS = 12
+RADIUS, EXPONENT, WALL_LOSS = 0.2, 2.5, 7.0
+
+
+def against_the_grid(path: Path, title: str) -> None:
+    occupancy, rng = load_map(path)[0], np.random.default_rng(0)
+    ours, theirs, excess = [], [], []
+    for pair in range(PAIRS):
+        a, b = free_points(occupancy, rng, 2, apart=15)
+        relays = 2 + pair % 4
+        began = time.process_time()
+        made = plan(load_scenario(chain_on_map(path, a, b, [a] * relays, RADIUS)))
+        ours.append(time.process_time() - began)
+        baseline = grid_chain(occupancy, a, b, relays, a, RADIUS, EXPONENT, WALL_LOSS)
+        theirs.append(time.process_time() - began - ours[-1])
+        chains = ([a, *made.placement.places.values(), b], baseline)
+        powers = [chain_power(occupancy, chain, EXPONENT, WALL_LOSS) for chain in chains]
+        excess.append(powers[0] - powers[1])
+    row(
+        f"places and routes, {title}, {PAIRS} chains of 2 to 5",
+        f"{np.mean(ours):.2f} s, at most {max(ours):.2f} s",
+        f"1 m grid {np.mean(theirs):.2f} s",
+        f"{sum(theirs) / sum(ours):.1f}× faster",
+        sum(theirs) >= 5 * sum(ours),
+    )
+    row(
+        "their power, with relays 15 cm off",
+        f"median {np.median(excess):+.1f} dB",
+        "the grid's, as far off",
+        f"worst {max(excess):+.1f} dB",
+        np.median(excess) <= 0 and max(excess) < 3,
+    )
+
+
+def growth(folder: Path) -> None:
+    results = []
+    for cells in (1265, 4000):
+        side = cells * 0.05
+        path = save_map(floor_plan(0, side, side, room=side / 12), folder / f"{cells}.yaml")
+        command = [sys.executable, __file__, "--one", str(path), str(side)]
+        results.append(json.loads(subprocess.check_output(command)))
+    (small_time, small_memory), (large_time, large_memory) = results
+    ratios = large_time / small_time, large_memory / small_memory
+    row(
+        "5 relays placed on 4,000 × 4,000 cells",
+        f"{large_time:.1f} s, {large_memory:.0f} MB",
+        f"a tenth of the cells {small_time:.2f} s, {small_memory:.0f} MB",
+        f"{ratios[0]:.1f}×, {ratios[1]:.1f}×",
+        max(ratios) <= 15,
+    )
+
+
+def one_size(path: Path, side: float) -> None:
+    """Runs in a process of its own, so that the peak memory is this size's."""
+    began = time.process_time()
+    plan(load_scenario(chain_on_map(path, 1 + 1j, (side - 1) * (1 + 1j), [2 + 2j] * 5, RADIUS)))
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
+    print(json.dumps([time.process_time() - began, peak]))
+
+
+if __name__ == "__main__":
+    if sys.argv[1:2] == ["--one"]:
+        one_size(Path(sys.argv[2]), float(sys.argv[3]))
+    elif sys.argv[1:]:
+        for name in sys.argv[1:]:
+            against_the_grid(Path(name), Path(name).stem)
+    else:
+        with tempfile.TemporaryDirectory() as scratch:
+            growth(Path(scratch))  # first, since a child's peak memory starts from its parent's
+            floor = save_map(floor_plan(0, 36, 24, room=3.5), Path(scratch, "floor.yaml"))
+            against_the_grid(floor, "a floor of 36 m × 24 m")
