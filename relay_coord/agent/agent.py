@@ -231,7 +231,7 @@ class Agent:
                     return None
                 if hold_reason := self._peer_hold_reason(now):
                     return self._decided(Decision(hold_reason=hold_reason))
-                view = self._view(now, self._here, law)
+                view = self._view(self._here, law)
                 self._rounds, self._imbalance = law.step(view), law.imbalance(view)
                 self._answer(None, out_of_time)
             while out_of_time or len(self._estimate_buffer.round(step, self._round)) == len(
@@ -289,7 +289,7 @@ class Agent:
             return False
         return law.opening() is None or len(self._estimate_buffer.round(step, 0)) == len(law.peers)
 
-    def _view(self, now: float, here: Point, law: Law[Any]) -> View:
-        own, others = self.navigator.coordinates(now, here, law.gains.weights)
+    def _view(self, here: Point, law: Law[Any]) -> View:
+        own, others = self.navigator.coordinates(here, law.gains.weights)
         lag = self.positions.lag(self.clock.step, law.peers)
         return View(own, others, lag, self._estimate_buffer.openings())

@@ -40,11 +40,17 @@ LEAST_LOOKAHEAD, SAMPLE_SPACING = 0.4, 0.1
 ARRIVED = 0.05
 """Metres of path that are not worth a look."""
 
+SPARE_TIME = 20.0
+"""Seconds that a relay spends waiting and escorting, beyond those that the whole route takes."""
+
 RELEASE_DISTANCE = 1.0
 """Metres. The shadow of a pillar or a door frame is passed in that."""
 
 ESCORT_LINGER, ESCORT_DISTANCE = 3.0, 1.5
 """An escort drives on this many seconds after it is needed, but no nearer than these metres."""
+
+ESCORT_REAIM = 1.0
+"""Metres that the child drives before its escort gets a new goal, and so needs a new path."""
 
 
 class Peer(NamedTuple):
@@ -118,7 +124,8 @@ class PathLinkGuard:
         self._reserve = Reserve()
         self._was_up: set[str] = set()
         self._released_at: Point | None = None
-        self._escort_until = -math.inf
+        self._time_left, self._has_given_up = math.inf, False
+        self._reviewed_at = self._escort_until = -math.inf
         self.escort_goal: Point | None = None
         self.held_by = ""
         self.needs_escort = self.waits_for_child = False
@@ -126,27 +133,35 @@ class PathLinkGuard:
     @property
     def is_stuck(self) -> bool:
         """Whether only dropping a link would get this relay to its own place."""
+        if self._time_left < 0:
+            return not self._has_given_up
         return bool(self.held_by) and self._reserve.is_spent and self.escort_goal is None
 
-    def expect_margin(self, planned: float) -> None:
-        """Size the reserve by the margin that the link to the parent will have at rest."""
-        self._reserve.full = min(max(RESERVE_SHARE * planned, FULL_RESERVE), MAX_RESERVE)
+    def set_out(self, planned_margin: float, route_seconds: float) -> None:
+        """Start toward a new place, given its link's margin and the time that the route takes."""
+        self._reserve.full = min(max(RESERVE_SHARE * planned_margin, FULL_RESERVE), MAX_RESERVE)
+        self._time_left, self._has_given_up = route_seconds + SPARE_TIME, False
 
     def release(self, here: Point) -> None:
-        """Guard no link within RELEASE_DISTANCE of here, and beyond it none until it is next up."""
-        self._released_at = here
+        """Guard no link near here, and beyond that none until it is next up.
+
+        A relay that has used up its time for waiting and escorting guards none on the rest of its
+        way. So the fleet arrives even where its relays would call each other back for ever.
+        """
+        self._released_at, self._has_given_up = here, self._time_left < 0
         self._was_up.clear()
         self._reserve = Reserve(self._reserve.full)
 
     def choose_escort(self, now: float, here: Point, children: list[Peer]) -> None:
-        for child in children:
-            if child.progress and child.progress.needs_escort:
-                self._escort_until = now + ESCORT_LINGER
-                if self.escort_goal is None or abs(child.position - self.escort_goal) > 1.0:
-                    self.escort_goal = child.position
-        if self.escort_goal is not None and (
-            now > self._escort_until or abs(self.escort_goal - here) < ESCORT_DISTANCE
-        ):
+        calling = [c.position for c in children if c.progress and c.progress.needs_escort]
+        goal = self.escort_goal
+        if self._has_given_up:
+            self.escort_goal = None
+        elif calling:
+            self._escort_until = now + ESCORT_LINGER
+            if goal is None or min(abs(position - goal) for position in calling) > ESCORT_REAIM:
+                self.escort_goal = calling[0]
+        elif goal is not None and (now > self._escort_until or abs(goal - here) < ESCORT_DISTANCE):
             self.escort_goal = None
 
     def review(
@@ -164,7 +179,10 @@ class PathLinkGuard:
             and abs(path.points[0] - self._released_at) > RELEASE_DISTANCE
         ):
             self._released_at = None
-        is_guarded = self._released_at is None and path.length > ARRIVED
+        if self.held_by or self.escort_goal is not None:
+            self._time_left -= min(now - self._reviewed_at, HORIZON)
+        self._reviewed_at = now
+        is_guarded = self._released_at is None and not self._has_given_up and path.length > ARRIVED
         holder = self._holder(now, path, speed, base, parent, children) if is_guarded else None
         self.held_by = holder.name if holder else ""
         if holder:
@@ -190,7 +208,7 @@ class PathLinkGuard:
         points = np.array([path.at(metres) for metres in distances.tolist()])
         if self._would_drop(now, parent.name, self._uplink(points, base, parent)):
             return parent
-        for child in children if self.escort_goal is None else ():
+        for child in children:
             if self._would_drop(now, child.name, self._downlink(points, base, child)):
                 return child
         return None

@@ -51,7 +51,8 @@ class Navigator:
             self.follower.follow(Route(plan.branch, self._name, plan.place))
 
     def review(self, now: float, here: Point) -> None:
-        """Start or end the drive to win back a link. Call this once a step."""
+        """Forget what is out of date, and start or end the drive to win back a link."""
+        self.follower.forget_silent(now)
         if not self.margins:
             return
         self.margins.review(now)
@@ -63,14 +64,12 @@ class Navigator:
             bound = min(length, self.margins.radio.reach())
             self._reconnect = ReconnectDrive(self._robot, now, here, bound)
 
-    def coordinates(
-        self, now: float, here: Point, names: Iterable[str]
-    ) -> tuple[Point, dict[str, Point]]:
+    def coordinates(self, here: Point, names: Iterable[str]) -> tuple[Point, dict[str, Point]]:
         """Return what the policy runs on, for this relay and for the named ones."""
         if not self.has_route:
             return here, {name: self._positions.latest[name] for name in names}
         zero = self._scenario.bases[0].position  # to which EAP I draws every relay
-        others = {name: zero - self.follower.to_go(now, name) for name in names}
+        others = {name: zero - self.follower.to_go(name) for name in names}
         return zero - self.follower.progress.to_go, others
 
     def request(

@@ -57,9 +57,7 @@ class NeighbourTable:
         return [name for name in self._living if self._positions.age(now, name) > timeout]
 
     def known_alive(self, now: float) -> tuple[str, ...]:
-        """Return the relays that the planner should not take as dead."""
-        if now < self.outage_until:
-            return tuple(name for name in self._scenario.relay_named if name not in self.dead)
+        """Return the relays that were heard just now, which the planner may be unable to."""
         recently = self._scenario.dead_after / 3
         return tuple(name for name in self._living if self._positions.age(now, name) <= recently)
 

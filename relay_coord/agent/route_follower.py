@@ -43,7 +43,7 @@ class RouteFollower:
     ) -> None:
         self._scenario, self._name, self._table, self._positions = scenario, name, table, positions
         self._robot, self._base = scenario.relay_named[name].robot, scenario.bases[0].name
-        self._margins = margins
+        self._margins, self._full_speed = margins, self._robot.max_speed or NOMINAL_SPEED
         self._guard = PathLinkGuard(margins, self._base) if margins else None
         self._heard: dict[str, Progress] = {}
         self._goal: Point | None = None
@@ -66,15 +66,19 @@ class RouteFollower:
                 else self._positions.latest[parent]
             )
             self._planned_margin = self._margins.margin(route.place, parent, there)
-            self._guard.expect_margin(self._planned_margin)
+            self._guard.set_out(self._planned_margin, route.line.length / self._full_speed)
 
     def hear(self, sender: str, progress: Progress) -> None:
         self._heard[sender] = progress
 
-    def to_go(self, now: float, name: str) -> float:
+    def forget_silent(self, now: float) -> None:
+        self._heard = {
+            n: p for n, p in self._heard.items() if not self._positions.is_silent(now, n)
+        }
+
+    def to_go(self, name: str) -> float:
         """Return a neighbour's metres to go. One that is not heard holds nobody back."""
-        is_known = name in self._heard and not self._positions.is_silent(now, name)
-        return self._heard[name].to_go if is_known else 0.0
+        return self._heard[name].to_go if name in self._heard else 0.0
 
     def request(
         self,
@@ -107,8 +111,10 @@ class RouteFollower:
     ) -> tuple[Point, float]:
         """Return the goal and the speed. In order: win a link back, escort, or take the place."""
         assert self.route
-        self.remark, full_speed = "", self._robot.max_speed or NOMINAL_SPEED
-        self._is_retreating = not on_plan and self._is_cut_off(here)
+        self.remark, full_speed = "", self._full_speed
+        self._is_retreating = (
+            not on_plan and now > self._table.outage_until and self._is_cut_off(here)
+        )
         if self._is_retreating:
             self.remark = f"{CUT_OFF}: driving back along the route"
             return self.route.waypoint(here, 0.0), reconnect_speed(self._robot)
@@ -152,13 +158,18 @@ class RouteFollower:
         self._guard.review(now, line, speed, base, parent, self._children())
         # Leaving reach is worth it only for a planned place that will be in reach again.
         if self._guard.is_stuck and is_planned and self._planned_margin >= 0:
-            seconds = line.length / (self._robot.max_speed or NOMINAL_SPEED)
-            self._table.expect_outage(now, OUTAGE_SLACK + 2 * seconds)
+            self._table.expect_outage(
+                now, OUTAGE_SLACK + 2 * self._farthest_to_go / self._full_speed
+            )
             self._drives_on_at = now + OUTAGE_NOTICE
             self._guard.release(here)
         if self._guard.held_by:
             self.remark = f"waiting: the link to {self._guard.held_by} would drop"
         return bool(self._guard.held_by) or now < self._drives_on_at
+
+    @property
+    def _farthest_to_go(self) -> float:
+        return max(progress.to_go for progress in (self.progress, *self._heard.values()))
 
     def _is_cut_off(self, here: Point) -> bool:
         ends = {self._table.parent, self._base}

@@ -81,9 +81,10 @@ def first_link_drop(
     }
     parents = {child: parent for b in placement.branches for parent, child in pairwise(b.names)}
 
+    route = max(Polyline(branch.route).length for branch in placement.branches)
     at_rest = scenario.starts | placement.places
     for name, relay in relays.items():
-        relay.guard.expect_margin(margins.margin(relay.place, "", at_rest[parents[name]]))
+        relay.guard.set_out(margins.margin(relay.place, "", at_rest[parents[name]]), route / SPEED)
 
     def peer(name: str) -> Peer:
         if name in relays:
