@@ -56,14 +56,13 @@ class Transport:
         self._plans: dict[str, Latched[RelayPlan]] = {}
         self._beacons: dict[str, Latched[Beacon]] = {}
         self._announcements: dict[str, Latched[Announcement]] = {}
-        self._bases_at_planner: dict[str, Point] = {}
 
     def forget(self, name: str) -> None:
         """A relay or the PLANNER has ended: what it latched and what it had received are gone."""
         self._beacons.pop(name, None)
         self._announcements.pop(name, None)
         if name == PLANNER:
-            self._plans, self._bases_at_planner = {}, dict(self._scenario.starts)
+            self._plans = {}
         elif name in self._plans:
             self._plans[name].received_by.clear()
         for beacon in self._beacons.values():
@@ -107,10 +106,8 @@ class Transport:
         for name in self._listeners[base]:
             if self._carries(base, name):
                 self._relays[name].agent.hear(now, base, Position(point, now))
-        is_news = self.planner and point != self._bases_at_planner[base]
-        if self.planner and is_news and self._carries(base, self._planner_radio):
-            getattr(self.planner, "move_base", lambda *_: None)(now, base, point)
-            self._bases_at_planner[base] = point
+        if self.planner and self._carries(base, self._planner_radio):
+            self.planner.move_base(now, base, point)
 
     def publish(self, now: float, sender: str, message: Message) -> None:
         if isinstance(message, Beacon):

@@ -12,7 +12,9 @@ from relay_coord import load_scenario, plan, simulate
 from relay_coord.geometry import STAND_STILL, Command, Pose
 from relay_coord.scenario.model import Base, Robot
 from relay_coord.sim.base_path import along_path
+from relay_coord.sim.fleet import SimulatedFleet
 from relay_coord.sim.lidar import Lidar
+from relay_coord.sim.network import ChannelFaults, Network
 from relay_coord.sim.robots import Body
 from relay_coord.sim.site import Disc, Site
 
@@ -72,6 +74,16 @@ def test_a_base_drives_its_path_at_its_speed_and_stays_at_the_end():
     assert along_path(base, 1) == (Pose(2 + 0j, 0), Command(2 + 0j))
     assert along_path(base, 2) == (Pose(3 + 1j, cmath.phase(1j)), Command(2 + 0j))
     assert along_path(base, 60) == (Pose(3 + 4j, cmath.phase(1j)), STAND_STILL)
+
+
+def test_the_planner_is_told_where_a_base_on_a_path_is(monkeypatch):
+    data = chain([(2, 0), (4, 0)], span=6)
+    data["bases"][1] |= {"path": [[6.1, 0]], "speed": 1.0}
+    fleet, told = SimulatedFleet(plan(load_scenario(data)), Network(ChannelFaults(), 0)), []
+    monkeypatch.setattr(fleet.planner, "move_base", lambda _, *where: told.append(where))
+    for _ in range(3):
+        fleet.step()
+    assert told == [("b", 6), ("b", 6.1), ("b", 6.1)]
 
 
 def test_simulate_plays_a_path_and_the_chain_follows():
