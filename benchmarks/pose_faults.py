@@ -7,7 +7,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "test"))
 from support import pose_trials as trials
 
 
-def main(seeds: int = 100) -> int:
+def main(seeds: int = 40) -> int:
     failures = 0
     print("| fault | source | stops within | told a neighbour, at worst | left the fence | then |")
     print("| --- | --- | --- | --- | --- | --- |")

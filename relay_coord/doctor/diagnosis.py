@@ -21,6 +21,7 @@ EARLIEST_DATE = 1e9
 LOCKSTEP_CLOCK = "/relay_coord/sim"
 """In lockstep, relays take their time from their robots' stamps and need no use_sim_time."""
 
+_LIDAR = "see that the lidar's driver runs, and that its scans reach the relay's host"
 _REMEDIES = {
     "another scenario": "give every host the same scenario file, and restart its nodes",
     "waiting for a plan": "start the planner, with `--only planner`",
@@ -35,8 +36,11 @@ _REMEDIES = {
     "geofence, bring it in or run `relay-coord resume`",
     "is stopped": "run `relay-coord resume` when it is safe",
     "Nav2": "see that Nav2 is active and localised, and look at its log",
+    "no scan": _LIDAR,
+    "its scan ": _LIDAR,
+    "lidar does not look": "check the lidar's mounting, which the relay logs, and field of view",
+    "cut off": "see that its neighbours' radios are on; `plan` says how many relays the link needs",
     "blocked": "clear the robot's way, or move what blocks it; it keeps trying",
-    "scan": "see that the lidar's driver runs, and that its scans reach the relay's host",
     "pose": "see that the robot's driver and localisation run, and reach the relay's host",
     "off the plan": "start the planner, or see that it can reach every relay",
 }

@@ -10,6 +10,8 @@ from relay_coord.errors import some_of
 from relay_coord.ros.adapters.fleet_statuses import PREFIX, StatusPublisher
 
 OK, WARN, ERROR = DiagnosticStatus.OK, DiagnosticStatus.WARN, DiagnosticStatus.ERROR
+LIDAR_FAULTS = ("it has no scan", "its scan ", "its lidar does not look")
+"""The driver's remarks that are warnings although the robot is not blocked."""
 QUIET_START = 5
 """Reports, a second apart, during which the other nodes are probably still starting."""
 
@@ -35,7 +37,8 @@ def relay_status(name: str, controller: Controller) -> DiagnosticStatus:
         if (fault := controller.pose_monitor.fault) not in message:
             message += f"; {fault}"
     else:
-        level = WARN if any(troubles) or controller.needs_attention else OK
+        is_blind = any(fault in controller.remark for fault in LIDAR_FAULTS)
+        level = WARN if any(troubles) or is_blind or controller.needs_attention else OK
         parts = [f"following {law_selector.policy}", *troubles, controller.remark]
         message = "; ".join(filter(None, parts))
     values = {
