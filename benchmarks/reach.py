@@ -24,7 +24,7 @@ TIME_ALLOWED = 400.0
 def seconds_to_heal(seed: int, data: dict, victim: str) -> float | None:
     scenario = load_scenario(data)
     fleet = reach.fleet_of(scenario, seed)
-    reach.run(fleet, 2)
+    reach.run(fleet, 8)
     fleet.kill(victim)
     return reach.link_returns(fleet, scenario, TIME_ALLOWED)
 

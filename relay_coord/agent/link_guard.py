@@ -150,6 +150,7 @@ class PathLinkGuard:
         """
         self._released_at, self._has_given_up = here, self._time_left < 0
         self._was_up.clear()
+        self.escort_goal = None
         self._reserve = Reserve(self._reserve.full)
 
     def choose_escort(self, now: float, here: Point, children: list[Peer]) -> None:

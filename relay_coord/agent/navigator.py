@@ -47,8 +47,8 @@ class Navigator:
         known = self.follower.route
         if plan.branch is None or plan.place is None:
             self.follower.follow(None)
-        elif not known or (known.branch, known.place) != (plan.branch, plan.place):
-            self.follower.follow(Route(plan.branch, self._name, plan.place))
+        elif not (known and known.is_from(plan)):
+            self.follower.follow(Route(self._scenario, plan))
 
     def review(self, now: float, here: Point) -> None:
         """Forget what is out of date, and start or end the drive to win back a link."""
@@ -76,8 +76,7 @@ class Navigator:
         self, now: float, here: Point, wanted: VelocityRequest, driver: Driver, on_plan: bool
     ) -> VelocityRequest:
         if self.has_route:
-            pace, path, is_blocked = wanted.velocity.real, driver.path, driver.is_blocked
-            request = self.follower.request(now, here, pace, path, is_blocked, on_plan)
+            request = self.follower.request(now, here, wanted.velocity.real, driver, on_plan)
             self.remark = self.follower.remark
             return request
         return self._within_reach(now, here, wanted) if self._guard else wanted

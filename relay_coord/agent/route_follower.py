@@ -5,15 +5,15 @@ base, so the fleet rests exactly when every relay is at its place.
 """
 
 import math
-from collections.abc import Sequence
 
 from relay_coord.agent.link_guard import HORIZON, PathLinkGuard, Peer
 from relay_coord.agent.link_margins import LinkMargins
 from relay_coord.agent.neighbour_table import NeighbourTable
 from relay_coord.agent.positions import Positions
 from relay_coord.agent.reconnect import CUT_OFF, reconnect_speed
-from relay_coord.agent.route import Route
+from relay_coord.agent.route import Route, Target
 from relay_coord.geometry import Point
+from relay_coord.motion.driver import Driver
 from relay_coord.motion.inputs import VelocityRequest
 from relay_coord.protocol.messages import Progress
 from relay_coord.scenario.model import Scenario
@@ -24,6 +24,12 @@ LEAST_PACE = 0.03
 
 NOMINAL_SPEED = 1.0
 """m/s: full speed, for a robot without `max_speed`."""
+
+SAME_GOAL = 0.5
+"""Metres by which a goal may move while the path to it still serves."""
+
+LEAD_MARGIN = 10.0
+"""dB. With less on its link to a moving base, a relay drives at full speed."""
 
 OUTAGE_NOTICE = 1.5
 """Seconds from announcing that a link will drop to driving on."""
@@ -47,9 +53,7 @@ class RouteFollower:
         self._guard = PathLinkGuard(margins, self._base) if margins else None
         self._heard: dict[str, Progress] = {}
         self._goal: Point | None = None
-        self._target = 0j
         self._drives_on_at = -math.inf
-        self._is_retreating = False
         self._planned_margin = 0.0
         self.route: Route | None = None
         self.progress = Progress(0.0, 0j)
@@ -58,14 +62,11 @@ class RouteFollower:
     def follow(self, route: Route | None) -> None:
         self.route = route
         if route and self._margins and self._guard:
-            parent = route.branch.names[route.index - 1]
-            is_relay = parent in self._scenario.relay_named
+            parent, leg = route.branch.names[route.index - 1], route.branch.legs[route.index - 1]
             there = (
-                route.branch.legs[route.index - 1][0]
-                if is_relay
-                else self._positions.latest[parent]
+                leg[0] if parent in self._scenario.relay_named else self._positions.latest[parent]
             )
-            self._planned_margin = self._margins.margin(route.place, parent, there)
+            self._planned_margin = self._margins.margin(route.place.point, parent, there)
             self._guard.set_out(self._planned_margin, route.line.length / self._full_speed)
 
     def hear(self, sender: str, progress: Progress) -> None:
@@ -81,99 +82,95 @@ class RouteFollower:
         return self._heard[name].to_go if name in self._heard else 0.0
 
     def request(
-        self,
-        now: float,
-        here: Point,
-        pace: float,
-        path: Sequence[Point],
-        is_blocked: bool,
-        on_plan: bool,
+        self, now: float, here: Point, pace: float, driver: Driver, on_plan: bool
     ) -> VelocityRequest:
-        """`pace` is the policy's, in m/s. `path` is the driver's, to the last request's goal."""
+        """Return the goal and the speed for the driver. `pace` is the policy's, in m/s."""
         assert self.route
-        before, after = self._count_living(self.route)
-        station = self.route.station if on_plan else self.route.spread(before, after)
-        target = self.route.place if station == self.route.station else self.route.line.at(station)
-        goal, speed = self._choose_goal(now, here, station, target, pace, on_plan)
+        counts = self._count_living(self.route)
+        target = self.route.place if on_plan else self.route.target(now, *counts)
+        is_retreating = not on_plan and self._must_retreat(now, here, target)
+        if self._guard and (is_retreating or target.is_fallback):
+            self._guard.release(here)
 
-        keeps_goal = self._goal is not None and abs(goal - self._goal) < 0.5
-        line = Polyline((here, *path[1:]) if keeps_goal and len(path) > 1 else (here, goal))
-        if self._guard and self._must_wait(now, line, speed, target == self.route.place):
+        if is_retreating:
+            self.remark = f"{CUT_OFF}: driving back along the route"
+            goal, speed = self.route.waypoint(here, 0.0), reconnect_speed(self._robot)
+        elif not target.is_fallback and (child := self._escort_goal(now, here)) is not None:
+            self.remark = "escorting"
+            goal, speed = self._next_goal(here, child), self._full_speed
+        else:
+            self.remark = "closing the gap" if target.is_fallback else ""
+            goal, speed = (
+                self._next_goal(here, target.point, target.station),
+                self._speed(now, here, pace, on_plan),
+            )
+
+        line = self._line_to(goal, here, driver)
+        if self._must_wait(now, line, speed, target == self.route.place):
             speed = 0.0
-        to_go = 0.0 if is_blocked else self._measure(here, line, goal, station, target)
-        self._goal, self._target = goal, target
+        to_go = 0.0 if driver.is_blocked else self._measure(line, goal, target)
         waits = (self._guard.needs_escort, self._guard.waits_for_child) if self._guard else ()
-        self.progress = Progress(to_go, line.at(speed * HORIZON), before, after, *waits)
+        self.progress = Progress(to_go, line.at(speed * HORIZON), *counts, *waits)
         return VelocityRequest(complex(speed), to_go, goal)
 
-    def _choose_goal(
-        self, now: float, here: Point, station: float, target: Point, pace: float, on_plan: bool
-    ) -> tuple[Point, float]:
-        """Return the goal and the speed. In order: win a link back, escort, or take the place."""
+    def _must_retreat(self, now: float, here: Point, target: Target) -> bool:
         assert self.route
-        self.remark, full_speed = "", self._full_speed
-        self._is_retreating = (
-            not on_plan and now > self._table.outage_until and self._is_cut_off(here)
-        )
-        if self._is_retreating:
-            self.remark = f"{CUT_OFF}: driving back along the route"
-            return self.route.waypoint(here, 0.0), reconnect_speed(self._robot)
-        if self._guard:
-            self._guard.choose_escort(now, here, self._children())
-            if self._guard.escort_goal is not None:
-                self.remark = "escorting"
-                return self._along_the_route(here, self._guard.escort_goal), full_speed
-        speed = full_speed if self._is_urgent(now, here) else max(pace, LEAST_PACE)
-        if self._table.hears_nobody and not on_plan:
-            speed = min(speed, reconnect_speed(self._robot))
-        return self._along_the_route(here, target, station), min(
-            speed, self._robot.max_speed or speed
-        )
+        if now < self._table.outage_until or (
+            target.is_fallback and now < self.route.fallback_until
+        ):
+            return False
+        return all(self._margin(here, name) < 0 for name in {self._table.parent, self._base})
 
-    def _along_the_route(self, here: Point, point: Point, station: float | None = None) -> Point:
+    def _escort_goal(self, now: float, here: Point) -> Point | None:
+        if not self._guard:
+            return None
+        self._guard.choose_escort(now, here, self._children())
+        return self._guard.escort_goal
+
+    def _speed(self, now: float, here: Point, pace: float, on_plan: bool) -> float:
+        speed = self._full_speed if self._is_urgent(now, here) else max(pace, LEAST_PACE)
+        if self._margins and self._table.dead and not on_plan:
+            return min(speed, reconnect_speed(self._robot))
+        return min(speed, self._robot.max_speed or speed)
+
+    def _next_goal(self, here: Point, point: Point, station: float | None = None) -> Point:
         """Without a map, only the route is known to be free."""
         assert self.route
         if self._scenario.map:
             return point
-        return self.route.waypoint(
-            here, self.route.line.project(point) if station is None else station
-        )
+        station = self.route.line.project(point) if station is None else station
+        return self.route.waypoint(here, station)
 
-    def _measure(
-        self, here: Point, line: Polyline, goal: Point, station: float, target: Point
-    ) -> float:
+    def _line_to(self, goal: Point, here: Point, driver: Driver) -> Polyline:
+        """Return the driver's path, or a straight line until it has been told of this goal."""
+        is_known = self._goal is not None and abs(goal - self._goal) < SAME_GOAL
+        self._goal = goal
+        ahead = driver.path[1:] if is_known else ()
+        return Polyline((here, *(ahead or (goal,))))
+
+    def _measure(self, line: Polyline, goal: Point, target: Target) -> float:
         assert self.route
-        if goal == target:
-            to_go = line.length
-        else:
-            to_go = max(abs(station - self.route.line.project(here)), abs(target - here))
+        here, to_go = line.points[0], line.length
+        if goal != target.point:
+            to_go = max(
+                abs(target.station - self.route.line.project(here)), abs(target.point - here)
+            )
         return to_go if to_go > self._robot.goal_tolerance else 0.0
 
     def _must_wait(self, now: float, line: Polyline, speed: float, is_planned: bool) -> bool:
-        assert self._guard
-        here = line.points[0]
-        if self._is_retreating:
-            self._guard.release(here)
+        if not self._guard:
+            return False
         base, parent = self._positions.latest[self._base], self._peer(self._table.parent)
         self._guard.review(now, line, speed, base, parent, self._children())
         # Leaving reach is worth it only for a planned place that will be in reach again.
         if self._guard.is_stuck and is_planned and self._planned_margin >= 0:
-            self._table.expect_outage(
-                now, OUTAGE_SLACK + 2 * self._farthest_to_go / self._full_speed
-            )
+            farthest = max(progress.to_go for progress in (self.progress, *self._heard.values()))
+            self._table.expect_outage(now, OUTAGE_SLACK + 2 * farthest / self._full_speed)
             self._drives_on_at = now + OUTAGE_NOTICE
-            self._guard.release(here)
+            self._guard.release(line.points[0])
         if self._guard.held_by:
             self.remark = f"waiting: the link to {self._guard.held_by} would drop"
         return bool(self._guard.held_by) or now < self._drives_on_at
-
-    @property
-    def _farthest_to_go(self) -> float:
-        return max(progress.to_go for progress in (self.progress, *self._heard.values()))
-
-    def _is_cut_off(self, here: Point) -> bool:
-        ends = {self._table.parent, self._base}
-        return all(self._margin(here, name) < 0 for name in ends)
 
     def _is_urgent(self, now: float, here: Point) -> bool:
         """Tell whether a link is down or waits for this relay, or a moving base is getting away."""
@@ -181,7 +178,9 @@ class RouteFollower:
         if now < self._table.outage_until or (parent and parent.waits_for_child):
             return True
         leads = (base.name for base in self._scenario.bases if base.is_mobile)
-        return any(n in self._table.neighbours and self._margin(here, n) < 10 for n in leads)
+        return any(
+            n in self._table.neighbours and self._margin(here, n) < LEAD_MARGIN for n in leads
+        )
 
     def _margin(self, here: Point, name: str) -> float:
         if not self._margins:

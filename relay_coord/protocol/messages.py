@@ -115,6 +115,9 @@ class RelayPlan:
     """Where to stand, if the planner has placed the relays."""
     branch: Branch | None = None
     """With a place: the part of the route that the relay is on."""
+    place_if_earlier_dies: Point | None = None
+    """Where to stand if a relay nearer to the first base dies, until a new plan comes."""
+    place_if_later_dies: Point | None = None
 
 
 Message = Position | Estimate | Beacon | Progress | IntentUpdate | Announcement

@@ -65,7 +65,7 @@ def is_link_up(fleet, scenario):
     return {base.name for base in scenario.bases} <= in_reach(fleet, scenario)
 
 
-def link_returns(fleet, scenario, within, lasting=10.0):
+def link_returns(fleet, scenario, within, lasting=25.0):
     """Return the seconds until the link is up and then stays up, or None."""
     began = down_at = fleet.now
     while fleet.now - down_at < lasting:
