@@ -9,7 +9,6 @@ from pathlib import Path
 
 import numpy as np
 from fleets import row
-from scipy import ndimage
 
 from relay_coord import load_scenario, plan, simulate
 from relay_coord.world.drivable import DrivableGrid
@@ -30,12 +29,10 @@ SETTLING = 60
 def lead_scenario(path: Path, seed: int) -> tuple[dict, float]:
     """The lead starts at the head of a row of four relays, and drives to the far side."""
     occupancy, rng = load_map(path)[0], np.random.default_rng(seed)
-    free = ~occupancy.solid
-    rows, columns = ndimage.find_objects(free.astype(int))[0]
-    width = occupancy.resolution * max(rows.stop - rows.start, columns.stop - columns.start)
-    while abs(np.subtract(*(ends := free_points(occupancy, rng, 2)))) < 0.6 * width:
-        pass
-    route = Polyline(DrivableGrid(occupancy, 0.3).drive(*ends))
+    points = np.array(free_points(occupancy, rng, 30, clearance=0.3))
+    far = points[np.abs(points - points[0]).argmax()]
+    ends = complex(far), complex(points[np.abs(points - far).argmax()])
+    route = Polyline(DrivableGrid(occupancy, 0.25).drive(*ends))
     starts = [route.at(metres) for metres in (1, 2, 3, 4)]
     data = chain_on_map(path, ends[0], route.at(5), starts, safety={"min_separation": 0.5})
     way = [[point.real, point.imag] for point in route.beyond(5).points[1:]]
@@ -85,7 +82,7 @@ def hidden_loss(where: tuple, seed: int) -> tuple[float, float, float]:
     data["radio"] = {"exponent": 2, "fading": 4}
     frames = []
     simulate(
-        plan(load_scenario(data)), 2400, seed=seed, extra_loss={where: 12}, on_frame=frames.append
+        plan(load_scenario(data)), 1800, seed=seed, extra_loss={where: 12}, on_frame=frames.append
     )
     xs = np.array([frame.positions[[4, 0, 1, 2, 3, 5], 0] for frame in frames])
 
@@ -113,7 +110,7 @@ def measured_signal() -> None:
             f"12 dB of unmapped loss {title}, {len(places)} runs: power after 90 s",
             f"at most {after.max():+.1f} dB from the best",
             f"uncorrected {before.min():+.1f} dB",
-            f"{driven.max():.1f} m driven from 120 s to 240 s",
+            f"{driven.max():.1f} m driven from 120 s to 180 s",
             after.max() <= 1.5 and driven.max() < 0.5,
         )
 

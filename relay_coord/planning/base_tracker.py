@@ -17,6 +17,7 @@ class BaseTracker:
     def __init__(self, scenario: Scenario) -> None:
         self.moved: dict[str, Point] = {}
         """The bases that have reported a position."""
+        self._leads = {base.name for base in scenario.bases if base.is_mobile}
         self._recent: dict[str, deque[tuple[float, Point]]] = {}
         self._recorders = {
             name: TrailRecorder(trail[0]) for name, trail in first_trails(scenario).items()
@@ -36,11 +37,14 @@ class BaseTracker:
         return {name: recorder.trail for name, recorder in self._recorders.items()}
 
     def velocities(self, now: float) -> dict[str, Point]:
-        """Return the velocity of each base that is moving."""
+        """Return the velocity of each base that is moving, or was when it was last heard.
+
+        A lead robot reports all the time, so its silence means that it is out of reach.
+        """
         found = {}
         for name, recent in self._recent.items():
-            then, there = next((fix for fix in recent if fix[0] >= now - WINDOW), recent[-1])
-            velocity = (self.moved[name] - there) / max(now - then, WINDOW / 3)
-            if abs(velocity) > CREEP:
+            (then, there), (heard_at, here) = recent[0], recent[-1]
+            velocity = (here - there) / max(heard_at - then, WINDOW / 3)
+            if abs(velocity) > CREEP and (name in self._leads or now - heard_at < WINDOW):
                 found[name] = velocity
         return found

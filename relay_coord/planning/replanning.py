@@ -8,17 +8,22 @@ import numpy as np
 
 from relay_coord.geometry import Point
 from relay_coord.planning.link_budget import GOOD_MARGIN
+from relay_coord.planning.places.candidates import spread
 from relay_coord.planning.places.fleet_state import FleetState
+from relay_coord.planning.places.floor import Floor
 from relay_coord.planning.places.link_costs import LinkModel
 from relay_coord.planning.places.link_tree import link_tree
-from relay_coord.planning.places.map_placer import MapPlacer
 from relay_coord.planning.planner import Plan
+from relay_coord.world.lattice import nearest_node
 
 LEAST_GAIN = 0.5
 """The dB of link power that a move must save."""
 
-HORIZON = 12.0
-"""While a base is moving, relays go only to places that they can reach in so many seconds."""
+HORIZON = 14.0
+"""Seconds. While a base is moving, relays go only to places that they can reach in this time,
+and prefer those from which they will still hear it, wherever it has gone by then."""
+
+FUTURE_POSITIONS = 24
 
 ASSUMED_SPEED = 1.0
 """In m/s, for robots without a `max_speed`."""
@@ -27,7 +32,7 @@ ASSUMED_SPEED = 1.0
 @dataclass(frozen=True)
 class Rating:
     cost: float
-    """The links' power, and the drive's energy spread over the steps that the fleet looks ahead."""
+    """The links' power, and what it costs the relays to take and to hold their places."""
     margin: float
 
     def is_worth_leaving_for(self, other: "Rating", gain: float) -> bool:
@@ -36,73 +41,106 @@ class Rating:
         return is_rescue or (is_safe and other.cost * 10 ** (gain / 10) < self.cost)
 
 
-def improved(plan: Plan, state: FleetState, gain: float, is_moving: bool) -> Plan | None:
+def improved(
+    plan: Plan, state: FleetState, gain: float, velocities: Mapping[str, Point]
+) -> Plan | None:
     """Return a plan with better places, or None if the present ones are good enough."""
-    drives = _Drives(plan, state, HORIZON if is_moving else math.inf)
-    present = drives.rating(plan.points(state.bases(plan.scenario)))
+    costs = _MoveCosts(plan, state, velocities)
+    present = costs.rating(plan.points())
     if not plan.placer:
         better = plan.updated(state)
-        return (
-            better if present.is_worth_leaving_for(drives.rating(better.points()), gain) else None
-        )
-    places = plan.placer.places(state, drives.cost)
-    if present.is_worth_leaving_for(drives.rating(places), gain) or drives.is_in_the_way(plan):
+        return better if present.is_worth_leaving_for(costs.rating(better.points()), gain) else None
+    places = plan.placer.places(state, costs.of_place)
+    allowed = plan.placer.place_cost(state, costs.model.separation)
+    is_in_the_way = any(np.isinf(allowed(name, np.array([plan.points()[name]]))) for name in places)
+    if is_in_the_way or present.is_worth_leaving_for(costs.rating(places), gain):
         return plan.updated(state, plan.placer.routed(places, state))
     return None
 
 
-class _Drives:
-    """What it costs each relay to drive from where it is."""
+class _MoveCosts:
+    """What a place costs a relay besides its links, in units of link power."""
 
-    def __init__(self, plan: Plan, state: FleetState, horizon: float) -> None:
-        self._scenario, self._state, self._horizon = plan.scenario, state, horizon
-        self._placer: MapPlacer | None = plan.placer
+    def __init__(self, plan: Plan, state: FleetState, velocities: Mapping[str, Point]) -> None:
+        self._scenario, self._bases = plan.scenario, state.bases(plan.scenario)
+        self.model = LinkModel.of(plan.scenario, state.corrections)
+        self._links = link_tree(plan.scenario, state.dead).weighted(state.corrections).links
+        self._floor = plan.placer.floor(state) if plan.placer else None
         self._positions = state.living(plan.scenario)
+        self._horizon = HORIZON if velocities else math.inf
         self._metres: dict[str, np.ndarray] = {}
+        self._futures: dict[str, list[np.ndarray]] = {name: [] for name in self._positions}
+        """For each relay, where the moving bases that it is linked to may soon be."""
+        self._ahead: list[np.ndarray] = []
+        for base, velocity in velocities.items():
+            if self._floor:
+                self._add_moving_base(self._floor, base, velocity)
 
-    def _speed(self, name: str) -> float:
-        return self._scenario.relay_named[name].robot.max_speed or ASSUMED_SPEED
+    def _add_moving_base(self, floor: Floor, base: str, velocity: Point) -> None:
+        area = _floor_ahead(floor, self._bases[base], velocity)
+        self._ahead.append(area)
+        if self._scenario.radio and area.any():
+            future = spread(floor.lattice, area, FUTURE_POSITIONS)[0]
+            for link in self._links:
+                relay = link.a if link.b == base else link.b
+                if base in (link.a, link.b) and relay in self._futures:
+                    self._futures[relay].append(future)
 
-    def _distance(self, name: str, points: np.ndarray) -> np.ndarray:
-        position = self._positions[name]
-        if not self._placer:
-            return np.abs(points - position)
-        floor = self._placer.floor(self._state)
-        grid = floor.grid(floor.radii[name])
-        if name not in self._metres:
-            limit = self._horizon * self._speed(name) / grid.spacing
-            field = grid.graph.field([floor.node_of(name, position)], limit)
-            self._metres[name] = np.append(field.costs, np.inf) * grid.spacing
-        return self._metres[name][grid.graph.node[grid.cell(points)]]
-
-    def cost(self, name: str, points: np.ndarray) -> np.ndarray:
-        """D metres in steps of u cost κ_M·u·D, and a link's power is paid 1/(1 − α) times."""
-        scenario = self._scenario
-        step, kappa_m = self._speed(name) * scenario.step_period, scenario.relay_named[name].kappa_m
-        price = kappa_m * step * (1 - scenario.cost.alpha) / scenario.cost.kappa_c
-        return price * self._distance(name, points)
+    def of_place(self, name: str, points: np.ndarray) -> np.ndarray:
+        cost = self._of_drive(name, points)
+        for area in self._ahead:
+            assert self._floor
+            if not area[self._floor.lattice.cell(self._positions[name])]:
+                cost[area[self._floor.lattice.cell(points)]] = np.inf  # never overtake it
+        is_near = np.isfinite(cost)
+        cost[is_near] += self._of_losing_a_base(name, points[is_near])
+        return cost
 
     def rating(self, places: Mapping[str, Point]) -> Rating:
-        scenario, state = self._scenario, self._state
-        points, model = (
-            {**places, **state.bases(scenario)},
-            LinkModel.of(scenario, state.corrections),
+        points, model = {**places, **self._bases}, self.model
+        cost = sum(
+            link.weight * model.power(points[link.a], points[link.b]) for link in self._links
         )
-        tree = link_tree(scenario, state.dead).weighted(state.corrections)
-        cost = sum(link.weight * model.power(points[link.a], points[link.b]) for link in tree.links)
         for name in self._positions:
-            drive = float(self.cost(name, np.array([places[name]]))[0])
-            cost += drive if math.isfinite(drive) else 0.0  # beyond the horizon, but under way
-        margin = model.weakest_margin(tree.links, points) if scenario.radio else math.inf
+            place = np.array([places[name]])
+            # A place beyond the horizon is one that the relay is already driving to.
+            cost += np.nan_to_num(self._of_drive(name, place), posinf=0).item()
+            cost += self._of_losing_a_base(name, place).item()
+        margin = model.weakest_margin(self._links, points) if self._scenario.radio else math.inf
         return Rating(float(cost), margin)
 
-    def is_in_the_way(self, plan: Plan) -> bool:
-        """Tell whether a lead robot has come too near to a place."""
-        assert self._placer
-        allowed = self._placer.place_cost(
-            self._state, LinkModel.of(self._scenario, self._state.corrections).separation
-        )
-        points = plan.points()
-        return not all(
-            np.isfinite(allowed(name, np.array([points[name]]))) for name in self._positions
-        )
+    def _of_drive(self, name: str, points: np.ndarray) -> np.ndarray:
+        """D metres in steps of u cost κ_M·u·D, and a link's power is paid 1/(1 − α) times."""
+        relay, cost = self._scenario.relay_named[name], self._scenario.cost
+        speed, position = relay.robot.max_speed or ASSUMED_SPEED, self._positions[name]
+        price = relay.kappa_m * speed * self._scenario.step_period * (1 - cost.alpha) / cost.kappa_c
+        if not self._floor:
+            return price * np.abs(points - position)
+        grid = self._floor.grid(relay.robot.radius)
+        if name not in self._metres:
+            start = self._floor.node_of(name, position)
+            field = grid.graph.field([start], self._horizon * speed / grid.spacing)
+            self._metres[name] = np.append(field.costs, np.inf) * grid.spacing  # node -1 is none
+        return price * self._metres[name][grid.graph.node[grid.cell(points)]]
+
+    def _of_losing_a_base(self, name: str, points: np.ndarray) -> np.ndarray:
+        """Nothing while twice a good margin is left; at most the power of a link with just one."""
+        cost, spare = np.zeros(len(points)), self.model.radio.budget - self.model.corrections.offset
+        safe, weak = (10 ** ((spare - margin) / 10) for margin in (2 * GOOD_MARGIN, GOOD_MARGIN))
+        for future in self._futures[name]:
+            powers = self.model.power(points[:, None], future)
+            cost += (np.clip(powers, safe, weak) - safe).mean(axis=1)
+        return cost
+
+
+def _floor_ahead(floor: Floor, position: Point, velocity: Point) -> np.ndarray:
+    """Return the nodes that a base can reach in HORIZON without turning back."""
+    grid = floor.grid(min(floor.radii.values()), with_obstacles=False)
+    start = nearest_node(grid, position, grid.passable)
+    field = grid.graph.field([start] if start else [], HORIZON * abs(velocity) / grid.spacing)
+    nodes = np.flatnonzero(np.isfinite(field.costs))
+    rows, columns = grid.graph.rows[nodes], grid.graph.columns[nodes]
+    is_ahead = np.abs(np.angle((grid.point(rows, columns) - position) / velocity)) < 0.6 * math.pi
+    area = np.zeros_like(grid.passable)
+    area[rows[is_ahead], columns[is_ahead]] = True
+    return area

@@ -28,8 +28,8 @@ SHORTEST = 0.3
 
 @dataclass(frozen=True)
 class _Suspect:
-    ends: Ends
-    """The link that last showed the loss."""
+    links: tuple[Ends, ...]
+    """Those that last showed the loss."""
     wall: UnmappedWall
     is_in_the_radios: bool
 
@@ -73,16 +73,18 @@ class SignalFit:
         offset = fmean(dB for ends, dB in excess.items() if ends not in lossy)
         lossy = {ends: excess[ends] - offset for ends in lossy}
         lines = {ends: (points[min(ends)], points[max(ends)]) for ends in excess}
-        followed = [_followed(suspect, lossy, lines) for suspect in self._suspects]
-        suspects = {(s.ends, s.wall.start): s for s in followed if s}
-        self._suspects = list(suspects.values())
-        for ends in lossy.keys() - {suspect.ends for suspect in self._suspects}:
-            self._suspects.append(_Suspect(ends, _across(*lines[ends], lossy[ends]), True))
-        self._suspects.sort(key=lambda suspect: sorted(suspect.ends))
+        unexplained, suspects = dict(lossy), []
+        for suspect in self._suspects:
+            if followed := _followed(suspect, unexplained, lines):
+                suspects.append(followed)
+                unexplained = {e: dB for e, dB in unexplained.items() if e not in followed.links}
+        for ends in sorted(unexplained, key=sorted):
+            suspects.append(_Suspect((ends,), _across(*lines[ends], lossy[ends]), True))
+        self._suspects = suspects
         self.corrections = Corrections(
             offset,
-            tuple((s.ends, s.wall.decibels) for s in self._suspects if s.is_in_the_radios),
-            tuple(s.wall for s in self._suspects if not s.is_in_the_radios),
+            tuple((s.links[0], s.wall.decibels) for s in suspects if s.is_in_the_radios),
+            tuple(s.wall for s in suspects if not s.is_in_the_radios),
         )
 
 
@@ -90,29 +92,29 @@ def _followed(
     suspect: _Suspect, lossy: Mapping[Ends, float], lines: Mapping[Ends, tuple[Point, Point]]
 ) -> _Suspect | None:
     """Return what a new measurement leaves of a suspected loss."""
-    wall = suspect.wall
-    if suspect.ends not in lines:
+    wall, own = suspect.wall, suspect.links[0]
+    if own not in lines:
         return None  # its readings have stopped
     passing = {ends: found for ends in lines if (found := wall.overlap(*lines[ends]))[0]}
-    if suspect.is_in_the_radios and suspect.ends in lossy:
-        ends = suspect.ends
-    else:
-        ends = min(passing.keys() & lossy.keys(), key=sorted, default=frozenset())
-    if ends in passing:
-        _, first, last, _ = passing[ends]
+    showing = sorted(passing.keys() & lossy.keys(), key=sorted)
+    if suspect.is_in_the_radios and own in lossy and own not in showing:
+        return _Suspect((own,), _across(*lines[own], lossy[own]), True)
+    if showing:
+        first, last = min(passing[e][1] for e in showing), max(passing[e][2] for e in showing)
         span = wall.end - wall.start
         if abs(span) * (last - first) >= SHORTEST:
             start, end = (complex(wall.start + share * span) for share in (first, last))
             wall = replace(wall, start=start, end=end)
-        is_same_link = suspect.is_in_the_radios and ends == suspect.ends
-        return _Suspect(ends, replace(wall, decibels=lossy[ends]), is_same_link)
-    if ends:
-        return _Suspect(ends, _across(*lines[ends], lossy[ends]), True)
-    for side in (float(found[3]) for found in passing.values() if found[1] < 0.5 < found[2]):
+        # A relay whose links both show the loss stands in it.
+        ends = [point for link in showing for point in lines[link]]
+        inside = (*wall.inside[-8:], *dict.fromkeys(p for p in ends if ends.count(p) > 1))
+        wall = replace(wall, inside=inside, decibels=max(lossy[link] for link in showing))
+        return _Suspect(tuple(showing), wall, suspect.is_in_the_radios and showing == [own])
+    for side in (float(found[3]) for found in passing.values() if found[1] <= 0.5 < found[2]):
         if abs(side) < SHORTEST:
             return None  # a good link passes through it
         wall = replace(wall, left=side / 2) if side > 0 else replace(wall, right=-side / 2)
-    return _Suspect(suspect.ends, wall, False)
+    return _Suspect(suspect.links, wall, False)
 
 
 def _across(a: Point, b: Point, decibels: float) -> UnmappedWall:

@@ -1,5 +1,6 @@
 """Keeps the plan current: relays die or return, bases move, and signal is measured."""
 
+from dataclasses import replace
 from statistics import fmean
 
 from relay_coord.agent.clock import MonotonicTime
@@ -19,7 +20,7 @@ from relay_coord.protocol.stop import StopSwitch
 BASE_STEP = 0.5
 """Metres that a base, or a dead robot, moves before the places are looked at again."""
 
-GAIN_GROWTH, CALM_AFTER = 1.5, 600.0
+GAIN_GROWTH, CALM_AFTER = 1.25, 600.0
 """Each move for a measured loss raises the gain that the next needs by this factor, until this
 many seconds have passed. So the fleet comes to rest, whatever the readings do."""
 
@@ -66,7 +67,8 @@ class Supervisor:
         # If nobody can be heard, it is the planner that has been cut off.
         if len(dead) < len(self._scenario.relays):
             if dead != self.plan.dead:
-                self._replan(self._state(now, dead))
+                self.plan = self.plan.updated(self._state(now, dead))
+                self._considered = (self.plan.state, True)
             elif may_search and (self.plan.placement or self._signal):
                 self._improve(now)
         if self._issued == (self.plan, self.stop.count):
@@ -86,38 +88,32 @@ class Supervisor:
         corrections = self._signal.corrections if self._signal else self.plan.state.corrections
         return FleetState(dead, positions, self._bases.trails, corrections)
 
-    def _replan(self, state: FleetState) -> None:
-        self.plan = self.plan.updated(state)
-        self._considered = (state, self._considered[1])
-
     def _improve(self, now: float) -> None:
-        state, is_moving = self._state(now, self.plan.dead), bool(self._bases.velocities(now))
+        scenario, excess = self._scenario, self._excess_loss(now)
+        state, velocities = self._state(now, self.plan.dead), self._bases.velocities(now)
         before, was_moving = self._considered
-        bases, old_bases = state.bases(self._scenario), before.bases(self._scenario)
+        bases, old_bases = state.bases(scenario), before.bases(scenario)
         has_moved = any(abs(bases[name] - old_bases[name]) >= BASE_STEP for name in bases)
-        has_moved |= was_moving and not is_moving
-        points = state.living(self._scenario) | bases
-        is_measured = self._signal and self._signal.update(now, self._excess_loss(now), points)
-        if is_measured:
-            state = self._state(now, self.plan.dead)
-        is_corrected = state.corrections.moves_places
-        if (
-            (self.plan.placer and state.obstacles != before.obstacles)
-            or (not self.plan.placer and self.plan.placement and has_moved)
-            or (self.plan.state.corrections.moves_places and not self._excess_loss(now))
-        ):
-            self._replan(state)
+        has_moved |= was_moving and not velocities
+        is_measured = False
+        if self._signal:
+            is_measured = self._signal.update(now, excess, state.living(scenario) | bases)
+            state = replace(state, corrections=self._signal.corrections)
+        is_corrected = self.plan.state.corrections.moves_places
+        is_outdated = state.obstacles != before.obstacles if self.plan.placer else has_moved
+        if (self.plan.placement and is_outdated) or (is_corrected and not excess):
+            self.plan = self.plan.updated(state)
         elif has_moved and self.plan.placer:
-            self.plan = improved(self.plan, state, LEAST_GAIN, is_moving) or self.plan
-        elif is_measured and (is_corrected or self.plan.state.corrections.moves_places):
+            self.plan = improved(self.plan, state, LEAST_GAIN, velocities) or self.plan
+        elif is_measured and (is_corrected or state.corrections.moves_places):
             self._signal_moves = [then for then in self._signal_moves if now - then < CALM_AFTER]
             gain = LEAST_GAIN * GAIN_GROWTH ** len(self._signal_moves)
-            if better := improved(self.plan, state, gain, is_moving):
+            if better := improved(self.plan, state, gain, velocities):
                 self.plan = better
                 self._signal_moves.append(now)
         else:
             return
-        self._considered = (state, is_moving)
+        self._considered = (state, bool(velocities))
 
     def _excess_loss(self, now: float) -> dict[Ends, float]:
         """Return the mean of both ends' reports, for each link that has any."""

@@ -68,8 +68,7 @@ def _walk(
     padded: np.ndarray, is_steep: np.ndarray, a: np.ndarray, b: np.ndarray, with_shares: bool
 ) -> tuple[np.ndarray, np.ndarray | float]:
     """Walk lines from left to right, one array row a step. Shorter ones repeat their last cell."""
-    width = np.where(is_steep, padded.shape[0], padded.shape[1])
-    height = sum(padded.shape) - width
+    height, width = np.array([padded.shape, padded.shape[::-1]])[is_steep.astype(np.intp)].T
     row_step = np.where(is_steep, 1, padded.shape[1])
     first, last = (np.clip(np.floor(p.real), 0, width - 1) for p in (a, b))
     span = np.maximum((b - a).real, 1e-300)

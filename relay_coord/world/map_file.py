@@ -1,4 +1,4 @@
-"""Read a map_server file and its image by the rules of Nav2's map_io.cpp."""
+"""Read a map_server file and its image by the rules of Nav2's map_io.cpp (1.3.7 and later)."""
 
 import math
 import os
@@ -89,40 +89,37 @@ def _number(key: str, value: Any) -> float:
 
 
 def _cells(image: Path, keys: dict[str, Any]) -> tuple[np.ndarray, list[str]]:
-    """Return the cells, top row first. Each possible brightness is classified once."""
-    levels, white, alpha = _read_image(image)
-    notes = []
-    is_grey = levels == UNKNOWN_GREY * white // 255
-    if keys["mode"] == "trinary" and alpha is not None:
-        # Nav2 averages opacity in as a fourth channel.
-        levels, white = levels * np.uint16(765 // white) + alpha, 4 * 255
-    cells = _classified(np.arange(white + 1) / white, keys)[levels]
-    if keys["mode"] == "scale" and alpha is not None:
+    """Return the cells, top row first. Each of the 256 greys is classified once."""
+    greys, alpha = _read_image(image)
+    values, notes = _classified(keys), []
+    if keys["mode"] == "trinary" and values[UNKNOWN_GREY] == FREE:
+        values[UNKNOWN_GREY] = UNKNOWN
+        if count := np.count_nonzero(greys == UNKNOWN_GREY):
+            notes.append(
+                f"{count:,} cells of grey {UNKNOWN_GREY} are taken as unknown, as map savers mean "
+                f"them; free_thresh {keys['free_thresh']:g} would make them free"
+            )
+    cells = values[greys]
+    if keys["mode"] != "raw" and alpha is not None:
         cells[alpha < 255] = UNKNOWN
-    if keys["mode"] == "trinary" and (count := np.count_nonzero(is_grey & (cells == FREE))):
-        cells[is_grey] = UNKNOWN
-        notes.append(
-            f"{count:,} cells of grey {UNKNOWN_GREY} are taken as unknown, as map savers mean "
-            f"them; free_thresh {keys['free_thresh']:g} would make them free"
-        )
     return cells, notes
 
 
-def _classified(shade: np.ndarray, keys: dict[str, Any]) -> np.ndarray:
+def _classified(keys: dict[str, Any]) -> np.ndarray:
+    greys = np.arange(256)
     if keys["mode"] == "raw":
-        percent = np.floor(shade * 255 + 0.5)
-        return np.where(percent <= OCCUPIED, percent, UNKNOWN).astype(np.int8)
+        return np.where(greys <= OCCUPIED, greys, UNKNOWN).astype(np.int8)
     free, occupied = keys["free_thresh"], keys["occupied_thresh"]
-    darkness = shade if keys["negate"] else 1 - shade
+    darkness = (greys if keys["negate"] else 255 - greys) / 255
     between: Any = UNKNOWN
     if keys["mode"] == "scale":
         between = np.rint(100 * np.clip((darkness - free) / max(occupied - free, 1e-9), 0, 1))
-    cells = np.where(darkness > occupied, OCCUPIED, np.where(darkness < free, FREE, between))
+    cells = np.where(darkness <= free, FREE, np.where(darkness >= occupied, OCCUPIED, between))
     return cells.astype(np.int8)
 
 
-def _read_image(path: Path) -> tuple[np.ndarray, int, np.ndarray | None]:
-    """Return each pixel's brightness, the brightness of white, and the opacity if there is any."""
+def _read_image(path: Path) -> tuple[np.ndarray, np.ndarray | None]:
+    """Return each pixel's grey, and its opacity if the image has any."""
     from PIL import Image
 
     try:
@@ -132,13 +129,11 @@ def _read_image(path: Path) -> tuple[np.ndarray, int, np.ndarray | None]:
         with image:
             check_size(image.height, image.width)
             if image.mode.startswith("I"):
-                return np.clip(np.asarray(image), 0, 65535), 65535, None
-            if image.mode in ("1", "L") and "transparency" not in image.info:
-                return np.asarray(image.convert("L")), 255, None
-            has_alpha = image.mode.endswith("A") or "transparency" in image.info
-            pixels = np.asarray(image.convert("RGBA"))
-            levels = pixels[..., :3].sum(axis=2, dtype=np.uint16)
-            return levels, 765, pixels[..., 3] if has_alpha else None
+                return (np.clip(np.asarray(image), 0, 65535) // 257).astype(np.uint8), None
+            if not (image.mode.endswith("A") or "transparency" in image.info):
+                return np.asarray(image.convert("L")), None
+            pixels = np.asarray(image.convert("RGBA").convert("LA"))
+            return pixels[..., 0], pixels[..., 1]
     except InputError:
         raise
     except FileNotFoundError:

@@ -10,6 +10,9 @@ from relay_coord.geometry import Point
 Ends = frozenset[str]
 """The two names of a link."""
 
+KEEP_CLEAR = 0.3
+"""Metres between a place and an unmapped wall."""
+
 
 @dataclass(frozen=True)
 class UnmappedWall:
@@ -21,23 +24,34 @@ class UnmappedWall:
     right: float
     left: float
     """How far it is taken to reach to each side of that line."""
+    inside: tuple[Point, ...] = ()
+    """Points that are known to lie in it."""
 
-    def overlap(self, a: Any, b: Any, trim: float = 0.0) -> tuple[Any, Any, Any, Any]:
+    def overlap(
+        self, a: Any, b: Any, within: tuple[float, float] = (0, 1)
+    ) -> tuple[Any, Any, Any, Any]:
         """Return whether a link passes through, between which shares of the line, and its side.
 
-        The side is in metres to the left. `trim` is the share that is left out at each end.
+        The side is in metres to the left. Only the part `within` two shares counts.
         """
         span = self.end - self.start
         a, b = (a - self.start) / span, (b - self.start) / span
-        first = np.maximum(np.minimum(a.real, b.real), trim)
-        last = np.minimum(np.maximum(a.real, b.real), 1 - trim)
+        first = np.maximum(np.minimum(a.real, b.real), within[0])
+        last = np.minimum(np.maximum(a.real, b.real), within[1])
         run = np.where(a.real == b.real, 1.0, (b - a).real)
         side = abs(span) * (a.imag + (b - a).imag * ((first + last) / 2 - a.real) / run)
         return (first < last) & (-self.right <= side) & (side <= self.left), first, last, side
 
     def loss(self, a: Any, b: Any) -> Any:
-        """Take the wall to fill the middle third, so each measurement leaves a third to search."""
-        return self.decibels * self.overlap(a, b, trim=1 / 3)[0]
+        return self.decibels * self.overlap(a, b, self._assumed_extent())[0]
+
+    def _assumed_extent(self) -> tuple[float, float]:
+        """The middle third, or half way out from what is known: a measurement then narrows it."""
+        shares = [((point - self.start) / (self.end - self.start)).real for point in self.inside]
+        shares = [share for share in shares if 0 <= share <= 1]
+        first, last = (min(shares) / 2, (max(shares) + 1) / 2) if shares else (1 / 3, 2 / 3)
+        extra = KEEP_CLEAR / abs(self.end - self.start)
+        return first - extra, last + extra
 
 
 @dataclass(frozen=True)
