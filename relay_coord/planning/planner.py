@@ -9,6 +9,7 @@ import numpy as np
 from relay_coord.errors import InputError
 from relay_coord.geometry import Point, xy
 from relay_coord.planning.approach import LinkDrop, first_link_drop
+from relay_coord.planning.fallback import fallback_places
 from relay_coord.planning.guarantees import Guarantees, guarantees
 from relay_coord.planning.limits import check_fence_shape, check_limits, relays_for_length
 from relay_coord.planning.link_budget import GOOD_MARGIN, LinkBudget, link_budgets, weakest
@@ -159,6 +160,13 @@ class Plan:
         rest = self._balanced({**self.state.positions, **trail_starts})
         return place_on_routes(self.scenario, self.state, rest)
 
+    @cached_property
+    def fallback(self) -> dict[str, tuple[Point | None, Point | None]]:
+        """Each relay's place if an earlier one dies, and if a later one does; or nothing."""
+        if not (self.placer and self.placement):
+            return {}
+        return fallback_places(self.placer, self.state, self.placement)
+
     def relay_plans(self, stop_count: int = 0) -> list[RelayPlan]:
         # A restarted planner comes to the same number, so the relays notice nothing.
         fingerprint = self.scenario.fingerprint
@@ -175,6 +183,7 @@ class Plan:
                 stop_count,
                 placement.places.get(name),
                 branches.get(name),
+                *self.fallback.get(name, (None, None)),
             )
             for relay, name in enumerate(problem.names[: problem.n])
         ]

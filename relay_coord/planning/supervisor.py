@@ -6,6 +6,7 @@ from statistics import fmean
 from relay_coord.agent.clock import MonotonicTime
 from relay_coord.geometry import Point
 from relay_coord.planning.base_tracker import BaseTracker
+from relay_coord.planning.cut_off import CutOffJudge, after_deaths
 from relay_coord.planning.link_budget import GOOD_MARGIN, link_budgets
 from relay_coord.planning.liveness import Liveness
 from relay_coord.planning.places.corrections import Ends
@@ -38,6 +39,7 @@ class Supervisor:
         self._scenario = plan.scenario
         self._time = MonotonicTime()
         self._liveness = Liveness(plan.scenario, relays_can_die)
+        self._cut_off = CutOffJudge()
         self._bases = BaseTracker(plan.scenario)
         has_places = plan.scenario.radio and not closing_link(plan.scenario)
         self._signal = SignalFit() if has_places else None
@@ -67,10 +69,11 @@ class Supervisor:
         # If nobody can be heard, it is the planner that has been cut off.
         if len(dead) < len(self._scenario.relays):
             if dead != self.plan.dead:
-                self.plan = self.plan.updated(self._state(now, dead))
-                self._considered = (self.plan.state, True)
-            elif may_search and (self.plan.placement or self._signal):
-                self._improve(now)
+                self._plan_for_the_living(now, self._state(now, dead))
+            else:
+                self._cut_off.reset()
+                if may_search and (self.plan.placement or self._signal):
+                    self._improve(now)
         if self._issued == (self.plan, self.stop.count):
             return []
         self._issued = (self.plan, self.stop.count)
@@ -87,6 +90,11 @@ class Supervisor:
                 positions[name] = point
         corrections = self._signal.corrections if self._signal else self.plan.state.corrections
         return FleetState(dead, positions, self._bases.trails, corrections)
+
+    def _plan_for_the_living(self, now: float, state: FleetState) -> None:
+        if not self._cut_off.waits(now, self.plan, state):
+            self.plan = after_deaths(self.plan, state)
+            self._considered = (state, self._considered[1])
 
     def _improve(self, now: float) -> None:
         scenario, excess = self._scenario, self._excess_loss(now)

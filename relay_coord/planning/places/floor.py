@@ -15,6 +15,9 @@ from relay_coord.scenario.site import solid_at, written
 from relay_coord.world.drivable import DrivableGrid
 from relay_coord.world.lattice import DRIVE_MARGIN, NEAR, nearest_node
 
+COASTING = 0.25
+"""Metres that a robot may have rolled after it died. Drivers keep that much more room."""
+
 
 class Floor:
     """The map as the relays can use it, from where they are and with the dead in the way."""
@@ -59,7 +62,7 @@ class Floor:
         room = depth_inside(safety.geofence, points)
         for name, point in self._dead.items():
             body = self.scenario.relay_named[name].robot.radius
-            keep_out = max(body, (safety.min_separation or 0.0) - radius)
+            keep_out = max(body, (safety.min_separation or 0.0) - radius) + COASTING
             room = np.minimum(room, np.abs(points - point) - keep_out)
         return room
 
