@@ -11,7 +11,7 @@ from relay_coord.agent.idle import IDLE_POSE_PERIOD, IdleDetector
 from relay_coord.agent.law import Heard, Law, Rounds, View
 from relay_coord.agent.law_selector import LawSelector
 from relay_coord.agent.navigator import Navigator
-from relay_coord.agent.nearby import NearbyRobots
+from relay_coord.agent.nearby import NearbyRobots, keeps_robots_apart
 from relay_coord.agent.neighbour_table import NeighbourTable
 from relay_coord.agent.positions import Positions
 from relay_coord.errors import some_of
@@ -72,7 +72,8 @@ class Agent:
         """Those whose latest message came from another scenario."""
         self.steps = self.late_steps = 0
         self._estimate_buffer = EstimateBuffer()
-        self._idle_detector = IdleDetector() if scenario.radio and not lockstep else None
+        saves_traffic = not lockstep and (scenario.radio or keeps_robots_apart(scenario))
+        self._idle_detector = IdleDetector() if saves_traffic else None
         self._is_idle = False
         self._beacon_state: tuple[int, ...] = ()
         self._beacon_due = -math.inf
@@ -181,7 +182,9 @@ class Agent:
         self.outbox += self.nearby.review(now, here, table.watched)
         if self._idle_detector:
             heard = {n: self.positions.latest[n] for n in self.nearby.names.union(table.neighbours)}
-            self._is_idle = self._idle_detector.is_idle(now, heard | {self._name: here})
+            self._is_idle = self._idle_detector.is_idle(
+                now, heard | {self._name: here}, self._beacon_state
+            )
 
     def _send_position(self, now: float, here: Point) -> None:
         step, law = self.clock.step, self.law_selector.law

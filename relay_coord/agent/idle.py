@@ -14,11 +14,15 @@ IDLE_POSE_PERIOD = 0.3
 class IdleDetector:
     def __init__(self) -> None:
         self._marks: Mapping[str, Point] = {}
-        self._moved_at = 0.0
+        self._state: object = None
+        self._changed_at = 0.0
 
-    def is_idle(self, now: float, positions: Mapping[str, Point]) -> bool:
-        if positions.keys() != self._marks.keys() or any(
-            abs(positions[name] - mark) > STILL_WITHIN for name, mark in self._marks.items()
+    def is_idle(self, now: float, positions: Mapping[str, Point], state: object) -> bool:
+        """A change of `state`, such as a new plan or a resume, ends the rest as a move does."""
+        if (
+            state != self._state
+            or positions.keys() != self._marks.keys()
+            or any(abs(positions[name] - mark) > STILL_WITHIN for name, mark in self._marks.items())
         ):
-            self._marks, self._moved_at = positions, now
-        return now - self._moved_at > STILL_FOR
+            self._marks, self._state, self._changed_at = positions, state, now
+        return now - self._changed_at > STILL_FOR

@@ -49,14 +49,15 @@ def _is_any_out_of_reach(plan: Plan, state: FleetState, silent: set[str]) -> boo
 def after_deaths(plan: Plan, state: FleetState) -> Plan:
     """Plan for the living. A chain with little margin keeps its fallback places.
 
-    It could not be rearranged without dropping the link again.
+    It could not be rearranged without dropping the link again. But the body may bar the way.
     """
     lost = set(state.dead).symmetric_difference(plan.dead)
     if len(lost) == 1 and plan.placer and lost <= plan.fallback.keys():
         places = [later for _, later in plan.fallback.values() if later is not None]
         living = [name for name in plan.fallback if name not in lost]
-        placement = plan.placer.routed(dict(zip(living, places, strict=True)), state)
-        kept = plan.updated(state, placement)
-        if (kept.weakest_margin or 0.0) < 2 * GOOD_MARGIN:
-            return kept
+        taken, floor = dict(zip(living, places, strict=True)), plan.placer.floor(state)
+        if all(floor.reachable[name][floor.lattice.cell(at)] for name, at in taken.items()):
+            kept = plan.updated(state, plan.placer.routed(taken, state))
+            if (kept.weakest_margin or 0.0) < 2 * GOOD_MARGIN:
+                return kept
     return plan.updated(state)
