@@ -80,7 +80,7 @@ class MotionController:
         velocity = 0j if now < self._braking_until else shortened(velocity, self._robot.max_speed)
         view = self._scans.view if self._scans else UNRESTRICTED
         command = self._drive.command(pose.heading, velocity, half_planes, seconds, view)
-        self._explain(limit)
+        self._explain(next((plane for plane in half_planes if plane.stops_everything), limit))
         return command
 
     def halt(self, now: float) -> None:

@@ -94,6 +94,11 @@ class Tuning:
     """Spacings along a block of a map's coarse graph, which is then 100 times smaller."""
     PAD: Final = 0.5
     """Spacings that a path keeps beyond a separation. At the limit itself a robot crawls."""
+    CLAIM_PAD: Final = 0.05
+    """Spacings beyond a separation within which a robot stands on another's path. Places that
+    are barely a separation apart must not count."""
+    ARRIVED: Final = 1.5
+    """Spacings from the goal within which a robot needs nobody to make way."""
     COMFORT: Final = 2.5
     """Spacings from a fixed obstacle within which a path costs up to twice its length."""
     PUSH_COST: Final = 4.0

@@ -76,7 +76,44 @@ class Faults:
     """When each of these relays falls silent."""
 
 
-class Trial(SimulatedFleet):
+class Tracks:
+    """Judges `paths`, each robot's position after every step, by `scenario` and `site`."""
+
+    @property
+    def closest(self):
+        return min(self._closest(*pair) for pair in combinations(self.paths, 2))
+
+    @property
+    def longest_link(self):
+        west, east = (base.position for base in self.scenario.bases)
+        ends = [np.array(path) for path in ([west], *self.paths.values(), [east])]
+        return max(abs(a - b).max() for a, b in pairwise(ends))
+
+    def broken_limits(self):
+        """Name what was broken at any time. Robots are taken to move straight within a step."""
+        scenario, safety, broken = self.scenario, self.scenario.safety, []
+        radii = {relay.name: relay.robot.radius for relay in scenario.relays}
+        for a, b in combinations(radii, 2) if safety.min_separation or scenario.map else ():
+            if self._closest(a, b) < (safety.min_separation or radii[a] + radii[b]):
+                broken.append(f"{a} and {b} came within {self._closest(a, b):.3f} m")
+        if safety.max_link_length and self.longest_link > safety.max_link_length:
+            broken.append(f"a link grew to {self.longest_link:.3f} m")
+        solids = [Point(xy(d.centre)).buffer(d.radius) for d in self.site.obstacles.values()]
+        floors = [Polygon(map(xy, safety.geofence))] if safety.geofence else []
+        floors += [free_floor(scenario.map)] if scenario.map else []
+        for name, radius in radii.items():
+            track = _line(self.paths[name])
+            if any(not f.covers(track) or f.boundary.distance(track) < radius for f in floors):
+                broken.append(f"{name} touched a wall or the fence")
+            if any(solid.distance(track) <= radius for solid in solids):
+                broken.append(f"{name} touched an obstacle")
+        return broken
+
+    def _closest(self, a, b):
+        return _line(np.subtract(self.paths[a], self.paths[b])).distance(Point(0, 0))
+
+
+class Trial(SimulatedFleet, Tracks):
     """The planner and the controllers, with the scenario's policy. Every command is checked."""
 
     def __init__(self, scenario, obstacles=None, **faults):
@@ -114,6 +151,12 @@ class Trial(SimulatedFleet):
                     self.kill(name)
             self.step()
         return self
+
+    def run_to_the_end(self):
+        """Run until the fleet arrives, or is late: 200 s on the plane and 300 s on a map."""
+        self.run(25, until=arrived)
+        seconds = 275 if self.scenario.map else 175
+        return self if self.is_a_place_taken else self.run(seconds, until=arrived)
 
     def sense(self, now, name):
         self.relays[name].sense(now, self._measured[name])
@@ -163,39 +206,6 @@ class Trial(SimulatedFleet):
             for place in self.places.values()
         ]
         return not self.scenario.map and min(gaps, default=np.inf) < 2 * SEPARATION
-
-    @property
-    def closest(self):
-        return min(self._closest(*pair) for pair in combinations(self.paths, 2))
-
-    @property
-    def longest_link(self):
-        west, east = (base.position for base in self.scenario.bases)
-        ends = [np.array(path) for path in ([west], *self.paths.values(), [east])]
-        return max(abs(a - b).max() for a, b in pairwise(ends))
-
-    def broken_limits(self):
-        """Name what was broken at any time. Robots are taken to move straight within a step."""
-        scenario, safety, broken = self.scenario, self.scenario.safety, []
-        radii = {relay.name: relay.robot.radius for relay in scenario.relays}
-        for a, b in combinations(radii, 2) if safety.min_separation or scenario.map else ():
-            if self._closest(a, b) < (safety.min_separation or radii[a] + radii[b]):
-                broken.append(f"{a} and {b} came within {self._closest(a, b):.3f} m")
-        if safety.max_link_length and self.longest_link > safety.max_link_length:
-            broken.append(f"a link grew to {self.longest_link:.3f} m")
-        solids = [Point(xy(d.centre)).buffer(d.radius) for d in self.site.obstacles.values()]
-        floors = [Polygon(map(xy, safety.geofence))] if safety.geofence else []
-        floors += [free_floor(scenario.map)] if scenario.map else []
-        for name, radius in radii.items():
-            track = _line(self.paths[name])
-            if any(not f.covers(track) or f.boundary.distance(track) < radius for f in floors):
-                broken.append(f"{name} touched a wall or the fence")
-            if any(solid.distance(track) <= radius for solid in solids):
-                broken.append(f"{name} touched an obstacle")
-        return broken
-
-    def _closest(self, a, b):
-        return _line(np.subtract(self.paths[a], self.paths[b])).distance(Point(0, 0))
 
 
 def arrived(trial):

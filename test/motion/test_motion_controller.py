@@ -1,5 +1,6 @@
 import math
 import random
+from dataclasses import replace
 
 import pytest
 from motion_trials import BURGER, KINDS, Trial, assert_within_limits, box, chain
@@ -8,6 +9,7 @@ from random_fleets import scattered
 from relay_coord.geometry import STAND_STILL, Command, Pose, turned
 from relay_coord.motion.motion_controller import MotionController, PeerState, VelocityRequest
 from relay_coord.scenario.model import Robot, Safety
+from relay_coord.world.radio import SQUARED_DISTANCE
 
 HERE, EAST = Pose(1 + 0j), VelocityRequest(0.2 + 0j, 1.0)
 WHEELED = [name for name, robot in KINDS.items() if robot.model == "diff_drive"]
@@ -109,3 +111,24 @@ def test_resting_robots_set_off_again_when_one_is_carried_away():
 def test_robot_with_a_late_pose_turns_round_to_a_place_behind_it():
     scenario = chain([2], [KINDS["turtlebot4"]], 2, headings=[0.05])
     assert Trial(scenario, late=True).run(20).error < 0.025
+
+
+def test_position_from_before_a_restart_of_the_clock_is_stale_and_not_fresh():
+    robots = {"r1": PeerState(1 + 0.7j, -50.0), "r2": PeerState(9 + 0j, 0.0)}
+    assert motion_of(BURGER, min_separation=0.4).steer(0.0, HERE, EAST, {}, robots) == STAND_STILL
+
+
+@pytest.mark.parametrize(("distance", "moves"), [(0.7, False), (7.0, True)])
+def test_with_a_radio_hearing_nobody_stops_only_a_robot_that_could_be_reached(distance, moves):
+    scenario = replace(chain([1, 2], [BURGER] * 2, 4, Safety(0.4)), radio=SQUARED_DISTANCE)
+    robots = {"r1": PeerState(1 + distance * 1j, 2.0)}
+    command = MotionController(scenario, "r0", 0.1).steer(5.0, HERE, EAST, {}, robots)
+    assert bool(command.linear) == moves
+
+
+def test_longer_latency_makes_a_robot_slower_near_a_limit():
+    def speed(latency):
+        motion = motion_of(Robot(latency=latency), max_link_length=1.1)
+        return abs(motion.steer(0.0, HERE, EAST, {"west": PeerState(0j, 0.0)}, {}).linear)
+
+    assert speed(0.5) == pytest.approx(speed(0.1) / 3)

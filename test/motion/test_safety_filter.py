@@ -30,7 +30,7 @@ def assert_safe(trial, label=""):
 @pytest.mark.parametrize("case", ["crossing", "head_on", "tight", "tethered", "notched"])
 def test_random_fleets_arrive_without_breaking_a_limit(case):
     for seed in range(8):
-        trial = random_trial(case, seed).run(200, until=arrived)
+        trial = random_trial(case, seed).run_to_the_end()
         assert_safe(trial, f"seed {seed}")
         assert arrived(trial), f"seed {seed}"
 
@@ -38,9 +38,8 @@ def test_random_fleets_arrive_without_breaking_a_limit(case):
 def test_random_fleets_pass_a_dead_robot_and_take_the_places_that_it_leaves_free():
     arrivals = 0
     for seed in range(50):
-        trial = random_trial("dead", seed).run(25, until=arrived)
-        if not trial.is_a_place_taken:
-            assert arrived(trial.run(200, until=arrived)), f"seed {seed}"
+        trial = random_trial("dead", seed).run_to_the_end()
+        assert arrived(trial) or trial.is_a_place_taken, f"seed {seed}"
         assert_safe(trial, f"seed {seed}")
         arrivals += arrived(trial)
     assert arrivals >= 25
@@ -48,9 +47,8 @@ def test_random_fleets_pass_a_dead_robot_and_take_the_places_that_it_leaves_free
 
 @pytest.mark.parametrize("path", sorted(STORED.glob("*[0-9].yaml")), ids=lambda path: path.stem)
 def test_fleet_that_once_failed_is_safe_and_arrives(path):
-    trial = Trial.load(path).run(25, until=arrived)
-    if not trial.is_a_place_taken:
-        assert arrived(trial.run(275, until=arrived))
+    trial = Trial.load(path).run_to_the_end()
+    assert arrived(trial) or trial.is_a_place_taken
     assert_safe(trial)
 
 

@@ -3,6 +3,7 @@
 import math
 
 from relay_coord.geometry import Point
+from relay_coord.motion.paths.polyline import Polyline, length
 from relay_coord.motion.tuning import Tuning
 
 
@@ -11,23 +12,33 @@ class Progress:
 
     def __init__(self, spacing: float) -> None:
         self._spacing = spacing
-        self._moved_from = complex(math.inf)
+        self._moved_from = self._goal = complex(math.inf)
         self._least_to_go = math.inf
-        self.standing_for = 0.0
-        """Seconds for which the robot has tried to move and has not."""
-        self.no_nearer_for = 0.0
+        self._standing_for = self._no_nearer_for = 0.0
+
+    @property
+    def is_held_up(self) -> bool:
+        return self._standing_for > Tuning.STANDING_TIME
+
+    @property
+    def is_stuck(self) -> bool:
+        return self._standing_for > Tuning.STALL_TIME or self._no_nearer_for > Tuning.BLOCKED_TIME
 
     def note(
-        self, seconds: float, position: Point, pace: float, is_driving: bool, to_go: float
-    ) -> None:
+        self, seconds: float, position: Point, pace: float, is_driving: bool, route: Polyline
+    ) -> bool:
+        """Return True whenever a robot that tries to drive has been stuck for another period."""
         seconds *= min(1.0, 2 * pace / self._spacing)
-        self.standing_for += seconds
-        self.no_nearer_for += seconds
+        stalls, loops = self._periods()
+        self._standing_for += seconds
+        self._no_nearer_for += seconds
         if not is_driving or abs(position - self._moved_from) > self._spacing:
-            self._moved_from, self.standing_for = position, 0.0
-        if to_go < self._least_to_go - Tuning.ON_PATH * self._spacing:
-            self._least_to_go, self.no_nearer_for = to_go, 0.0
+            self._moved_from, self._standing_for = position, 0.0
+        to_go, step = length(route), Tuning.ON_PATH * self._spacing
+        is_nearer = to_go < max(self._least_to_go - step, self._spacing)
+        if is_nearer or abs(route[-1] - self._goal) > Tuning.BLOCK * self._spacing:
+            self._goal, self._least_to_go, self._no_nearer_for = route[-1], to_go, 0.0
+        return is_driving and (self._periods()[0] > stalls or self._periods()[1] > loops)
 
-    def restart(self) -> None:
-        """Note a new goal, or an arrival."""
-        self._least_to_go, self.no_nearer_for = math.inf, 0.0
+    def _periods(self) -> tuple[float, float]:
+        return self._standing_for // Tuning.STALL_TIME, self._no_nearer_for // Tuning.BLOCKED_TIME

@@ -89,17 +89,25 @@ class RightOfWay:
 
     def settle(self, position: Point) -> None:
         """Work out whose claims count, given the present ticket."""
-        own, pad = Rank(self.ticket, 0, self._order), Tuning.PAD * self._spacing
+        own = Rank(self.ticket, 0, self._order)
         claims = [n for n in self.neighbours if n.path and n.rank < own]
         # Making way begins at the limit and ends a pad beyond it, so that it does not flicker.
         last = self.yields_to.name if self.yields_to else ""
         crossed = [
             n
             for n in claims
-            if locate(n.path, position)[0] < n.separation + (pad if n.name == last else pad / 10)
+            if locate(n.path, position)[0]
+            < n.separation + (Tuning.PAD if n.name == last else Tuning.CLAIM_PAD) * self._spacing
         ]
         self.yields_to = min(crossed, key=lambda n: n.rank, default=None)
         self.claims = [n for n in claims if n.rank < self.rank]
+
+    def keep_ticket(self, metres_to_go: float) -> None:
+        """Take a ticket on setting off, and give it up on arriving."""
+        if metres_to_go < Tuning.ARRIVED * self._spacing:
+            self.ticket = math.inf
+        elif self.ticket == math.inf:
+            self.queue(metres_to_go)
 
     def queue(self, metres_to_go: float) -> None:
         """Take the last ticket. Of robots that do so together, the one going furthest is first."""
@@ -110,6 +118,7 @@ class RightOfWay:
         """Take a ticket before every relay's, because there is no room to make way."""
         relays = [ticket for ticket in self._tickets_heard if ticket > _LEAD_TICKET]
         self.ticket = min([0, *map(math.floor, relays)]) - 1
+        self.yields_to = None
 
     def _neighbour(self, now: float, name: str, peer: PeerState) -> Neighbour:
         intent = self._lead_intent(now, name, peer) if name in self._leads else peer.intent

@@ -24,8 +24,6 @@ class Route:
             self._router = MapRouter(obstacles)
         self.line: Polyline = ()
         """From the robot to the goal. Empty if there is no way."""
-        self.version = 0
-        """Counts the searches, after each of which the line may run quite differently."""
         self._goal = complex(math.inf)
         self._searched_at = -math.inf
         self._checked_discs: object = None
@@ -36,7 +34,7 @@ class Route:
         has_moved = abs(goal - self._goal) > Tuning.ON_PATH * self._spacing
         if not (self.line or has_moved) and now < self._searched_at + Tuning.RETRY_TIME:
             return
-        self._goal, self._searched_at, self.version = goal, now, self.version + 1
+        self._goal, self._searched_at = goal, now
         self._checked_discs = self._obstacles.discs
         if self._obstacles.is_clear((position, goal), Tuning.COMFORT * self._spacing / 2):
             self.line = (position, goal)
@@ -55,10 +53,10 @@ class Route:
             return False
         line = line if len(line) > 1 else line * 2
         if goal != line[-1]:
-            is_small_move = abs(goal - line[-1]) < self._spacing > abs(goal - self._goal) / 2
-            if not (is_small_move or obstacles.is_clear((line[-2], goal), self._spacing / 2)):
+            moved = abs(goal - self._goal)  # since the last search
+            if moved > Tuning.BLOCK * self._spacing and len(line) > 2:
                 return False
-            if abs(goal - self._goal) > Tuning.BLOCK * self._spacing and len(line) > 2:
+            if moved > self._spacing and not obstacles.is_clear((line[-2], goal)):
                 return False
             line = (*line[:-1], goal)
         if obstacles.discs != self._checked_discs or (obstacles.discs and not obstacles.map):
