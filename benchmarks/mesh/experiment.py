@@ -18,9 +18,9 @@ EVENTS = {
     "spread_iperf3": "iperf3 works",
     "spread_rest": "the relays rest",
     "killed": "{victim} loses its power",
-    "healed_link": "the radio model has a link again",
-    "healed_ping": "ping works again",
-    "healed_iperf3": "iperf3 works again",
+    "healed_link": "the radio model has a link without {victim}",
+    "healed_ping": "ping works without {victim}",
+    "healed_iperf3": "iperf3 works without {victim}",
     "healed_rest": "the relays rest again",
 }
 
@@ -75,7 +75,8 @@ class Experiment:
         for tool, trials in (("ping", traffic.pings), ("iperf3", traffic.transfers)):
             self._wait(f"{tool} once {stage}", lambda t=trials: _first_success(t, since) > 0)
             self._note(f"{stage}_{tool}", _first_success(trials, since))
-        self._wait(f"the relays to rest once {stage}", self._is_resting)
+        reacted = since + 3 * bed.scenario.dead_after  # until then they may not know of a death
+        self._wait(f"rest once {stage}", lambda: bed.now() > reacted and self._is_resting())
         rested = self._note(f"{stage}_rest", bed.now())
         self._wait(f"steady delivery once {stage}", lambda: self._is_steady(rested))
 
