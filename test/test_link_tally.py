@@ -87,4 +87,4 @@ def test_a_recording_opens_without_its_map_file_and_is_not_compared_with_the_opt
     facts = json.loads(cli("report", tmp_path / "bag", "--json", "--out", tmp_path / "out")[1])
     assert facts["link_cost"] == pytest.approx((2**3 + 10 * 6**3) + (3.5**3 + 10 * 4.5**3))
     assert (facts["link_up_fraction"], facts["gap"], facts["notes"]) == (0.5, None, [])
-    assert "without a map" in facts["not_comparable"]
+    assert facts["not_comparable"] == "the scenario has a map"

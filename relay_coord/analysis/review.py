@@ -108,7 +108,8 @@ class Reviewer:
         if not outcome.steps:
             return Comparison(not_comparable="no step was recorded")
         if not self._scenario.is_empty_plane:
-            return Comparison(not_comparable="it is known only without a map, for exponent 2")
+            cause = "the scenario has a map" if self._scenario.map else "the exponent is not 2"
+            return Comparison(not_comparable=cause)
         if self._ever_dead:
             return Comparison(not_comparable=f"{some_of(sorted(self._ever_dead))} fell silent")
         if moved := [base.name for base, distance in strayed if distance > STANDS_STILL]:

@@ -20,7 +20,7 @@ def table(rows: Sequence[Sequence[str]], left: int = 1) -> str:
 
 
 def energy(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 1e4 else f"{value:.5g}"
+    return f"{value:,.0f}" if 1e4 <= abs(value) < 1e15 else f"{value:.5g}"
 
 
 def percent(fraction: float | None) -> str:

@@ -130,5 +130,5 @@ def write_spending(spending: np.ndarray) -> Float64MultiArray:
 
 def read_spending(message: Float64MultiArray) -> np.ndarray | None:
     numbers = np.array(message.data)
-    is_sound = len(numbers) and len(numbers) % 3 == 0 and (np.abs(numbers) < 1e100).all()
+    is_sound = len(numbers) and len(numbers) % 3 == 0 and (np.abs(numbers) < 1e300).all()
     return numbers.reshape(-1, 3) if is_sound else None
