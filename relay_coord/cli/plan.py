@@ -109,6 +109,9 @@ def _text(made: Plan) -> str:
     parts.append(positions_table("comes to rest", made.resting_positions))
     if scenario.map or scenario.radio:
         parts += [_links_table(made), _verdict(made)]
+    if scenario.radio and any(base.path for base in scenario.bases):
+        margin = made.at_the_end_of_paths().weakest_margin
+        parts[-1] += f"\nAt the end of the `path`, the weakest margin is {margin:.1f} dB."
     if not scenario.is_empty_plane:
         parts.append("Costs and times are proved only for an empty plane; `simulate` has these.")
     elif not scenario.follows_the_model:

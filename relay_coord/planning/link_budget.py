@@ -1,6 +1,6 @@
-"""Whether a plan's links hold, and how many relays would make them."""
+"""Whether a plan's links hold: each one's loss and margin."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 from relay_coord.geometry import Point
@@ -39,3 +39,14 @@ def weakest(budgets: Iterable[LinkBudget]) -> tuple[float, tuple[str, str]] | No
     """Return the least margin and the ends of its link; None without a `radio`."""
     margins = ((each.margin, each.ends) for each in budgets if each.margin is not None)
     return min(margins, default=None)
+
+
+def margin_notes(budgets: Iterable[LinkBudget]) -> Iterator[str]:
+    margin, (a, b) = weakest(budgets) or (GOOD_MARGIN, ("", ""))
+    if margin < 0:
+        yield f"the link from {a} to {b} will not hold: it is {-margin:.1f} dB short"
+    elif margin < GOOD_MARGIN:
+        yield (
+            f"the link from {a} to {b} has {margin:.1f} dB of margin, and a radio model can be "
+            f"wrong by {GOOD_MARGIN:g} dB"
+        )

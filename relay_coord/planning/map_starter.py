@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +12,7 @@ from relay_coord.errors import InputError
 from relay_coord.geometry import Point, Pose
 from relay_coord.planning.link_budget import GOOD_MARGIN
 from relay_coord.planning.places.map_placer import MapPlacer
+from relay_coord.planning.planner import MOST_PREDICTED, plan
 from relay_coord.scenario.auto_links import chain
 from relay_coord.scenario.model import Base, Cost, Relay, Robot, Safety, Scenario
 from relay_coord.scenario.site import solid_at, written
@@ -21,6 +23,9 @@ from relay_coord.world.radio import RadioModel
 
 SPARE_MARGIN = 2 * GOOD_MARGIN
 """Half of it is for the model's error, and half for the way there."""
+
+MOST_ESCORTS = 3
+"""Relays that are added if they keep the fleet in reach of the first base on the way."""
 
 
 def chain_starts(
@@ -36,19 +41,28 @@ def chain_starts(
     bases = (Base("--from", ends[0]), Base("--to", ends[1]))
     site = Scenario(bases, (), (), Cost(1, 1, 0.95), Safety(separation), map=occupancy, radio=radio)
 
-    def placer(count: int) -> MapPlacer:
-        fleet = tuple(Relay(f"relay{k}", start, 0, 1, Robot(radius=radius)) for k in range(count))
+    def fleet_at(starts: Sequence[Point]) -> Scenario:
+        robot = Robot(radius=radius)
+        fleet = tuple(Relay(f"relay{k}", at, 0, 1, robot) for k, at in enumerate(starts, 1))
         links = chain([bases[0].name, *(relay.name for relay in fleet), bases[1].name])
-        return MapPlacer(replace(site, relays=fleet, links=tuple(links), source="--map"))
+        return replace(site, relays=fleet, links=tuple(links), source="--map")
 
-    if relays is None:
-        one = placer(1)
-        one.first_placement()
-        relays = one.relays_needed(SPARE_MARGIN) or one.relays_needed()
-    if relays is None:
+    def row_of(count: int) -> list[Pose]:
+        route = MapPlacer(fleet_at([start] * count)).first_placement().branches[0].route
+        return _row(Polyline(route), ends[0], count, separation + 0.3)
+
+    if relays:
+        return row_of(relays)
+    placer = MapPlacer(fleet_at([start]))
+    placer.first_placement()
+    fewest = placer.relays_needed(SPARE_MARGIN) or placer.relays_needed()
+    if fewest is None:
         raise InputError("no number of relays links these two points with this radio; move them")
-    route = Polyline(placer(relays).first_placement().branches[0].route)
-    return _row(route, ends[0], relays, separation + 0.3)
+    for count in range(fewest, min(fewest + MOST_ESCORTS, MOST_PREDICTED) + 1):
+        row = row_of(count)
+        if plan(fleet_at([pose.position for pose in row]), "eap3").link_drop is None:
+            return row
+    return row_of(fewest)
 
 
 def _floor_near(occupancy: OccupancyMap, radius: float, first: Point, last: Point) -> Point:

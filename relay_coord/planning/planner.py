@@ -1,7 +1,7 @@
 """Scenario in, plan out."""
 
 import math
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from functools import cached_property
 
 import numpy as np
@@ -12,7 +12,7 @@ from relay_coord.planning.approach import LinkDrop, first_link_drop
 from relay_coord.planning.fallback import fallback_places
 from relay_coord.planning.guarantees import Guarantees, guarantees
 from relay_coord.planning.limits import check_fence_shape, check_limits, relays_for_length
-from relay_coord.planning.link_budget import GOOD_MARGIN, LinkBudget, link_budgets, weakest
+from relay_coord.planning.link_budget import LinkBudget, link_budgets, margin_notes, weakest
 from relay_coord.planning.places.fleet_state import FleetState
 from relay_coord.planning.places.link_tree import closing_link
 from relay_coord.planning.places.map_placer import MapPlacer
@@ -107,6 +107,13 @@ class Plan:
         """In dB; None without a `radio`."""
         found = weakest(self.links) if self.scenario.radio else None
         return found[0] if found else None
+
+    def at_the_end_of_paths(self) -> "Plan":
+        """Plan for when every base has driven its `path`."""
+        driven = [base for base in self.scenario.bases if base.path]
+        trails = {base.name: (base.position, *base.path) for base in driven}
+        trails = {name: trails.get(name, trail) for name, trail in self.state.trails.items()}
+        return self.updated(FleetState((), {base.name: base.path[-1] for base in driven}, trails))
 
     @cached_property
     def relays_needed(self) -> int | None:
@@ -235,23 +242,11 @@ def plan(
         check_fence_shape(scenario)
     if made.placer:
         made.placement = made.placer.first_placement()
+        made.notes.extend(made.placer.floor(made.state).notes())
     elif trails := first_trails(scenario):
         made = made.updated(FleetState(trails=trails))
     if scenario.safety != Safety():
         check_limits(scenario, made.rest(), made.placer.relays_needed if made.placer else None)
-    made.notes.extend(_margin_notes(made))
+    if scenario.radio:
+        made.notes.extend(margin_notes(made.links))
     return made
-
-
-def _margin_notes(made: Plan) -> Iterator[str]:
-    found = weakest(made.links) if made.scenario.radio else None
-    if found is None or found[0] >= GOOD_MARGIN:
-        return
-    margin, (a, b) = found
-    if margin >= 0:
-        yield (
-            f"the link from {a} to {b} has {margin:.1f} dB of margin, and a radio model can be "
-            f"wrong by {GOOD_MARGIN:g} dB"
-        )
-    else:
-        yield f"the link from {a} to {b} will not hold: it is {-margin:.1f} dB short"

@@ -113,7 +113,7 @@ class Supervisor:
             self.plan = self.plan.updated(state)
         elif has_moved and self.plan.placer:
             self.plan = improved(self.plan, state, LEAST_GAIN, velocities) or self.plan
-        elif is_measured and (is_corrected or state.corrections.moves_places):
+        elif is_measured and not state.corrections.resembles(before.corrections):
             self._signal_moves = [then for then in self._signal_moves if now - then < CALM_AFTER]
             gain = LEAST_GAIN * GAIN_GROWTH ** len(self._signal_moves)
             if better := improved(self.plan, state, gain, velocities):

@@ -10,6 +10,9 @@ from relay_coord.geometry import Point
 Ends = frozenset[str]
 """The two names of a link."""
 
+NOISE = 2.0
+"""dB."""
+
 KEEP_CLEAR = 0.3
 """Metres between a place and an unmapped wall."""
 
@@ -65,6 +68,20 @@ class Corrections:
     @property
     def moves_places(self) -> bool:
         return bool(self.links or self.walls)
+
+    def resembles(self, other: "Corrections") -> bool:
+        """Tell whether the two differ only by the noise of the readings."""
+        if (len(self.links), len(self.walls)) != (len(other.links), len(other.walls)):
+            return False
+        return all(
+            a[0] == b[0] and abs(a[1] - b[1]) < NOISE
+            for a, b in zip(self.links, other.links, strict=True)
+        ) and all(
+            abs(a.start - b.start) + abs(a.end - b.end) < KEEP_CLEAR
+            and abs(a.decibels - b.decibels) < NOISE
+            and (a.left, a.right, a.inside) == (b.left, b.right, b.inside)
+            for a, b in zip(self.walls, other.walls, strict=True)
+        )
 
     def link_loss(self, a: str, b: str) -> float:
         return sum(decibels for ends, decibels in self.links if ends == {a, b})

@@ -1,8 +1,9 @@
 """Which parts of a map each relay can drive to, and the drives between places."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 from scipy import ndimage
@@ -29,7 +30,7 @@ class Floor:
         positions: Mapping[str, Point],
         dead: Mapping[str, Point],
     ) -> None:
-        self.scenario, self.lattice, self._dead = scenario, lattice, dead
+        self.scenario, self.lattice, self.dead = scenario, lattice, dead
         self._grids: dict[tuple[float, bool], DrivableGrid] = {}
         self._areas: dict[tuple[float, bool, int], np.ndarray] = {}
         self._labels: dict[tuple[float, bool], np.ndarray] = {}
@@ -50,7 +51,7 @@ class Floor:
         self.anywhere = union(self.reachable)
 
     def grid(self, radius: float, with_obstacles: bool = True) -> DrivableGrid:
-        with_obstacles &= bool(self._dead or self.scenario.safety.geofence)
+        with_obstacles &= bool(self.dead or self.scenario.safety.geofence)
         if (radius, with_obstacles) not in self._grids:
             obstacles = partial(self._clearance, radius) if with_obstacles else None
             grid = self.lattice.restricted(radius + DRIVE_MARGIN, obstacles)
@@ -60,7 +61,7 @@ class Floor:
     def _clearance(self, radius: float, points: np.ndarray) -> np.ndarray:
         safety = self.scenario.safety
         room = depth_inside(safety.geofence, points)
-        for name, point in self._dead.items():
+        for name, point in self.dead.items():
             body = self.scenario.relay_named[name].robot.radius
             keep_out = max(body, (safety.min_separation or 0.0) - radius) + COASTING
             room = np.minimum(room, np.abs(points - point) - keep_out)
@@ -84,7 +85,7 @@ class Floor:
             return area
         if cell := nearest_node(fenced, position, area & fenced.passable):
             return self._area(radius, True, cell)
-        if self._dead:
+        if self.dead:
             return area
         raise InputError(
             f"{self.scenario.source}: safety.geofence: {name} can reach no floor inside it; "
@@ -112,6 +113,18 @@ class Floor:
                     f"{where or f'at {written(base.position)}'}: the floor that they can reach "
                     f"ends {gap:.3g} m from it; move it, or check the doors against their radius"
                 )
+
+    def notes(self) -> Iterator[str]:
+        first, *others = self.reachable
+        for name in others:
+            if not (self._unfenced[name] & self._unfenced[first]).any():
+                yield f"no way leads from {name} to {first}, so each stays in its part of the map"
+                break
+        for base in self.scenario.bases:
+            for a, b in pairwise((base.position, *base.path)):
+                if self.lattice.occupancy.walls(a, b)[0]:
+                    yield f"the path of {base.name} crosses a wall on its way to {written(b)}"
+                    break
 
     def approach(self, base: Point) -> Point:
         """Return the nearest point to a base that a relay can reach."""

@@ -32,7 +32,7 @@ class MapPlacer:
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
-        self._floor: tuple[object, Floor] | None = None
+        self._floor: Floor | None = None
         self._searches: dict[LinkModel, MapSearch] = {}
 
     @cached_property
@@ -43,9 +43,9 @@ class MapPlacer:
     def first_placement(self) -> Placement:
         """Check the scenario against its map and place it, with a progress bar if that is slow."""
         state = FleetState()
-        link_tree(self.scenario)
+        link_tree(self.scenario)  # refuses a loop before the slow work
         with tqdm(total=4, desc="placing", unit="stage", delay=1, leave=False, disable=None) as bar:
-            self.lattice  # noqa: B018
+            _ = self.lattice
             bar.update()
             self.floor(state).check_bases()
             bar.update()
@@ -57,11 +57,12 @@ class MapPlacer:
         return self.routed(self.places(state), state)
 
     def floor(self, state: FleetState) -> Floor:
-        key = (state.dead, state.obstacles)
-        if self._floor is None or self._floor[0] != key:
-            floor = Floor(self.scenario, self.lattice, state.living(self.scenario), state.obstacles)
-            self._floor, self._searches = (key, floor), {}
-        return self._floor[1]
+        """Relays cannot leave their areas, so the floor changes only with the obstacles."""
+        if self._floor is None or self._floor.dead != state.obstacles:
+            others = replace(state, dead=tuple(state.obstacles)).living(self.scenario)
+            self._floor = Floor(self.scenario, self.lattice, others, state.obstacles)
+            self._searches = {}
+        return self._floor
 
     def places(
         self, state: FleetState, drive_cost: PlaceCost | None = None, tree: LinkTree | None = None

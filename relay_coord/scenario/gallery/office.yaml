@@ -8,7 +8,7 @@ radio:
   sensitivity: -72  # dBm; what a video stream needs
 bases:
   - {name: lab, position: [1.0, 1.0]}
-  - {name: desk, position: [17.0, 10.0]}
+  - {name: desk, position: [17.4, 8.0]}
 relays:
   - {name: relay1, position: [2.2, 1.2], heading: 0.8}
   - {name: relay2, position: [3.2, 1.8], heading: 0.8}
