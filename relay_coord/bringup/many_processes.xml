@@ -1,7 +1,7 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- One more Fast DDS transport, on loopback, that calls on 119 processes: all that a domain has
+<!-- One more Fast DDS transport, on loopback, that probes 119 processes: all that a domain has
      ports for. Whether a process also talks to the network is left to the discovery range.
-     The large buffer, and not announcing types, keep discovery from drowning in its own repeats. -->
+     The large buffer, and not announcing types, keep discovery from losing packets and resending them. -->
 <profiles xmlns="http://www.eprosima.com/XMLSchemas/fastRTPS_Profiles">
   <transport_descriptors>
     <transport_descriptor>

@@ -1,4 +1,4 @@
-"""Refuse what would go wrong later, before any robot moves."""
+"""Check the output paths and the plan before any node starts."""
 
 from pathlib import Path
 

@@ -129,7 +129,7 @@ def test_relays_heal_with_and_without_the_planner_and_rejoin(probe, start, tmp_p
 
 
 @pytest.mark.parametrize("mode", [(), ("--lockstep",)])
-def test_one_nodes_death_does_not_end_the_others(probe, start, tmp_path, mode):
+def test_no_nodes_death_ends_the_others_but_the_simulators(probe, start, tmp_path, mode):
     statuses, positions = probe.statuses(), probe.positions(["r1", "r2"])
     fleet = start("run", saved(chain(FOUR[:3], dead_after=0.5), tmp_path), *mode)
     probe.until_said(statuses, "r3", "following")
@@ -138,6 +138,9 @@ def test_one_nodes_death_does_not_end_the_others(probe, start, tmp_path, mode):
     probe.until_at(positions, evenly_spaced(["r1", "r2"]), tolerance=0.05)
     probe.until(lambda: "/r3/relay ended with status -9" in fleet.stderr)
     assert fleet.status is None
+    fleet.node("/relay_coord/sim").kill()
+    assert fleet.wait() == 1
+    assert "the simulator is gone" in fleet.stderr and not fleet.processes()
 
 
 @pytest.mark.parametrize(

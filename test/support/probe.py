@@ -1,4 +1,4 @@
-"""A real node inside the test, for watching and prodding a fleet.
+"""A real node inside the test, for subscribing and publishing to a fleet.
 
 DDS finds each process separately, and on a busy host seconds apart. Having heard one topic says
 nothing of another, so wait for each, and ask a command's receiver what it was told.
