@@ -14,13 +14,14 @@ import time
 GRACE = 4.0
 """Seconds from SIGINT to SIGKILL. `ros2 launch` waits for five."""
 POLL_PERIOD = 0.05
+ENDING_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 PREFIX = (sys.executable, "-I", "-S", os.path.abspath(__file__))
 """Put this before a command."""
 
 
 def run_in_group(command: list[str]) -> int:
     parent, signals = os.getppid(), []
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+    for number in ENDING_SIGNALS:
         signal.signal(number, lambda number, _: signals.append(number))
     try:
         program = subprocess.Popen(command, preexec_fn=os.setpgrp)
@@ -30,6 +31,8 @@ def run_in_group(command: list[str]) -> int:
     while program.poll() is None and not signals and os.getppid() == parent:
         time.sleep(POLL_PERIOD)
 
+    for number in ENDING_SIGNALS:  # Ctrl-C comes twice under ros2 launch
+        signal.signal(number, signal.SIG_IGN)
     _signal_group(program, signal.SIGINT)
     deadline = time.monotonic() + GRACE
     while time.monotonic() < deadline and _signal_group(program, 0):
