@@ -43,6 +43,9 @@ def test_the_control_law_hears_its_neighbours_only(probe, start, tmp_path, safet
     if safety:  # the filter, and only it, hears the others' poses
         expected["r1"] |= {f"/{name}/relay/pose" for name in ("r3", "r4", "b")}
         expected["r2"] |= {f"/{name}/relay/pose" for name in ("r4", "a", "b")}
+        for relay, topics in expected.items():  # without a top speed, any of them could come near
+            topics |= {f"/{name}/relay/intent" for name in {"r1", "r2", "r3", "r4"} - {relay}}
+            topics.add("/relay_coord/nearby")
     for relay, topics in expected.items():
         probe.until_said(statuses, relay, "following filter")
         probe.until(lambda relay=relay, topics=topics: heard_by(probe, relay) >= topics)
