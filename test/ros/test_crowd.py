@@ -33,7 +33,7 @@ def test_a_crowd_of_processes_runs_on_loopback_alone_and_can_be_stopped(
         return start_program(*host.enter, *UNSET, *settings, *RELAY_COORD, *words)
 
     start("run", path)
-    # `resume` waits for every relay. A healthy `doctor` then shows that each hears all that it needs.
+    # `resume` waits for every relay. `doctor` then shows that each hears all that it needs.
     for command in ("resume", "doctor"):
         program = start(command, path, "--timeout", 100, settings=ON_LOOPBACK)
         assert program.wait() == 0

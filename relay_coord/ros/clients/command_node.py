@@ -19,7 +19,7 @@ from relay_coord.ros.runtime import start_ros
 from relay_coord.shutdown import EXIT_STACK
 
 DISCOVERY_TIME = 5.0
-"""Seconds in which to find a process that missed our first announcements: Fast DDS repeats them in 3."""
+"""Seconds in which to find a process that missed our announcement: Fast DDS repeats it in 3."""
 _BEACON = re.compile(r"((?:/\w+)*)" + topics.beacon(r"(\w+)"))
 _ALL_STATUSES = QoSProfile(depth=500, reliability=ReliabilityPolicy.BEST_EFFORT)
 
