@@ -51,10 +51,11 @@ class GridGraph:
         nodes = [node for cell in sources if (node := self.node[cell]) >= 0]
         if not nodes:
             return DistanceField(self, np.full(len(self.rows), np.inf), np.full(len(self.rows), -1))
-        costs, previous, _ = dijkstra(
-            self.edges, indices=nodes, return_predecessors=True, min_only=True, limit=limit
+        has_several = len(nodes) > 1
+        found = dijkstra(
+            self.edges, indices=nodes, return_predecessors=True, min_only=has_several, limit=limit
         )
-        return DistanceField(self, costs, previous)
+        return DistanceField(self, found[0].ravel(), found[1].ravel())
 
     def path(self, start: Cell, goal: Cell) -> list[Cell] | None:
         """Return the cheapest path with both its ends, or None. Near goals take little time."""

@@ -26,7 +26,7 @@ SHIFTS = np.array([(0, 0), (1, 1), (-1, -1), (1, -1), (-1, 1), (0.5, 0.5), (-0.5
 OPEN_AIR, SAMPLED, FINAL = range(3)
 """How well a cost is known. Each is a lower bound on the next."""
 
-LARGEST = 1e30
+LARGEST = 1e24
 """Sums of such costs still fit a float32."""
 
 

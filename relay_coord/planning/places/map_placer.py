@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import pairwise
 
 import numpy as np
@@ -26,6 +26,9 @@ MOST_ADDED = 60
 FUTILE_ADDITIONS = 8
 """So many more relays that do not help show that no number will."""
 
+_bar = partial(tqdm, delay=1, leave=False, disable=None)
+"""A progress bar that appears on a terminal once the work has taken a second."""
+
 
 class MapPlacer:
     """Keeps what does not change between one placement and the next."""
@@ -44,7 +47,7 @@ class MapPlacer:
         """Check the scenario against its map and place it, with a progress bar if that is slow."""
         state = FleetState()
         link_tree(self.scenario)  # refuses a loop before the slow work
-        with tqdm(total=4, desc="placing", unit="stage", delay=1, leave=False, disable=None) as bar:
+        with _bar(total=4, desc="placing", unit="stage") as bar:
             _ = self.lattice
             bar.update()
             self.floor(state).check_bases()
@@ -133,7 +136,11 @@ class MapPlacer:
         state, tree = FleetState(), link_tree(self.scenario)
         model, bases = LinkModel.of(self.scenario, state.corrections), state.bases(self.scenario)
         least, futile = (math.inf, math.inf), 0
-        for added in range(min(MOST_ADDED, MOST_ON_A_MAP - len(tree.relays)) + 1):
+        for added in _bar(
+            range(min(MOST_ADDED, MOST_ON_A_MAP - len(tree.relays)) + 1),
+            desc="adding relays",
+            unit="relay",
+        ):
             points = bases | self.places(state, tree=tree)
             shortfalls = _shortfalls(self.scenario, model, tree, points, spare)
             if max(shortfalls) <= 0:
