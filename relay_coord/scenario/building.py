@@ -7,6 +7,7 @@ from relay_coord.scenario.auto_links import MOST_BASES, auto_links, chain
 from relay_coord.scenario.document import ScenarioError
 from relay_coord.scenario.graph import reachable
 from relay_coord.scenario.model import Base, Cost, Link, Relay, Robot, Safety, Scenario
+from relay_coord.scenario.name_checks import check_names, check_topics, mac_of
 from relay_coord.scenario.presets import PRESETS
 from relay_coord.scenario.site import check_starts, radio_model
 from relay_coord.world.occupancy import OccupancyMap
@@ -14,7 +15,6 @@ from relay_coord.world.radio import SQUARED_DISTANCE, RadioModel
 
 Data = dict[str, Any]
 
-RESERVED_NAMES = ("planner", "sim", "monitor", "relay_coord")
 DEFAULT_POSE_TOPICS = {
     "odometry": "odom",
     "start_relative_odometry": "odom",
@@ -28,8 +28,7 @@ DEFAULT_POSE_TOPICS = {
 def build(
     data: Data, source: str, text: str, occupancy: OccupancyMap | None, notes: list[str]
 ) -> Scenario:
-    _check_names(data)
-    _check_macs(data)
+    check_names(data)
     cost = Cost(**data["cost"])
     bases = tuple(_base(entry) for entry in data["bases"])
     relays = _relays(data, cost)
@@ -55,35 +54,8 @@ def build(
         **settings,
     )
     _check_connected(scenario)
-    _check_own_topics(data, relays)
-    _check_topic_types(relays)
+    check_topics(data, relays)
     return scenario
-
-
-def _check_names(data: Data) -> None:
-    seen = set()
-    for group in ("bases", "relays"):
-        for index, entry in enumerate(data[group]):
-            name, path = entry["name"], (group, index, "name")
-            if name in seen:
-                raise ScenarioError(f"the name '{name}' is repeated; give each its own", path)
-            if group == "relays" and name in RESERVED_NAMES:
-                raise ScenarioError(f"'{name}' is the name of another node; choose a new one", path)
-            seen.add(name)
-
-
-def _check_macs(data: Data) -> None:
-    owners: dict[str, str] = {}
-    for group in ("bases", "relays"):
-        for index, entry in enumerate(data[group]):
-            if (mac := _mac(entry)) and owners.setdefault(mac, entry["name"]) != entry["name"]:
-                message = f"{mac} is the address of '{owners[mac]}' already; give each its own"
-                raise ScenarioError(message, (group, index, "mac"))
-
-
-def _mac(entry: Data) -> str | None:
-    """Return the address as `iw` prints it."""
-    return entry["mac"].lower().replace("-", ":") if "mac" in entry else None
 
 
 def _base(entry: Data) -> Base:
@@ -95,7 +67,7 @@ def _base(entry: Data) -> Base:
         robot,
         tuple(complex(*point) for point in entry.get("path", ())),
         entry.get("speed", (robot and robot.max_speed) or Base.speed),
-        _mac(entry),
+        mac_of(entry),
     )
 
 
@@ -109,7 +81,7 @@ def _relays(data: Data, cost: Cost) -> tuple[Relay, ...]:
             entry.get("heading", 0.0),
             entry.get("kappa_m", cost.kappa_m),
             _robot(fleet, entry["robot"]) if "robot" in entry else usual,
-            _mac(entry),
+            mac_of(entry),
         )
         for entry in data["relays"]
     )
@@ -190,37 +162,3 @@ def _check_connected(scenario: Scenario) -> None:
         raise ScenarioError(
             f"no links lead from {some_of(lost)} to a base; add one under `links`", path
         )
-
-
-def _check_own_topics(data: Data, relays: tuple[Relay, ...]) -> None:
-    """Two relays on one robot's topics would each act on the other's pose, or drive its robot."""
-    for key, verb in (("cmd_vel_topic", "drive"), ("pose_topic", "take their pose from")):
-        owners: dict[str, str] = {}
-        for index, relay in enumerate(relays):
-            if key == "pose_topic" and relay.robot.pose_source == "tf":
-                continue  # one tf topic can carry every robot's frames
-            topic = _resolved(relay, key)
-            if owners.setdefault(topic, relay.name) != relay.name:
-                is_shared = key in data.get("robot", {})
-                is_own = key in data["relays"][index].get("robot", {})
-                raise ScenarioError(
-                    f"'{owners[topic]}' and '{relay.name}' would both {verb} {topic}; "
-                    "drop the leading slash to give each its own",
-                    ("robot", key) if is_shared and not is_own else ("relays", index, "robot", key),
-                )
-
-
-def _check_topic_types(relays: tuple[Relay, ...]) -> None:
-    """A topic has one type, so it cannot carry both a pose and a scan, for example."""
-    for index, relay in enumerate(relays):
-        keys = ["pose_topic", "cmd_vel_topic", *["scan_topic"] * bool(relay.robot.scan_topic)]
-        uses: dict[str, str] = {}
-        for key in keys:
-            if (other := uses.setdefault(topic := _resolved(relay, key), key)) != key:
-                message = f"{topic} is both its {other} and its {key}; give each its own"
-                raise ScenarioError(message, ("relays", index))
-
-
-def _resolved(relay: Relay, key: str) -> str:
-    topic = getattr(relay.robot, key)
-    return topic if topic.startswith("/") else f"/{relay.name}/{topic}"
