@@ -134,7 +134,10 @@ FULL_BEACON = Beacon(
 
 @pytest.mark.parametrize("added", [[], [1.0], [99.0, 2.0, 5.0, 5.0], [1.0, 50.0, 3.0], [3.0, -1.0]])
 def test_messages_of_numbers_decode_with_fields_added(added):
-    progress, announcement = Progress(7.5, 1j, 2, 0, True, False), Announcement(2 + 1j, 9.25)
+    progress, announcement = (
+        Progress(7.5, 1j, 2, 0, True, False, 1, True),
+        Announcement(2 + 1j, 9.25),
+    )
     assert wire.decode_beacon(wire.encode_beacon(FULL_BEACON, NAMES) + added, NAMES) == FULL_BEACON
     assert wire.decode_progress(wire.encode_progress(progress) + added) == progress
     numbers = wire.encode_announcement(5, 2, announcement) + added

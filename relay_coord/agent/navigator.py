@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
-from relay_coord.agent.link_guard import PlaneLinkGuard
 from relay_coord.agent.link_margins import LinkMargins
 from relay_coord.agent.neighbour_table import NeighbourTable
+from relay_coord.agent.plane_link_guard import PlaneLinkGuard
 from relay_coord.agent.positions import Positions
 from relay_coord.agent.reconnect import CUT_OFF, ReconnectDrive, reconnect_speed
 from relay_coord.agent.route import Route

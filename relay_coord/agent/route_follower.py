@@ -6,9 +6,10 @@ base, so the fleet rests exactly when every relay is at its place.
 
 import math
 
-from relay_coord.agent.link_guard import HORIZON, PathLinkGuard, Peer
 from relay_coord.agent.link_margins import LinkMargins
+from relay_coord.agent.link_reserve import HORIZON
 from relay_coord.agent.neighbour_table import NeighbourTable
+from relay_coord.agent.path_link_guard import PathLinkGuard, Peer
 from relay_coord.agent.positions import Positions
 from relay_coord.agent.reconnect import CUT_OFF, reconnect_speed
 from relay_coord.agent.route import Route, Target
@@ -67,7 +68,10 @@ class RouteFollower:
                 leg[0] if parent in self._scenario.relay_named else self._positions.latest[parent]
             )
             self._planned_margin = self._margins.margin(route.place.point, parent, there)
-            self._guard.set_out(self._planned_margin, route.line.length / self._full_speed)
+            upstream = [leg[0] for leg in route.branch.legs[1 : route.index]]
+            self._guard.set_out(
+                upstream, self._planned_margin, route.line.length / self._full_speed
+            )
 
     def hear(self, sender: str, progress: Progress) -> None:
         self._heard[sender] = progress
@@ -109,8 +113,8 @@ class RouteFollower:
         if self._must_wait(now, line, speed, target == self.route.place):
             speed = 0.0
         to_go = 0.0 if driver.is_blocked else self._measure(line, goal, target)
-        waits = (self._guard.needs_escort, self._guard.waits_for_child) if self._guard else ()
-        self.progress = Progress(to_go, line.at(speed * HORIZON), *counts, *waits)
+        report = self._guard.report if self._guard else Progress
+        self.progress = report(to_go, line.at(speed * HORIZON), *counts)
         return VelocityRequest(complex(speed), to_go, goal)
 
     def _must_retreat(self, now: float, here: Point, target: Target) -> bool:
@@ -175,7 +179,8 @@ class RouteFollower:
     def _is_urgent(self, now: float, here: Point) -> bool:
         """Tell whether a link is down or waits for this relay, or a moving base is getting away."""
         parent = self._peer(self._table.parent).progress
-        if now < self._table.outage_until or (parent and parent.waits_for_child):
+        is_awaited = self.progress.awaits_others or (parent and parent.waits_for_child)
+        if is_awaited or now < self._table.outage_until:
             return True
         leads = (base.name for base in self._scenario.bases if base.is_mobile)
         return any(

@@ -9,8 +9,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from relay_coord.agent.link_guard import HORIZON, PathLinkGuard, Peer
 from relay_coord.agent.link_margins import LinkMargins
+from relay_coord.agent.path_link_guard import PathLinkGuard, Peer
 from relay_coord.geometry import Point
 from relay_coord.protocol.messages import Progress
 from relay_coord.protocol.placement import Placement
@@ -58,9 +58,7 @@ class _RehearsedRelay:
         speed = 0.0 if guard.held_by else SPEED
         self.path = self.path.beyond(speed * TICK)
         self.position = self.path.points[0]
-        ahead = self.path.at(speed * (HORIZON - TICK))
-        waits = guard.needs_escort, guard.waits_for_child
-        self.progress = Progress(self.path.length, ahead, 0, 0, *waits)
+        self.progress = guard.report(self.path.length, self.position)
 
     def _path_to(self, goal: Point) -> Polyline:
         if goal == self._goal:
@@ -83,8 +81,12 @@ def first_link_drop(
 
     route = max(Polyline(branch.route).length for branch in placement.branches)
     at_rest = scenario.starts | placement.places
-    for name, relay in relays.items():
-        relay.guard.set_out(margins.margin(relay.place, "", at_rest[parents[name]]), route / SPEED)
+    for branch in placement.branches:
+        for index, name in enumerate(branch.names[1:], 1):
+            if name in relays:
+                upstream = [at_rest[other] for other in branch.names[1:index]]
+                margin = margins.margin(at_rest[name], "", at_rest[parents[name]])
+                relays[name].guard.set_out(upstream, margin, route / SPEED)
 
     def peer(name: str) -> Peer:
         if name in relays:

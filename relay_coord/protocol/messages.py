@@ -85,6 +85,10 @@ class Progress:
     """It has stopped because its link toward the first base would drop."""
     waits_for_child: bool = False
     """It has stopped because a link away from the first base would drop."""
+    settled: int = 0
+    """How many relays in a row, from the start of its branch, stand at their places."""
+    awaits_others: bool = False
+    """It, or a relay after it, can go on once those before it are at their places."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -102,12 +102,12 @@ def encode_progress(progress: Progress) -> list[float]:
 
 
 def decode_progress(numbers: Sequence[float]) -> Progress:
-    _check_numbers(numbers, least=7)
-    to_go, x, y, before, after, needs_escort, waits_for_child = numbers[:7]
+    _check_numbers(numbers, least=9)
+    to_go, x, y, before, after, needs_escort, waits_for_child, settled, awaits_others = numbers[:9]
     if not 0 <= to_go <= FARTHEST:
         raise BadMessage("malformed")
-    counts = _whole(before), _whole(after)
-    return Progress(to_go, _point(x, y), *counts, bool(needs_escort), bool(waits_for_child))
+    counts, waits = (_whole(before), _whole(after)), (bool(needs_escort), bool(waits_for_child))
+    return Progress(to_go, _point(x, y), *counts, *waits, _whole(settled), bool(awaits_others))
 
 
 def encode_announcement(scenario: int, sender: int, announcement: Announcement) -> list[float]:
