@@ -72,6 +72,11 @@ def test_a_name_keeps_off_the_links_of_a_chain_that_runs_up_the_picture():
     assert (relay.imag, abs(relay.real) > 0.5, low.imag < 0, high.imag > 10) == (5, 1, 1, 1)
 
 
+def test_the_names_of_a_cluster_do_not_cover_each_other():
+    scene = scene_builder_of(load_scenario(chain([(50, 1)] * 7, span=100)), []).scene(0.0)
+    assert len(set(scene.points("names"))) == 9
+
+
 def test_a_dead_relay_is_marked_and_its_neighbours_are_linked():
     scene = scene_after(SCENARIO, 100, kill={"r2": 5})
     r1, _, r3 = scene.on("relays")[0].points

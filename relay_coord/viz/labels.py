@@ -41,7 +41,9 @@ def place_labels(
         size, gap = sizes[index], gaps[index] / np.abs(_SIDES)
         options = points[index] + _SIDES.real * (size.real / 2 + gap)
         options += 1j * _SIDES.imag * (size.imag / 2 + gap)
-        costs = np.zeros(len(options))
+        if len(anchors) <= MOST_PLACED:  # a cluster's names stack up, as a last resort
+            options = np.append(options, options[0] + 1.05j * size.imag * np.arange(1, 9))
+        costs = 4.0 * (np.arange(len(options)) >= len(_SIDES))
         costs += _overlaps(options, on_lines, size + gaps[index] / 2 * (1 + 1j)).any(axis=1)
         costs += 2 * _overlaps(options, points, size + gaps[index] * (1 + 1j)).any(axis=1)
         costs[_overlaps(options, taken, size + taken_sizes).any(axis=1)] = np.inf

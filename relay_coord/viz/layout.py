@@ -83,6 +83,12 @@ class Layout:
     def view_centre(self) -> Point:
         return self.site.centre + 0.5j * CAPTIONS * self.pixel
 
+    @property
+    def view_sides(self) -> np.ndarray:
+        """The ends of the view's left and right edges."""
+        right = np.array([VIEWPORT.conjugate(), VIEWPORT]) / 2
+        return self.view_centre + self.pixel * np.array([-right, right])
+
     def in_view(self, pixels: Point) -> Point:
         """Return the point that is so many pixels from the middle of the view."""
         return self.view_centre + pixels * self.pixel

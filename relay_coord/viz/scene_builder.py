@@ -127,7 +127,8 @@ class SceneBuilder:
         symbol = self._symbol_radius
         gaps = [max(self._radii.get(name, 0.0), symbol) + 1.5 * symbol for name in places]
         sizes = [text_size(text, height) for text in texts]
-        middles = place_labels(list(places.values()), sizes, gaps, ends)
+        lines = np.vstack([ends, self.layout.view_sides])
+        middles = place_labels(list(places.values()), sizes, gaps, lines)
         for text, point, middle, gap in zip(texts, places.values(), middles, gaps, strict=True):
             above = point + 1j * (gap + height / 2)
             yield Shape("names", (above if middle is None else middle,), (style.BLACK,), text)

@@ -72,16 +72,17 @@ def _background(texts: list[Shape], number: int, layout: Layout) -> Marker:
             ends += [middle - half, middle + half]
     marker = Marker(ns=BACKGROUNDS, id=number, type=Marker.LINE_LIST, color=_colour("#FFFFFF"))
     marker.scale.x = marker.scale.y = marker.scale.z = height
-    marker.pose.position.z = _height("margins", layout) - _LAYER_HEIGHT * layout.pixel / 2
+    marker.pose.position.z = _height("headings", layout) + _LAYER_HEIGHT * layout.pixel
     marker.pose.orientation.w = 1.0
     _set_points(marker, ends, layout)
     return marker
 
 
 def _height(layer: str, layout: Layout) -> float:
-    """What is drawn over the relays' spheres and the bases' cubes must clear their tops."""
+    """Higher layers must clear the bases' cubes, and text its strip, which RViz tilts."""
     order = list(LAYERS).index
     lift = LAYERS["bases"].pixels / 2 if order(layer) > order("relays") else 0.0
+    lift += LAYERS["names"].pixels / 2 if LAYERS[layer].form == "text" else 0.0
     return (lift + _LAYER_HEIGHT * (1 + order(layer))) * layout.pixel
 
 
