@@ -132,8 +132,9 @@ class Tuning:
     """Seconds after which a robot without a path searches again."""
     AVOID_TIME: Final = 20.0
     """Seconds for which a robot that did not make way is taken as a fixed obstacle."""
-    BLOCKED_TIME: Final = 60.0
-    """Seconds without getting nearer after which a robot that still moves says "blocked"."""
+    BLOCKED_TIME: Final = 120.0
+    """Seconds without getting nearer after which a robot says "blocked", though it may still
+    move. Letting several others through a corridor takes a minute."""
 
     # Leaving the policy's velocity, on the plane
     NEAR: Final = 1.5

@@ -21,7 +21,7 @@ from relay_coord.scenario.model import Robot
 PLANE_CASES = ("crossing", "head_on", "tethered", "notched", "tight", "dead")
 MAP_CASES = ("doorways", "corridor", "cluster", "reversed", "dead_in_door")
 
-WIDTH, HEIGHT, DOOR, ONE_LANE = 8.0, 5.5, 0.8, 0.6
+WIDTH, HEIGHT, DOOR, ONE_LANE = 6.5, 4.5, 0.8, 0.6
 
 
 def random_trial(case, seed, folder=None):
@@ -81,7 +81,7 @@ def _on_map(rng, case, path):
     elif case == "dead_in_door":
         site, door = _two_rooms_and_two_doors(rng)
     else:
-        site = floor_plan(rng.randrange(2**32), WIDTH, HEIGHT, door=DOOR, corridor=0.8, room=2.0)
+        site = floor_plan(rng.randrange(2**32), WIDTH, HEIGHT, door=DOOR, corridor=0.8, room=1.8)
     floor = points.uniform(0, WIDTH, 3000) + 1j * points.uniform(0, HEIGHT, 3000)
     floor = floor[site.clearance(floor) > 0.25]
     ends = (complex(x, rng.uniform(0.8, HEIGHT - 0.8)) for x in (0.5, WIDTH - 0.5))
@@ -96,6 +96,7 @@ def _on_map(rng, case, path):
     if door:
         deaths = {f"r{starts.index(door)}": 0.0}
     document = _document(rng, bases, starts, robots)
+    document["cost"]["kappa_m"] = 27.0  # brisk, so that robots mostly drive at full speed
     document["map"] = str(save_map(site, path.with_name(f"{path.stem}_map.yaml")))
     if rng.random() < 0.7:
         document["safety"] = {"min_separation": SEPARATION}
@@ -108,14 +109,14 @@ def _on_map(rng, case, path):
 
 def _two_rooms_and_a_corridor(rng):
     """No two robots can pass each other in the corridor."""
-    half, y = rng.uniform(1.0, 1.6), round(rng.uniform(1.0, HEIGHT - 1.6), 1)
+    half, y = rng.uniform(0.8, 1.3), round(rng.uniform(1.0, HEIGHT - 1.6), 1)
     left, right = WIDTH / 2 - half, WIDTH / 2 + half
     return boxes_map(WIDTH, HEIGHT, [(left, 0, right, y), (left, y + ONE_LANE, right, HEIGHT)])
 
 
 def _two_rooms_and_two_doors(rng):
-    x = round(rng.uniform(3.0, 5.0), 1)
-    low, high = (round(rng.uniform(*span), 1) for span in ((0.3, 1.6), (3.1, 4.4)))
+    x = round(rng.uniform(2.5, 4.0), 1)
+    low, high = (round(rng.uniform(*span), 1) for span in ((0.3, 1.1), (2.6, 3.4)))
     walls = [(x, a, x + WALL, b) for a, b in ((0, low), (low + DOOR, high), (high + DOOR, HEIGHT))]
     return boxes_map(WIDTH, HEIGHT, walls), complex(
         x + WALL / 2, rng.choice((low, high)) + DOOR / 2

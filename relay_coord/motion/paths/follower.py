@@ -45,7 +45,9 @@ class Follower:
             along += abs(b - a)
             turn = abs(cmath.phase((c - b) * (b - a).conjugate()))
             to_stop = min(to_stop, along / 2 + past_corner / max(2 * turn, 0.01))
-        speed = min(pace, self._brakes.speed(to_stop))
         to_corner = abs(path[1] - path[0]) if len(path) > 1 else 0.0
+        # With a late pose, a robot that soon reaches the point it aims at weaves about its path.
+        steady = Tuning.TURN_SHARE * (to_corner + past_corner) / self._brakes.reaction
+        speed = min(pace, self._brakes.speed(to_stop), steady)
         lookahead = past_corner + min(to_corner, 2 * self._brakes.distance(speed))
         return speed * unit(split(path, lookahead)[1][0] - position)

@@ -51,7 +51,7 @@ class Navigator:
 
     def path(self, position: Point) -> Polyline:
         """Return the way to the goal, whether or not the robot is free to take it now."""
-        line = self._route.line
+        line = self._route.line if self._is_active else ()
         if line and len(ahead := self._follower.ahead) > 1 and ahead[-1] == line[-1]:
             line = ahead
         return (position, *line[1:]) if line else ()
@@ -71,7 +71,7 @@ class Navigator:
             self._right_of_way.ticket, self.intent = math.inf, None
             self._progress = Progress(self._spacing)
             self._manoeuvres.reset()
-            self._route.forget()
+            self._route.expire()
 
     def velocity(self, situation: Situation, goal: Point, pace: float) -> Point:
         now, position, right_of_way = situation.now, situation.position, self._right_of_way
@@ -139,7 +139,7 @@ class Navigator:
                 self._surroundings.avoid(now, robot)
         self._right_of_way.queue(length(route))
         self._manoeuvres.reset()
-        self._route.forget()
+        self._route.expire()
 
     def _intent(self, unclaimed: float) -> Intent | None:
         rank, path = self._right_of_way.rank, self._follower.corners

@@ -3,6 +3,7 @@
 import cmath
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -23,7 +24,7 @@ class Obstacles:
         self, occupancy: OccupancyMap | None, fence: Fence | None, radius: float, spacing: float
     ) -> None:
         self.map, self.fence, self.spacing = occupancy, fence, spacing
-        self.radius = max(radius, spacing / 4)
+        self.radius = max(radius, spacing / 2)
         """The robot's. A point is given some size, so that no path grazes a wall."""
         self.discs: Sequence[Disc] = ()
         """Dead robots, robots that do not make way, and what only the lidar shows."""
@@ -64,6 +65,8 @@ class Obstacles:
 
     def is_clear(self, line: Polyline, slack: float = 0.0) -> bool:
         """Tell whether a line has `slack` to spare, or else as much room as its tighter end."""
+        if not all(self.is_in_sight(a, b) for a, b in pairwise(line)):
+            return False
         room = self.clearance(self._samples(line))
         ends = max(min(room[0], room[-1]), self.radius - self.spacing / 4)
         return bool(room.min() >= min(self.radius + slack, ends) - 1e-9)

@@ -13,7 +13,8 @@ class Progress:
     def __init__(self, spacing: float) -> None:
         self._spacing = spacing
         self._moved_from = self._goal = complex(math.inf)
-        self._least_to_go = math.inf
+        self._least_to_go = self._to_go = math.inf
+        self._is_gaining = False
         self._standing_for = self._no_nearer_for = 0.0
 
     @property
@@ -22,7 +23,8 @@ class Progress:
 
     @property
     def is_stuck(self) -> bool:
-        return self._standing_for > Tuning.STALL_TIME or self._no_nearer_for > Tuning.BLOCKED_TIME
+        is_overdue = self._no_nearer_for > Tuning.BLOCKED_TIME and not self._is_gaining
+        return is_overdue or self._standing_for > Tuning.STALL_TIME
 
     def note(
         self, seconds: float, position: Point, pace: float, is_driving: bool, route: Polyline
@@ -35,6 +37,8 @@ class Progress:
         if not is_driving or abs(position - self._moved_from) > self._spacing:
             self._moved_from, self._standing_for = position, 0.0
         to_go, step = length(route), Tuning.ON_PATH * self._spacing
+        self._is_gaining = to_go < self._to_go - seconds * self._spacing / 10
+        self._to_go = to_go
         is_nearer = to_go < max(self._least_to_go - step, self._spacing)
         if is_nearer or abs(route[-1] - self._goal) > Tuning.BLOCK * self._spacing:
             self._goal, self._least_to_go, self._no_nearer_for = route[-1], to_go, 0.0

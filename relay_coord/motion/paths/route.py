@@ -29,7 +29,7 @@ class Route:
         self._checked_discs: object = None
 
     def update(self, now: float, position: Point, goal: Point) -> None:
-        if self.line and self._can_keep(position, goal):
+        if self.line and self._searched_at > -math.inf and self._can_keep(position, goal):
             return
         has_moved = abs(goal - self._goal) > Tuning.ON_PATH * self._spacing
         if not (self.line or has_moved) and now < self._searched_at + Tuning.RETRY_TIME:
@@ -41,8 +41,9 @@ class Route:
         else:
             self.line = self._router.route(position, goal) or ()
 
-    def forget(self) -> None:
-        self.line, self._searched_at = (), -math.inf
+    def expire(self) -> None:
+        """Have the next update search afresh."""
+        self._searched_at = -math.inf
 
     def _can_keep(self, position: Point, goal: Point) -> bool:
         """Move the line's ends to the robot and the goal, if it is still good."""
