@@ -20,7 +20,7 @@ from support.floor_plans import chain_on_map, floor_plan, free_points, save_map
 from support.grid_baseline import chain_power, link_powers
 from support.scenarios import chain
 
-ROUTES = 6
+ROUTES = 4
 EXPONENT, WALL_LOSS, BUDGET = 2.5, 7.0, 15 - 40 + 82
 SETTLING = 60
 """Seconds that the relays get after the lead has stopped."""

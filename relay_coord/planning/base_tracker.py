@@ -9,6 +9,9 @@ from relay_coord.scenario.model import Scenario
 WINDOW = 3.0
 """Seconds over which a base's velocity is measured."""
 
+PAUSE = 8.0
+"""Seconds of rest after which a base is no longer expected to drive on."""
+
 CREEP = 0.1
 """A base that is slower than this many m/s is at rest."""
 
@@ -19,6 +22,7 @@ class BaseTracker:
         """The bases that have reported a position."""
         self._leads = {base.name for base in scenario.bases if base.is_mobile}
         self._recent: dict[str, deque[tuple[float, Point]]] = {}
+        self._last_moves: dict[str, tuple[float, Point]] = {}
         self._recorders = {
             name: TrailRecorder(trail[0]) for name, trail in first_trails(scenario).items()
         }
@@ -29,6 +33,9 @@ class BaseTracker:
         recent.append((now, point))
         while recent[0][0] < now - WINDOW:
             recent.popleft()
+        velocity = (point - recent[0][1]) / max(now - recent[0][0], WINDOW / 3)
+        if abs(velocity) > CREEP:
+            self._last_moves[name] = (now, velocity)
         if name in self._recorders:
             self._recorders[name].add(point)
 
@@ -37,14 +44,13 @@ class BaseTracker:
         return {name: recorder.trail for name, recorder in self._recorders.items()}
 
     def velocities(self, now: float) -> dict[str, Point]:
-        """Return the velocity of each base that is moving, or was when it was last heard.
+        """Return the velocity of each base that is moving, only pausing, or was lost on the move.
 
         A lead robot reports all the time, so its silence means that it is out of reach.
         """
         found = {}
-        for name, recent in self._recent.items():
-            (then, there), (heard_at, here) = recent[0], recent[-1]
-            velocity = (here - there) / max(heard_at - then, WINDOW / 3)
-            if abs(velocity) > CREEP and (name in self._leads or now - heard_at < WINDOW):
+        for name, (moved_at, velocity) in self._last_moves.items():
+            known_until = self._recent[name][-1][0] if name in self._leads else now
+            if known_until - moved_at < PAUSE:
                 found[name] = velocity
         return found

@@ -1,146 +1,92 @@
-"""Whether new places are worth the drive, after a base has moved or a loss has been measured."""
+"""Whether new places are worth the drive, after a base has moved or a loss has been measured.
 
-import math
+Places along the present route come first: relays get there without dropping a link. Places
+elsewhere are taken only if the drive can be rehearsed without a drop, or the link needs them.
+"""
+
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
+from scipy import ndimage
 
 from relay_coord.geometry import Point
-from relay_coord.planning.link_budget import GOOD_MARGIN
-from relay_coord.planning.places.candidates import spread
+from relay_coord.planning.approach import first_link_drop
+from relay_coord.planning.move_costs import MoveCosts
 from relay_coord.planning.places.fleet_state import FleetState
 from relay_coord.planning.places.floor import Floor
-from relay_coord.planning.places.link_costs import LinkModel
-from relay_coord.planning.places.link_tree import link_tree
-from relay_coord.planning.planner import Plan
-from relay_coord.world.lattice import nearest_node
+from relay_coord.planning.planner import MOST_PREDICTED, Plan
+from relay_coord.protocol.placement import Placement
+from relay_coord.scenario.graph import without
+from relay_coord.world.polyline import Polyline
 
 LEAST_GAIN = 0.5
 """The dB of link power that a move must save."""
 
-HORIZON = 14.0
-"""Seconds. While a base is moving, relays go only to places that they can reach in this time,
-and prefer those from which they will still hear it, wherever it has gone by then."""
+ROUTE_WIDTH = 2.0
+"""Metres of driving from the route within which a place counts as along it."""
 
-FUTURE_POSITIONS = 24
-
-ASSUMED_SPEED = 1.0
-"""In m/s, for robots without a `max_speed`."""
-
-
-@dataclass(frozen=True)
-class Rating:
-    cost: float
-    """The links' power, and what it costs the relays to take and to hold their places."""
-    margin: float
-
-    def is_worth_leaving_for(self, other: "Rating", gain: float) -> bool:
-        is_rescue = self.margin < GOOD_MARGIN and other.margin > self.margin + 2 * gain
-        is_safe = other.margin >= min(self.margin, 0.0)
-        return is_rescue or (is_safe and other.cost * 10 ** (gain / 10) < self.cost)
+WEAK_MARGIN = 3.0
+"""A link with fewer dB is about to drop anyway."""
 
 
 def improved(
     plan: Plan, state: FleetState, gain: float, velocities: Mapping[str, Point]
 ) -> Plan | None:
     """Return a plan with better places, or None if the present ones are good enough."""
-    costs = _MoveCosts(plan, state, velocities)
+    costs, placer = MoveCosts(plan, state, velocities), plan.placer
     present = costs.rating(plan.points())
-    if not plan.placer:
+    if not (placer and plan.placement):
         better = plan.updated(state)
         return better if present.is_worth_leaving_for(costs.rating(better.points()), gain) else None
-    places = plan.placer.places(state, costs.of_place)
-    allowed = plan.placer.place_cost(state, costs.model.separation)
-    is_in_the_way = any(np.isinf(allowed(name, np.array([plan.points()[name]]))) for name in places)
-    if is_in_the_way or present.is_worth_leaving_for(costs.rating(places), gain):
-        return plan.updated(state, plan.placer.routed(places, state))
+
+    floor = placer.floor(state)
+    corridor = _along_the_route(floor, plan.placement, state.bases(plan.scenario))
+
+    def on_route(name: str, points: np.ndarray) -> np.ndarray:
+        return np.where(corridor[floor.lattice.cell(points)], costs.of_place(name, points), np.inf)
+
+    places = placer.places(state, on_route)
+    rating = costs.rating(places)
+    if rating.margin < WEAK_MARGIN or not velocities:
+        elsewhere = placer.places(state, costs.of_place)
+        if rating.is_worth_leaving_for(costs.rating(elsewhere), gain) and (
+            rating.margin < WEAK_MARGIN
+            or _stays_in_reach(floor, placer.routed(elsewhere, state), state)
+        ):
+            places, rating = elsewhere, costs.rating(elsewhere)
+
+    allowed, points = placer.place_cost(state, costs.model.separation), plan.points()
+    is_in_the_way = any(np.isinf(allowed(name, np.array([points[name]]))) for name in places)
+    if is_in_the_way or present.is_worth_leaving_for(rating, gain):
+        return plan.updated(state, placer.routed(places, state))
     return None
 
 
-class _MoveCosts:
-    """What a place costs a relay besides its links, in units of link power."""
-
-    def __init__(self, plan: Plan, state: FleetState, velocities: Mapping[str, Point]) -> None:
-        self._scenario, self._bases = plan.scenario, state.bases(plan.scenario)
-        self.model = LinkModel.of(plan.scenario, state.corrections)
-        self._links = link_tree(plan.scenario, state.dead).weighted(state.corrections).links
-        self._floor = plan.placer.floor(state) if plan.placer else None
-        self._positions = state.living(plan.scenario)
-        self._horizon = HORIZON if velocities else math.inf
-        self._metres: dict[str, np.ndarray] = {}
-        self._futures: dict[str, list[np.ndarray]] = {name: [] for name in self._positions}
-        """For each relay, where the moving bases that it is linked to may soon be."""
-        self._ahead: list[np.ndarray] = []
-        for base, velocity in velocities.items():
-            if self._floor:
-                self._add_moving_base(self._floor, base, velocity)
-
-    def _add_moving_base(self, floor: Floor, base: str, velocity: Point) -> None:
-        area = _floor_ahead(floor, self._bases[base], velocity)
-        self._ahead.append(area)
-        if self._scenario.radio and area.any():
-            future = spread(floor.lattice, area, FUTURE_POSITIONS)[0]
-            for link in self._links:
-                relay = link.a if link.b == base else link.b
-                if base in (link.a, link.b) and relay in self._futures:
-                    self._futures[relay].append(future)
-
-    def of_place(self, name: str, points: np.ndarray) -> np.ndarray:
-        cost = self._of_drive(name, points)
-        for area in self._ahead:
-            assert self._floor
-            if not area[self._floor.lattice.cell(self._positions[name])]:
-                cost[area[self._floor.lattice.cell(points)]] = np.inf  # never overtake it
-        is_near = np.isfinite(cost)
-        cost[is_near] += self._of_losing_a_base(name, points[is_near])
-        return cost
-
-    def rating(self, places: Mapping[str, Point]) -> Rating:
-        points, model = {**places, **self._bases}, self.model
-        cost = sum(
-            link.weight * model.power(points[link.a], points[link.b]) for link in self._links
-        )
-        for name in self._positions:
-            place = np.array([places[name]])
-            # A place beyond the horizon is one that the relay is already driving to.
-            cost += np.nan_to_num(self._of_drive(name, place), posinf=0).item()
-            cost += self._of_losing_a_base(name, place).item()
-        margin = model.weakest_margin(self._links, points) if self._scenario.radio else math.inf
-        return Rating(float(cost), margin)
-
-    def _of_drive(self, name: str, points: np.ndarray) -> np.ndarray:
-        """D metres in steps of u cost κ_M·u·D, and a link's power is paid 1/(1 − α) times."""
-        relay, cost = self._scenario.relay_named[name], self._scenario.cost
-        speed, position = relay.robot.max_speed or ASSUMED_SPEED, self._positions[name]
-        price = relay.kappa_m * speed * self._scenario.step_period * (1 - cost.alpha) / cost.kappa_c
-        if not self._floor:
-            return price * np.abs(points - position)
-        grid = self._floor.grid(relay.robot.radius)
-        if name not in self._metres:
-            start = self._floor.node_of(name, position)
-            field = grid.graph.field([start], self._horizon * speed / grid.spacing)
-            self._metres[name] = np.append(field.costs, np.inf) * grid.spacing  # node -1 is none
-        return price * self._metres[name][grid.graph.node[grid.cell(points)]]
-
-    def _of_losing_a_base(self, name: str, points: np.ndarray) -> np.ndarray:
-        """Nothing while twice a good margin is left; at most the power of a link with just one."""
-        cost, spare = np.zeros(len(points)), self.model.radio.budget - self.model.corrections.offset
-        safe, weak = (10 ** ((spare - margin) / 10) for margin in (2 * GOOD_MARGIN, GOOD_MARGIN))
-        for future in self._futures[name]:
-            powers = self.model.power(points[:, None], future)
-            cost += (np.clip(powers, safe, weak) - safe).mean(axis=1)
-        return cost
+def _along_the_route(floor: Floor, placement: Placement, bases: Mapping[str, Point]) -> np.ndarray:
+    """Return the nodes near the route, with its ends brought up to where the bases now are."""
+    grid, lines = floor.lattice, [branch.route for branch in placement.branches]
+    for branch in placement.branches:
+        for index in (0, -1):
+            if (base := bases.get(branch.names[index])) is not None:
+                end, stop = branch.route[index], floor.approach(base)
+                lines += [floor.leg(end, stop)] if abs(end - stop) > grid.spacing else []
+    area = np.zeros_like(floor.anywhere)
+    for line in map(Polyline, lines):
+        metres = np.arange(0, line.length + grid.spacing, 2 * grid.spacing)
+        area[grid.cell(np.array([line.at(each) for each in metres]))] = True
+    steps = max(round(ROUTE_WIDTH / grid.spacing), 1)
+    return ndimage.binary_dilation(area & floor.anywhere, iterations=steps, mask=floor.anywhere)
 
 
-def _floor_ahead(floor: Floor, position: Point, velocity: Point) -> np.ndarray:
-    """Return the nodes that a base can reach in HORIZON without turning back."""
-    grid = floor.grid(min(floor.radii.values()), with_obstacles=False)
-    start = nearest_node(grid, position, grid.passable)
-    field = grid.graph.field([start] if start else [], HORIZON * abs(velocity) / grid.spacing)
-    nodes = np.flatnonzero(np.isfinite(field.costs))
-    rows, columns = grid.graph.rows[nodes], grid.graph.columns[nodes]
-    is_ahead = np.abs(np.angle((grid.point(rows, columns) - position) / velocity)) < 0.6 * math.pi
-    area = np.zeros_like(grid.passable)
-    area[rows[is_ahead], columns[is_ahead]] = True
-    return area
+def _stays_in_reach(floor: Floor, placement: Placement, state: FleetState) -> bool:
+    living = without(floor.scenario, frozenset(state.dead))
+    if not living.radio or len(living.relays) > MOST_PREDICTED:
+        return not living.radio
+    at = state.living(living) | state.bases(living)
+    now = replace(
+        living,
+        relays=tuple(replace(relay, position=at[relay.name]) for relay in living.relays),
+        bases=tuple(replace(base, position=at[base.name]) for base in living.bases),
+    )
+    return first_link_drop(now, placement, floor.grid(max(floor.radii.values()))) is None
