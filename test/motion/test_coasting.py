@@ -13,7 +13,7 @@ from relay_coord.sim.robots import Body
 
 @pytest.mark.parametrize("step_period", [0.1, 1.0])
 @pytest.mark.parametrize("robot", KINDS.values(), ids=KINDS)
-def test_berth_covers_the_drive_until_the_watchdog_has_stopped_the_robot(robot, step_period):
+def test_margin_covers_the_drive_until_the_watchdog_has_stopped_the_robot(robot, step_period):
     scenario = replace(chain([0j], [robot], 20), step_period=step_period)
     coasting, body = Coasting(scenario), Body(robot, scenario.relays[0].start)
     speed = robot.max_speed or 2.0
@@ -28,7 +28,7 @@ def test_berth_covers_the_drive_until_the_watchdog_has_stopped_the_robot(robot, 
     assert coasted <= coasting.margin("r0") < 1.5 * coasted
 
 
-def test_robot_that_had_long_been_at_rest_or_was_never_heard_gets_no_berth():
+def test_robot_that_had_long_been_at_rest_or_was_never_heard_gets_no_margin():
     coasting = Coasting(chain([1, 2], [KINDS["point"]] * 2, 3))
     for tick in range(200):
         coasting.follow(tick / 10, "r0", PeerState(1 + 0j, 0.0), 2.0)

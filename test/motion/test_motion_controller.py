@@ -19,7 +19,7 @@ def motion_of(robot, **safety):
     return MotionController(chain([1, 2, 3], [robot] * 3, 4, Safety(**safety)), "r0", 0.1)
 
 
-def test_without_limits_the_command_is_the_wish_in_the_body_frame():
+def test_without_limits_the_command_is_the_request_in_the_body_frame():
     command = motion_of(Robot()).steer(0.0, Pose(1j, 0.7), VelocityRequest(30 + 4j, 1e-9), {}, {})
     assert command == Command(turned(30 + 4j, -0.7))
 
@@ -30,7 +30,7 @@ def test_speed_limit_shortens_a_move_and_keeps_its_direction():
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_wild_wishes_at_uneven_times_stay_within_limits(kind):
+def test_wild_requests_at_uneven_times_stay_within_limits(kind):
     rng, robot = random.Random(kind), KINDS[kind]
     motion, now, last = motion_of(robot, geofence=box(4, 0.5)), 0.0, STAND_STILL
     for _ in range(1000):

@@ -94,10 +94,10 @@ def test_robot_that_starts_outside_the_fence_comes_in(robot):
 
 
 @every_kind
-def test_robot_drives_round_a_wall_of_the_fence(robot):
-    plane = (1.6 + 3j, 1.6 + 0.5j, 1.4 + 0.5j, 1.4 + 3j)
+def test_robot_drives_round_a_spur_of_the_fence(robot):
+    spur = (1.6 + 3j, 1.6 + 0.5j, 1.4 + 0.5j, 1.4 + 3j)
     corners = box(6, 3)
-    safety = Safety(geofence=(*corners[:3], *plane, corners[3]))
+    safety = Safety(geofence=(*corners[:3], *spur, corners[3]))
     trial = Trial(chain([0.9 + 2.5j], [robot], 6, safety), late=True)
     assert arrived(trial.run(90, until=arrived))
     assert_safe(trial)
@@ -133,7 +133,7 @@ def test_robot_pulled_hard_past_a_limit_stops_at_it(robot, safety):
     assert reached > limit - 0.03
 
 
-def test_projection_finds_the_nearest_move_within_the_walls():
+def test_projection_finds_the_nearest_move_within_the_half_planes():
     rng = random.Random(0)
 
     def point():
