@@ -5,7 +5,7 @@ import pytest
 from scipy.sparse.csgraph import dijkstra
 from shapely.geometry import LineString, Point, Polygon
 from shapely.geometry import box as rectangle
-from support.floor_plans import floor_plan
+from support.floor_plans import boxes_map
 
 from relay_coord.geometry import xy
 from relay_coord.motion.half_planes import separating_lines
@@ -20,9 +20,9 @@ def points(seed, count):
 
 
 def test_lattice_search_finds_the_costs_that_dijkstra_does():
-    site = floor_plan(0, 6, 5, room=1.5)
+    site = boxes_map(6, 5, [(3.4, 0, 3.55, 2), (3.4, 2.8, 3.55, 5), (2, 3, 3.4, 3.2)])
     lattice = Lattice(Obstacles(site, None, 0.12, 0.1), 3 + 2.5j, 0.1, 14)
-    start = int(lattice.costs.argmin())
+    start = lattice.entry(3 + 2.5j, lattice.costs)
     lengths = abs(lattice.points[:, None] - lattice.points)
     is_move = (lengths < 0.15) & np.isfinite(lattice.costs)
     weights = np.where(is_move, lengths * np.nan_to_num(lattice.costs, posinf=0), 0)
