@@ -29,9 +29,6 @@ NOMINAL_SPEED = 1.0
 SAME_GOAL = 0.5
 """Metres by which a goal may move while the path to it still serves."""
 
-LEAD_MARGIN = 10.0
-"""dB. With less on its link to a moving base, a relay drives at full speed."""
-
 OUTAGE_NOTICE = 1.5
 """Seconds from announcing that a link will drop to driving on."""
 
@@ -52,6 +49,7 @@ class RouteFollower:
         self._robot, self._base = scenario.relay_named[name].robot, scenario.bases[0].name
         self._margins, self._full_speed = margins, self._robot.max_speed or NOMINAL_SPEED
         self._guard = PathLinkGuard(margins, self._base) if margins else None
+        self._follows_lead = any(base.is_mobile for base in scenario.bases)
         self._heard: dict[str, Progress] = {}
         self._goal: Point | None = None
         self._drives_on_at = -math.inf
@@ -68,10 +66,10 @@ class RouteFollower:
                 leg[0] if parent in self._scenario.relay_named else self._positions.latest[parent]
             )
             self._planned_margin = self._margins.margin(route.place.point, parent, there)
+            # Behind a lead robot, a wide reserve makes relays leave their places as escorts.
+            to_spare = 0.0 if self._follows_lead else self._planned_margin
             upstream = [leg[0] for leg in route.branch.legs[1 : route.index]]
-            self._guard.set_out(
-                upstream, self._planned_margin, route.line.length / self._full_speed
-            )
+            self._guard.set_out(upstream, to_spare, route.line.length / self._full_speed)
 
     def hear(self, sender: str, progress: Progress) -> None:
         self._heard[sender] = progress
@@ -106,7 +104,7 @@ class RouteFollower:
             self.remark = "closing the gap" if target.is_fallback else ""
             goal, speed = (
                 self._next_goal(here, target.point, target.station),
-                self._speed(now, here, pace, on_plan),
+                self._speed(now, pace, on_plan),
             )
 
         line = self._line_to(goal, here, driver)
@@ -131,8 +129,8 @@ class RouteFollower:
         self._guard.choose_escort(now, here, self._children())
         return self._guard.escort_goal
 
-    def _speed(self, now: float, here: Point, pace: float, on_plan: bool) -> float:
-        speed = self._full_speed if self._is_urgent(now, here) else max(pace, LEAST_PACE)
+    def _speed(self, now: float, pace: float, on_plan: bool) -> float:
+        speed = self._full_speed if self._is_urgent(now) else max(pace, LEAST_PACE)
         if self._margins and self._table.dead and not on_plan:
             return min(speed, reconnect_speed(self._robot))
         return min(speed, self._robot.max_speed or speed)
@@ -176,16 +174,11 @@ class RouteFollower:
             self.remark = f"waiting: the link to {self._guard.held_by} would drop"
         return bool(self._guard.held_by) or now < self._drives_on_at
 
-    def _is_urgent(self, now: float, here: Point) -> bool:
-        """Tell whether a link is down or waits for this relay, or a moving base is getting away."""
+    def _is_urgent(self, now: float) -> bool:
+        """Tell whether a link is down or waits for this relay, or the places follow a lead."""
         parent = self._peer(self._table.parent).progress
-        is_awaited = self.progress.awaits_others or (parent and parent.waits_for_child)
-        if is_awaited or now < self._table.outage_until:
-            return True
-        leads = (base.name for base in self._scenario.bases if base.is_mobile)
-        return any(
-            n in self._table.neighbours and self._margin(here, n) < LEAD_MARGIN for n in leads
-        )
+        is_awaited = self.progress.awaits_others or bool(parent and parent.waits_for_child)
+        return is_awaited or now < self._table.outage_until or self._follows_lead
 
     def _margin(self, here: Point, name: str) -> float:
         if not self._margins:
