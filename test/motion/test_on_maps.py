@@ -94,6 +94,12 @@ def test_escort_stops_short_of_the_robot_that_is_its_goal():
     assert SEPARATION < abs(loop.at("r0") - loop.at("r1")) < 0.7
 
 
+def test_robots_that_stand_on_each_others_goals_swap():
+    loop = DriverLoop([1 + 2j, 1.5 + 2j], [1.5 + 2j, 1 + 2j], ONE_DOOR, APART)
+    assert loop.arrives_within(30)
+    assert not loop.broken_limits()
+
+
 def test_dead_robot_in_a_door_sends_a_robot_through_the_other():
     loop = DriverLoop([1 + 1.4j, IN_DOOR], [4 + 1.4j, None], TWO_DOORS, APART)
     assert loop.arrives_within(50)

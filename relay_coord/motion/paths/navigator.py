@@ -100,10 +100,13 @@ class Navigator:
         self._surroundings.update(situation)
         self._route.update(now, position, goal)
         route, unclaimed = self._usable_route(position)
+        whole = self._route.line if self._route.line and self._waits_at is None else route
         if self._manoeuvres.mode is not Mode.PASSING:
-            right_of_way.keep_ticket(length(route) - unclaimed)
+            right_of_way.keep_ticket(
+                length(route) - unclaimed, is_goal_occupied=route[-1] != whole[-1]
+            )
         is_driving = self.to_go(position) > self._spacing / 2 and not self._is_paused
-        if self._progress.note(seconds, position, pace, is_driving, route):
+        if self._progress.note(seconds, position, pace, is_driving, whole):
             self._try_otherwise(now, route)
         self.is_blocked = self._progress.is_stuck or not self._route.line
         right_of_way.settle(position)
@@ -114,17 +117,16 @@ class Navigator:
     def _usable_route(self, position: Point) -> tuple[Polyline, float]:
         """Return the route to drive, and the metres at its end that are not to be claimed.
 
-        No robot is asked to leave a spot for good: two with the same goal would take turns.
+        No resting robot is asked to leave for good: two with the same goal would take turns.
         """
         if self._waits_at is not None:
             return (position, self._waits_at), 0.0
         route, unclaimed = self._route.line or (position, position), 0.0
         for robot in self._right_of_way.neighbours:
-            from_goal = abs(robot.position - route[-1])
-            if from_goal < robot.separation / 2 and not robot.path:
+            from_goal, is_resting = abs(robot.position - route[-1]), robot.rank.ticket == math.inf
+            if is_resting and from_goal < robot.separation / 2:
                 short = robot.separation + 3 * Tuning.PAD * self._spacing + from_goal
                 return split(route, length(route) - short)[0], 0.0
-            is_resting = robot.rank.ticket == math.inf
             if is_resting and from_goal < robot.separation + Tuning.PAD * self._spacing:
                 unclaimed = robot.separation
         return route, unclaimed

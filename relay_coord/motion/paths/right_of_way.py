@@ -18,6 +18,8 @@ from relay_coord.protocol.intent import Intent
 from relay_coord.scenario.model import Scenario
 
 _LEAD_TICKET = -1e6
+_STANDBY_TICKET = 1e6
+"""Held beside an occupied goal. It claims nothing, but shows that the robot is not at its place."""
 
 
 class Rank(NamedTuple):
@@ -70,7 +72,7 @@ class RightOfWay:
         return any(
             n.rank.ticket == self.ticket
             if n.rank.depth
-            else self.ticket < n.rank.ticket < math.inf and not n.path
+            else self.ticket < n.rank.ticket < _STANDBY_TICKET and not n.path
             for n in self.neighbours
         )
 
@@ -80,7 +82,8 @@ class RightOfWay:
             for name, peer in robots.items()
             if name in self._separations and (peer.age <= self._dead_after or name in self._leads)
         }
-        self._tickets_heard = [peer.intent.ticket for peer in living.values() if peer.intent]
+        tickets = [peer.intent.ticket for peer in living.values() if peer.intent]
+        self._tickets_heard = [t for t in tickets if _LEAD_TICKET < t < _STANDBY_TICKET - 2]
         self.neighbours = [
             self._neighbour(now, name, peer)
             for name, peer in living.items()
@@ -102,11 +105,11 @@ class RightOfWay:
         self.yields_to = min(crossed, key=lambda n: n.rank, default=None)
         self.claims = [n for n in claims if n.rank < self.rank]
 
-    def keep_ticket(self, metres_to_go: float) -> None:
+    def keep_ticket(self, metres_to_go: float, is_goal_occupied: bool) -> None:
         """Take a ticket on setting off, and give it up on arriving."""
         if metres_to_go < Tuning.ARRIVED * self._spacing:
-            self.ticket = math.inf
-        elif self.ticket == math.inf:
+            self.ticket = _STANDBY_TICKET if is_goal_occupied else math.inf
+        elif self.ticket >= _STANDBY_TICKET:
             self.queue(metres_to_go)
 
     def queue(self, metres_to_go: float) -> None:
@@ -116,8 +119,7 @@ class RightOfWay:
 
     def jump_queue(self) -> None:
         """Take a ticket before every relay's, because there is no room to make way."""
-        relays = [ticket for ticket in self._tickets_heard if ticket > _LEAD_TICKET]
-        self.ticket = min([0, *map(math.floor, relays)]) - 1
+        self.ticket = min([0, *map(math.floor, self._tickets_heard)]) - 1
         self.yields_to = None
 
     def _neighbour(self, now: float, name: str, peer: PeerState) -> Neighbour:
