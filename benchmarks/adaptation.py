@@ -22,7 +22,7 @@ from support.scenarios import chain
 
 ROUTES = 4
 EXPONENT, WALL_LOSS, BUDGET = 2.5, 7.0, 15 - 40 + 82
-SETTLING = 60
+SETTLING = 90
 """Seconds that the relays get after the lead has stopped."""
 
 
