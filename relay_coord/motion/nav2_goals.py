@@ -43,6 +43,7 @@ class Nav2Goals:
         self._before_sending: frozenset[bytes] | None = None
         """The ids that were known when the last goal was sent, until a new one has appeared."""
         self._own: bytes | None = None
+        self._has_preempted = False
         self._to_cancel: set[bytes] = set()
         self.rearm()
 
@@ -84,6 +85,7 @@ class Nav2Goals:
         if self._wanted is None or not self._is_due(now, self._wanted.position):
             return None
         self._sent, self._sent_at = self._wanted, now
+        self._has_preempted = self._own_state is GoalState.ACTIVE
         self._own, self._before_sending = None, frozenset(self._states)
         return self._sent
 
@@ -123,6 +125,9 @@ class Nav2Goals:
             self.trouble = FAILED
             return now - self._failed_at > RETRY_AFTER
         self.trouble = ""
+        # A goal that preempts another is reported as reached if the old path ends just then.
+        if state is GoalState.SUCCEEDED and self._has_preempted and to_go > OUT_OF_DATE:
+            return True
         # A goal is dropped from the list some time after its end, or when Nav2 restarts.
         is_displaced = state is not GoalState.ACTIVE and to_go > DISPLACED
         return is_displaced or moved > max(OUT_OF_DATE, OUT_OF_DATE_SHARE * to_go)

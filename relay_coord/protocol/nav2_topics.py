@@ -7,3 +7,7 @@ def status(relay: str) -> str:
 
 def cancel(relay: str) -> str:
     return f"/{relay}/navigate_to_pose/_action/cancel_goal"
+
+
+def cancel_path(relay: str) -> str:
+    return f"/{relay}/follow_path/_action/cancel_goal"

@@ -122,3 +122,14 @@ def test_a_chain_spreads_out_on_few_goals_and_then_sends_no_more():
     assert counts[0] == counts[1] < 40
     for k, body in enumerate(fleet.bodies.values(), 1):
         assert abs(body.pose.position - 2.5 * k) < 0.4
+
+
+def test_a_preempting_goal_that_is_reported_reached_too_early_is_sent_once_more(goals):
+    moved = Pose(5.5 + 0j)
+    goals.want(moved, 3.9)
+    assert goals.goal_to_send(9) == moved
+    goals.want(moved, 5.1)
+    goals.hear_states(9, {b"second": SUCCEEDED})
+    assert goals.goal_to_send(11) == moved
+    goals.hear_states(12, {b"second": SUCCEEDED, b"third": SUCCEEDED})
+    assert goals.goal_to_send(14) is None

@@ -40,4 +40,9 @@ def test_nav2_gets_goals_and_every_reason_to_stop_cancels_them(probe, start, tmp
     probe.until(lambda: first.is_driving and "r1" in statuses)
     fleet.node("/r1/relay").kill()
     until_cancelled(first)
+
+    start("run", path, "--sim", "none", "--only", "r1,r2", "--no-watchdog")
+    probe.until(lambda: second.is_driving)
+    second.kill_navigator()
+    until_cancelled(second)
     assert not any(robot.commands for robot in robots.values())

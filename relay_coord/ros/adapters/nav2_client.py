@@ -5,6 +5,7 @@ import time
 from action_msgs.msg import GoalStatus, GoalStatusArray
 from action_msgs.srv import CancelGoal
 from geometry_msgs.msg import PoseStamped
+from rclpy.client import Client
 from rclpy.task import Future
 
 from relay_coord.geometry import Command
@@ -31,21 +32,28 @@ class Nav2Client:
         self._node, self._goals = node, goals
         self._publisher = Publisher(node, PoseStamped, topics.goal_pose(relay), qos.RELIABLE)
         self._cancel = create_client(node, CancelGoal, nav2_topics.cancel(relay))
+        self._cancel_path = create_client(node, CancelGoal, nav2_topics.cancel_path(relay))
+        self._path_answer: Future | None = None
+        self._had_navigator = True
         self._answer: Future | None = None
         self._is_exiting = False
         subscribe(node, GoalStatusArray, nav2_topics.status(relay), self._on_status, qos.LATCHED)
 
     @property
     def is_heard(self) -> bool:
-        return self._cancel.service_is_ready()
+        return self._cancel.service_is_ready() or self._cancel_path.service_is_ready()
 
     def drive(self, command: Command | None) -> None:
         """Send or cancel a goal, if that is due. The driver has set what is wanted."""
         goals, now = self._goals, self._node.now()
         if self._is_exiting:
             goals.want_none()
-        if not self.is_heard:  # a goal that could not be cancelled is never sent
+        has_navigator = self._cancel.service_is_ready()
+        had_navigator, self._had_navigator = self._had_navigator, has_navigator
+        if not has_navigator:  # a goal that could not be cancelled is never sent
             goals.wait_for_nav2()
+            if had_navigator:
+                self._cancel_all()
         elif goals.should_cancel(now):
             self._cancel_all()
         elif goal := goals.goal_to_send(now):
@@ -69,14 +77,14 @@ class Nav2Client:
             self.drive(None)
             is_answered = self._answer is not None and self._answer.done()
             is_confirmed = is_answered and self._goals.is_cancelled
-            return is_confirmed or not self.is_heard or time.monotonic() > deadline
+            return is_confirmed or not self._had_navigator or time.monotonic() > deadline
 
         spin(self._node, is_done)
 
     def _cancel_all(self) -> None:
-        if self._answer and not self._answer.done():
-            self._cancel.remove_pending_request(self._answer)
-        self._answer = self._cancel.call_async(CancelGoal.Request())  # no id and no stamp: all
+        """If bt_navigator has died, the controller server still drives its last path."""
+        self._answer = _cancel_every_goal(self._cancel, self._answer)
+        self._path_answer = _cancel_every_goal(self._cancel_path, self._path_answer)
 
     def _on_status(self, message: GoalStatusArray) -> None:
         goals = sorted(message.status_list, key=lambda goal: seconds(goal.goal_info.stamp))
@@ -85,3 +93,9 @@ class Nav2Client:
             for goal in goals
         }
         self._goals.hear_states(self._node.now(), states)
+
+
+def _cancel_every_goal(client: Client, earlier: Future | None) -> Future:
+    if earlier and not earlier.done():
+        client.remove_pending_request(earlier)
+    return client.call_async(CancelGoal.Request())  # no id and no stamp: all

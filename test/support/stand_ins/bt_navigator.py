@@ -1,7 +1,8 @@
 """Stands in for Nav2 on the probe's node: a goal on goal_pose is driven to in a straight line.
 
 As in bt_navigator, each goal gets a new id, a goal that is preempted is aborted, and a cancel
-request with no id and no stamp cancels every goal.
+request with no id and no stamp cancels every goal. Without the navigator, the controller server
+drives on until its own action is cancelled.
 """
 
 import uuid
@@ -22,7 +23,8 @@ class BtNavigator:
         self._statuses = node.create_publisher(
             GoalStatusArray, f"{action}/status", qos_profile_action_status_default
         )
-        node.create_service(CancelGoal, f"{action}/cancel_goal", self._cancel)
+        self._service = node.create_service(CancelGoal, f"{action}/cancel_goal", self._cancel)
+        node.create_service(CancelGoal, f"/{name}/follow_path/_action/cancel_goal", self._cancel)
         node.create_subscription(PoseStamped, f"/{name}/goal_pose", self._accept, 10)
         node.create_timer(PERIOD, self._drive)
 
@@ -33,6 +35,9 @@ class BtNavigator:
     @property
     def is_driving(self):
         return self.status == GoalStatus.STATUS_EXECUTING
+
+    def kill_navigator(self):
+        self._node.destroy_service(self._service)
 
     def end(self, status):
         if self.is_driving:
