@@ -38,6 +38,7 @@ def test_commands_succeed_and_print_what_the_page_shows(page, domain, tmp_path):
     for word, module in (("relay-coord run", "rclpy"), ("--record", "rosbags")):
         if word in script and not find_spec(module):
             pytest.skip(f"needs {module}")
+    (tmp_path / PACKAGE.name).symlink_to(PACKAGE)  # as in a checkout
     done = subprocess.run(
         ["timeout", "-k", "30", "200", "bash", "-ec", SHELL_START + script],
         cwd=tmp_path,
