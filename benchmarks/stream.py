@@ -5,8 +5,8 @@ from scipy import linalg
 
 from relay_coord import load_scenario, plan
 from relay_coord.planning.one_exchange import mean_gap, one_exchange_limit
-from relay_coord.planning.policy import Options
-from relay_coord.planning.polynomial_stream import PolynomialStream
+from relay_coord.planning.policies.policy import Options
+from relay_coord.planning.policies.polynomial_stream import PolynomialStream
 from relay_coord.planning.problem import Problem
 from relay_coord.planning.riccati import mode_cost, mode_gain
 

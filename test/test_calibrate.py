@@ -13,7 +13,7 @@ from support.scenarios import chain
 from relay_coord import InputError, load_scenario
 from relay_coord.analysis.calibration import calibrate
 from relay_coord.analysis.recording import SIGNAL, Recorder, message_types
-from relay_coord.analysis.survey import Survey
+from relay_coord.analysis.survey import SignalSurvey
 from relay_coord.analysis.survey_csv import read_csv
 from relay_coord.protocol.messages import Position
 from relay_coord.world.radio import RadioModel
@@ -35,7 +35,7 @@ def survey_of(count, noise=0.0, rooms=(0, 1, 2), per_metre=0.0):
     rng, shape = np.random.default_rng(0), (2, count)
     x = 10 * rng.choice(rooms, shape) + rng.uniform(1.5, 9.5, shape)
     a, b = x + 1j * rng.uniform(1, 9, shape)
-    return Survey(a, b, true_signal(a, b, per_metre) + rng.normal(0, noise, count))
+    return SignalSurvey(a, b, true_signal(a, b, per_metre) + rng.normal(0, noise, count))
 
 
 def test_a_noisy_survey_gives_its_radio_as_json_and_as_a_block_that_loads(cli, tmp_path):
@@ -70,21 +70,23 @@ def test_without_walls_crossed_their_loss_is_assumed(floor, reason):
 
 def test_at_one_distance_the_exponent_is_assumed():
     ends = 5 + 5j + 3 * np.exp(1j * np.arange(20))
-    fit = calibrate(Survey(ends, np.full(20, 5 + 5j), np.full(20, -50.0)), FLOOR, RadioModel())
+    fit = calibrate(
+        SignalSurvey(ends, np.full(20, 5 + 5j), np.full(20, -50.0)), FLOOR, RadioModel()
+    )
     assert "one distance" in fit.undetermined["exponent"]
     assert fit.radio.exponent == 2.5 and fit.rms_error < 0.01
 
 
 def test_walls_that_grow_with_distance_are_not_told_apart_from_it():
     a, b = np.full(10, 5 + 5j), np.tile([8 + 5j, 15 + 5j], 5)
-    fit = calibrate(Survey(a, b, true_signal(a, b)), FLOOR, RadioModel(wall_loss=5))
+    fit = calibrate(SignalSurvey(a, b, true_signal(a, b)), FLOOR, RadioModel(wall_loss=5))
     assert "wall_loss" in fit.undetermined and fit.radio.exponent == 2.8
 
 
 def test_a_doubtful_fit_stays_a_valid_radio_and_says_why():
     survey = survey_of(8, noise=12)
     assert "known only to" in " ".join(calibrate(survey, FLOOR, RadioModel()).notes)
-    backwards = Survey(survey.a + 100, survey.b + 100, -90 + np.abs(survey.a - survey.b))
+    backwards = SignalSurvey(survey.a + 100, survey.b + 100, -90 + np.abs(survey.a - survey.b))
     fit = calibrate(backwards, FLOOR, RadioModel())
     assert fit.radio.exponent == 1
     assert all(words in " ".join(fit.notes) for words in ("off the map", "held at its limit"))

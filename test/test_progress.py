@@ -7,11 +7,11 @@ import struct
 import sys
 import termios
 
-from relay_coord.analysis.progress import Progress
+from relay_coord.analysis.progress import ProgressDisplay
 
 
 def test_without_a_terminal_there_is_one_whole_line_in_ten_seconds(capsys):
-    progress = Progress(5000, now=0.0)
+    progress = ProgressDisplay(5000, now=0.0)
     for tick in range(100):
         progress.show(25 * tick, now=tick / 4)
     progress.close(2500)
@@ -23,7 +23,7 @@ def test_on_a_terminal_the_bar_fills_its_line_so_that_logs_start_another(monkeyp
     fcntl.ioctl(terminal, termios.TIOCSWINSZ, struct.pack("4H", 24, 72, 0, 0))
     with open(terminal, "w", encoding="utf-8") as stream, open(screen, "rb", 0):
         monkeypatch.setattr(sys, "stderr", stream)
-        progress = Progress(100, now=0.0)
+        progress = ProgressDisplay(100, now=0.0)
         for step in (0, 10, 60):
             progress.show(step, now=step)
         progress.close(100)

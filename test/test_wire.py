@@ -12,7 +12,7 @@ from relay_coord.agent.agent import PLANNER
 from relay_coord.agent.controller import Controller
 from relay_coord.geometry import Pose, is_sane
 from relay_coord.protocol import wire
-from relay_coord.protocol.messages import Announcement, Beacon, Estimate, Position, Progress
+from relay_coord.protocol.messages import Announcement, Beacon, Estimate, Position, RouteProgress
 from relay_coord.protocol.placement import Branch
 
 PAPER = load_scenario("paper")
@@ -65,7 +65,7 @@ def test_a_plan_decodes_with_unknown_fields_and_without_those_that_have_defaults
     assert wire.decode_relay_plan(json.dumps(data)) == relay_plan
 
 
-@pytest.mark.parametrize("law", ["law", "agent", "filter.Filter", "relay_coord.agent.filter"])
+@pytest.mark.parametrize("law", ["law", "agent", "filter.Filter", "relay_coord.agent.laws.filter"])
 def test_a_plan_can_name_only_a_registered_law(law):
     data = json.loads(wire.encode_relay_plan(SHARES[0])) | {"law": law}
     with pytest.raises(wire.BadMessage, match="malformed"):
@@ -135,7 +135,7 @@ FULL_BEACON = Beacon(
 @pytest.mark.parametrize("added", [[], [1.0], [99.0, 2.0, 5.0, 5.0], [1.0, 50.0, 3.0], [3.0, -1.0]])
 def test_messages_of_numbers_decode_with_fields_added(added):
     progress, announcement = (
-        Progress(7.5, 1j, 2, 0, True, False, 1, True),
+        RouteProgress(7.5, 1j, 2, 0, True, False, 1, True),
         Announcement(2 + 1j, 9.25),
     )
     assert wire.decode_beacon(wire.encode_beacon(FULL_BEACON, NAMES) + added, NAMES) == FULL_BEACON

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from relay_coord.agent.clock import MonotonicTime, StepClock
-from relay_coord.agent.estimate_buffer import EstimateBuffer
 from relay_coord.agent.idle import IDLE_POSE_PERIOD, IdleDetector
-from relay_coord.agent.law import Heard, Law, Rounds, View
-from relay_coord.agent.law_selector import LawSelector
-from relay_coord.agent.navigator import Navigator
+from relay_coord.agent.laws.estimate_buffer import EstimateBuffer
+from relay_coord.agent.laws.law import Heard, Law, Rounds, View
+from relay_coord.agent.laws.selector import LawSelector
+from relay_coord.agent.navigation.guidance import Guidance
 from relay_coord.agent.nearby import NearbyRobots, keeps_robots_apart
 from relay_coord.agent.neighbour_table import NeighbourTable
 from relay_coord.agent.positions import Positions
@@ -24,8 +24,8 @@ from relay_coord.protocol.messages import (
     IntentUpdate,
     Message,
     Position,
-    Progress,
     RelayPlan,
+    RouteProgress,
 )
 from relay_coord.protocol.stop import StopSwitch
 from relay_coord.protocol.wire import BadMessage
@@ -62,7 +62,7 @@ class Agent:
         self.positions = Positions(scenario)
         self.neighbour_table = NeighbourTable(scenario, name, self.positions)
         self.law_selector = LawSelector(scenario, name, self.neighbour_table)
-        self.navigator = Navigator(scenario, name, self.neighbour_table, self.positions)
+        self.guidance = Guidance(scenario, name, self.neighbour_table, self.positions)
         self.nearby = NearbyRobots(scenario, name, self.positions, hears_all=lockstep)
         self.clock = StepClock(scenario.step_period)
         self.stop = StopSwitch()
@@ -99,8 +99,8 @@ class Agent:
                 self.positions.hear(now, sender, message)
             elif isinstance(message, Estimate):
                 self._hear_estimate(sender, message)
-            elif isinstance(message, Progress):
-                self.navigator.follower.hear(sender, message)
+            elif isinstance(message, RouteProgress):
+                self.guidance.follower.hear(sender, message)
             elif isinstance(message, IntentUpdate):
                 self.nearby.hear_intent(now, sender, message)
             elif isinstance(message, Announcement):
@@ -112,7 +112,7 @@ class Agent:
 
     def hear_signal(self, now: float, other: str, signal: float) -> None:
         """Take in the dBm with which the radio hears a neighbour."""
-        now, margins = self.time.read(now), self.navigator.margins
+        now, margins = self.time.read(now), self.guidance.margins
         if not margins or self._here is None or other not in self.neighbour_table.neighbours:
             return
         if other in self._scenario.relay_named and self.positions.is_silent(now, other):
@@ -148,7 +148,7 @@ class Agent:
             raise BadMessage("foreign")
         if isinstance(message, RelayPlan):
             self.law_selector.adopt(message)
-            self.navigator.adopt(message)
+            self.guidance.adopt(message)
         else:
             self.law_selector.beacons[sender] = message
             self.clock.hear(message.step)
@@ -178,7 +178,7 @@ class Agent:
         wait = STOP_STATE_WAIT if table.peers else 0.0
         self._stop_state_known_at = min(self._stop_state_known_at, now + wait)
         table.review(now)
-        self.navigator.review(now, here)
+        self.guidance.review(now, here)
         self.outbox += self.nearby.review(now, here, table.watched)
         if self._idle_detector:
             heard = {n: self.positions.latest[n] for n in self.nearby.names.union(table.neighbours)}
@@ -192,8 +192,8 @@ class Agent:
             1, int(IDLE_POSE_PERIOD / self._scenario.step_period + 1e-6)
         ):
             return
-        if self.navigator.has_route:
-            self.outbox.append(self.navigator.follower.progress)
+        if self.guidance.has_route:
+            self.outbox.append(self.guidance.follower.progress)
         self.outbox.append(Position(here, now, step % POSITION_CYCLE))
         if law and not self._is_idle and (opening := law.opening()) is not None:
             self.outbox.append(Estimate(self.law_selector.plan, step, 0, opening))
@@ -217,7 +217,7 @@ class Agent:
             position=here,
             hears=table.known_alive(now),
             dead=self.nearby.dead_near(here or 0j),
-            excess_loss=self.navigator.margins.excess_loss if self.navigator.margins else {},
+            excess_loss=self.guidance.margins.excess_loss if self.guidance.margins else {},
             outage=max(0.0, table.outage_until - now),
         )
         self.outbox.append(beacon)
@@ -271,15 +271,15 @@ class Agent:
             mismatched := self.mismatched.intersection(self.neighbour_table.peers)
         ):
             return f"{some_of(sorted(mismatched))} runs another scenario"
-        if not self.law_selector.law or (self._scenario.map and not self.navigator.has_route):
+        if not self.law_selector.law or (self._scenario.map and not self.guidance.has_route):
             foreign = PLANNER in self.mismatched
             return "the planner runs another scenario" if foreign else "waiting for a plan"
         is_alone = self.neighbour_table.hears_nobody
-        may_drive = not is_alone or self.navigator.may_drive_alone(self.law_selector.follows_plan)
+        may_drive = not is_alone or self.guidance.may_drive_alone(self.law_selector.follows_plan)
         return "" if may_drive else "it hears nobody"
 
     def _peer_hold_reason(self, now: float) -> str:
-        if self.navigator.has_route and self.neighbour_table.dead:
+        if self.guidance.has_route and self.neighbour_table.dead:
             return ""  # its place does not depend on where those beyond the gap stand
         unheard = self.neighbour_table.unheard(now) or (
             self.neighbour_table.peers if now < self._stop_state_known_at else []
@@ -293,6 +293,6 @@ class Agent:
         return law.opening() is None or len(self._estimate_buffer.round(step, 0)) == len(law.peers)
 
     def _view(self, here: Point, law: Law[Any]) -> View:
-        own, others = self.navigator.coordinates(here, law.gains.weights)
+        own, others = self.guidance.coordinates(here, law.gains.weights)
         lag = self.positions.lag(self.clock.step, law.peers)
         return View(own, others, lag, self._estimate_buffer.openings())

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 
 from relay_coord.agent.agent import STARTING, STOPPED, Agent, Decision
-from relay_coord.agent.pose_monitor import PoseMonitor
-from relay_coord.agent.reconnect import CUT_OFF
+from relay_coord.agent.navigation.reconnect import CUT_OFF
+from relay_coord.agent.pose.monitor import PoseMonitor
 from relay_coord.geometry import STAND_STILL, Command, Pose
 from relay_coord.motion.driver import Driver
 from relay_coord.motion.inputs import Scan, VelocityRequest
@@ -61,12 +61,12 @@ class Controller:
     @property
     def remark(self) -> str:
         """What keeps a robot that is free to move from simply following its policy."""
-        return "; ".join(filter(None, (self.agent.navigator.remark, self.motion.remark)))
+        return "; ".join(filter(None, (self.agent.guidance.remark, self.motion.remark)))
 
     @property
     def needs_attention(self) -> bool:
         """Whether the remark is a warning: the robot is blocked, or out of radio reach."""
-        return self.motion.is_blocked or self.agent.navigator.remark.startswith(CUT_OFF)
+        return self.motion.is_blocked or self.agent.guidance.remark.startswith(CUT_OFF)
 
     def sense(self, now: float, pose: Pose) -> None:
         if not self.pose_monitor.sense(now, pose):
@@ -122,7 +122,7 @@ class Controller:
         agent, time, decision = self.agent, self.agent.time.now, self._decision
         wanted = VelocityRequest(decision.move / self._scenario.step_period, decision.imbalance)
         on_plan = agent.law_selector.follows_plan
-        request = agent.navigator.request(time, pose.position, wanted, self.motion, on_plan)
+        request = agent.guidance.request(time, pose.position, wanted, self.motion, on_plan)
         links = {n: agent.nearby.state_of(time, n) for n in agent.neighbour_table.neighbours}
         robots = {n: agent.nearby.state_of(time, n) for n in sorted(self.obstacle_robots)}
         command = self.motion.steer(now, pose, request, links, robots)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import lsq_linear
 
-from relay_coord.analysis.survey import Survey
+from relay_coord.analysis.survey import SignalSurvey
 from relay_coord.errors import InputError
 from relay_coord.scenario.schema import SCHEMA
 from relay_coord.world.occupancy import OccupancyMap
@@ -49,7 +49,10 @@ class Calibration:
 
 
 def calibrate(
-    survey: Survey, occupancy: OccupancyMap | None, assumed: RadioModel, per_metre: bool = False
+    survey: SignalSurvey,
+    occupancy: OccupancyMap | None,
+    assumed: RadioModel,
+    per_metre: bool = False,
 ) -> Calibration:
     """Fit the keys that the survey determines. The others stay as `assumed` has them."""
     count = len(survey.signal)
@@ -87,7 +90,7 @@ def calibrate(
     return Calibration(radio, undetermined, walls, errors, notes)
 
 
-def _check_on_map(survey: Survey, occupancy: OccupancyMap | None) -> list[str]:
+def _check_on_map(survey: SignalSurvey, occupancy: OccupancyMap | None) -> list[str]:
     if occupancy is None:
         return []
     solid = occupancy.is_solid(survey.a) | occupancy.is_solid(survey.b)

@@ -10,7 +10,7 @@ QUIET_PERIOD = 10.0
 """Seconds between lines where there is no terminal."""
 
 
-class Progress:
+class ProgressDisplay:
     def __init__(self, steps: int | None, now: float) -> None:
         self._steps, self._told_at = steps, now
         self._bar: tqdm | None = None

@@ -29,7 +29,7 @@ class LinkLengths:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class OptimumComparison:
     """The optimum from the recorded start, against the run finished optimally from its end.
 
     Both then cover all time, and differ only by what was done in the recorded steps.
@@ -47,7 +47,7 @@ class Review:
     links: list[LinkLengths]
     driven: np.ndarray
     """(relays,): the length of each path."""
-    comparison: Comparison
+    comparison: OptimumComparison
     notes: list[str]
 
     def summary(self) -> dict[str, Any]:
@@ -103,17 +103,19 @@ class Reviewer:
         links = list(self._links.values())
         return Review(outcome, links, self._driven, self._compare(outcome), notes)
 
-    def _compare(self, outcome: Outcome) -> Comparison:
+    def _compare(self, outcome: Outcome) -> OptimumComparison:
         strayed = zip(self._scenario.bases, self._bases_strayed, strict=True)
         if not outcome.steps:
-            return Comparison(not_comparable="no step was recorded")
+            return OptimumComparison(not_comparable="no step was recorded")
         if not self._scenario.is_empty_plane:
             cause = "the scenario has a map" if self._scenario.map else "the exponent is not 2"
-            return Comparison(not_comparable=cause)
+            return OptimumComparison(not_comparable=cause)
         if self._ever_dead:
-            return Comparison(not_comparable=f"{some_of(sorted(self._ever_dead))} fell silent")
+            return OptimumComparison(
+                not_comparable=f"{some_of(sorted(self._ever_dead))} fell silent"
+            )
         if moved := [base.name for base, distance in strayed if distance > STANDS_STILL]:
-            return Comparison(not_comparable=f"{some_of(moved)} moved")
+            return OptimumComparison(not_comparable=f"{some_of(moved)} moved")
         problem = Problem(self._scenario)
 
         def optimum_from(positions: np.ndarray) -> float:
@@ -122,4 +124,4 @@ class Reviewer:
 
         best, remainder = map(optimum_from, outcome.history.positions[[0, -1]])
         completed = outcome.discounted_cost + problem.alpha**outcome.steps * remainder
-        return Comparison(best, completed, gap(completed, best))
+        return OptimumComparison(best, completed, gap(completed, best))

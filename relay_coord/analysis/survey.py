@@ -11,7 +11,7 @@ WEAKEST_SIGNAL = -150.0
 
 
 @dataclass(frozen=True)
-class Survey:
+class SignalSurvey:
     a: np.ndarray
     """One end of each reading, as a complex number."""
     b: np.ndarray
@@ -20,7 +20,9 @@ class Survey:
     notes: list[str] = field(default_factory=list)
 
 
-def usable_survey(a: np.ndarray, b: np.ndarray, signal: np.ndarray, notes: list[str]) -> Survey:
+def usable_survey(
+    a: np.ndarray, b: np.ndarray, signal: np.ndarray, notes: list[str]
+) -> SignalSurvey:
     """Leave out the values that are no readings, and say so."""
     usable = (signal >= WEAKEST_SIGNAL) & (signal < 0)
     reason = f"from {WEAKEST_SIGNAL:g} to below 0 dBm"
@@ -29,4 +31,4 @@ def usable_survey(a: np.ndarray, b: np.ndarray, signal: np.ndarray, notes: list[
     if not usable.all():
         count = f"{np.sum(~usable):,} of {len(signal):,}"
         notes = [*notes, f"left out {count} readings, whose signal is missing or not {reason}"]
-    return Survey(a[usable], b[usable], signal[usable], notes)
+    return SignalSurvey(a[usable], b[usable], signal[usable], notes)

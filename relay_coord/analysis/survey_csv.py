@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from relay_coord.analysis.survey import Survey, usable_survey
+from relay_coord.analysis.survey import SignalSurvey, usable_survey
 from relay_coord.errors import InputError, quoted
 from relay_coord.geometry import FARTHEST
 
@@ -31,7 +31,7 @@ Row = tuple[int, list[str]]
 """Its line in the file, and its cells."""
 
 
-def read_csv(path: Path) -> Survey:
+def read_csv(path: Path) -> SignalSurvey:
     try:
         text = _decoded(path.read_bytes())
         delimiter, header, rows = _table(text)

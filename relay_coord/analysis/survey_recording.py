@@ -6,7 +6,7 @@ import numpy as np
 
 from relay_coord.analysis.bags import Bag
 from relay_coord.analysis.recording import POSE, SIGNAL, signal_topics
-from relay_coord.analysis.survey import Survey, usable_survey
+from relay_coord.analysis.survey import SignalSurvey, usable_survey
 from relay_coord.errors import InputError, some_of
 from relay_coord.geometry import Point, is_sane
 from relay_coord.protocol import topics
@@ -16,7 +16,7 @@ POSE_AGE = 1.0
 """Seconds for which a pose holds before the first one, after the last and beside a long gap."""
 
 
-def read_recording(bag: Bag, scenario: Scenario, namespace: str = "") -> Survey:
+def read_recording(bag: Bag, scenario: Scenario, namespace: str = "") -> SignalSurvey:
     """Readings have no stamp, so readings and poses are matched by their times of receipt."""
     senders = {topics.in_fleet(namespace, topics.pose(name)): name for name in scenario.starts}
     pairs = {

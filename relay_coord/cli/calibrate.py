@@ -8,7 +8,7 @@ from pathlib import Path
 from relay_coord.analysis.bags import Bag
 from relay_coord.analysis.calibration import Calibration, calibrate
 from relay_coord.analysis.replay import read_header, recorded_scenario
-from relay_coord.analysis.survey import Survey
+from relay_coord.analysis.survey import SignalSurvey
 from relay_coord.analysis.survey_csv import read_csv
 from relay_coord.analysis.survey_recording import read_recording
 from relay_coord.cli.common import add_json, add_out, add_settings, note, print_json
@@ -82,7 +82,7 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _read(arguments: argparse.Namespace) -> tuple[Survey, Scenario | None]:
+def _read(arguments: argparse.Namespace) -> tuple[SignalSurvey, Scenario | None]:
     path = arguments.survey
     scenario = load_scenario(arguments.scenario) if arguments.scenario else None
     if not path.is_dir() and path.suffix not in BAG_ENDINGS:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from relay_coord.planning.policy import Mover, Policy
+from relay_coord.planning.policies.policy import Mover, Policy
 from relay_coord.planning.problem import Problem
 from relay_coord.planning.riccati import optimal_cost
 

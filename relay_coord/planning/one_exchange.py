@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse.csgraph import shortest_path
 
 from relay_coord.planning.guarantees import gap
-from relay_coord.planning.policy import Policy
+from relay_coord.planning.policies.policy import Policy
 from relay_coord.planning.problem import Problem
 from relay_coord.planning.riccati import cost_to_go
 

@@ -8,17 +8,17 @@ import numpy as np
 
 from relay_coord.errors import InputError
 from relay_coord.geometry import Point, xy
-from relay_coord.planning.approach import LinkDrop, first_link_drop
-from relay_coord.planning.fallback import fallback_places
 from relay_coord.planning.guarantees import Guarantees, guarantees
 from relay_coord.planning.limits import check_fence_shape, check_limits, relays_for_length
 from relay_coord.planning.link_budget import LinkBudget, link_budgets, margin_notes, weakest
+from relay_coord.planning.places.approach import LinkDrop, first_link_drop
+from relay_coord.planning.places.fallback import fallback_places
 from relay_coord.planning.places.fleet_state import FleetState
 from relay_coord.planning.places.link_tree import closing_link
 from relay_coord.planning.places.map_placer import MapPlacer
 from relay_coord.planning.places.route_placer import place_on_routes
 from relay_coord.planning.places.trail import first_trails
-from relay_coord.planning.policy import Options, Policy
+from relay_coord.planning.policies.policy import Options, Policy
 from relay_coord.planning.problem import Problem
 from relay_coord.planning.riccati import DENSE_LIMIT
 from relay_coord.protocol.messages import NO_PLAN, PlanSummary, RelayPlan

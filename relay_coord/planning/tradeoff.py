@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from scipy import sparse
 
 from relay_coord.errors import InputError
-from relay_coord.planning.filter import Filter
 from relay_coord.planning.guarantees import follow, gap
-from relay_coord.planning.lookahead import Eap2
-from relay_coord.planning.policy import Mover, Options
+from relay_coord.planning.policies.filter import Filter
+from relay_coord.planning.policies.lookahead import Eap2
+from relay_coord.planning.policies.policy import Mover, Options
 from relay_coord.planning.problem import SMALL, Problem
 from relay_coord.planning.riccati import DENSE_LIMIT, optimal_cost
 from relay_coord.planning.truncated import truncated_gains

@@ -71,7 +71,7 @@ class Beacon:
 
 
 @dataclass(frozen=True, slots=True)
-class Progress:
+class RouteProgress:
     """How far a relay is along its route. It is sent with each position, while there is a route."""
 
     to_go: float
@@ -124,7 +124,7 @@ class RelayPlan:
     place_if_later_dies: Point | None = None
 
 
-Message = Position | Estimate | Beacon | Progress | IntentUpdate | Announcement
+Message = Position | Estimate | Beacon | RouteProgress | IntentUpdate | Announcement
 
 
 @dataclass(frozen=True)

@@ -13,9 +13,9 @@ from typing import Any
 @dataclass(frozen=True)
 class PolicyEntry:
     design: str
-    """Its subclass of `Policy`, as module.Class in planning/."""
+    """Its subclass of `Policy`, as module.Class in planning/policies/."""
     laws: tuple[str, ...] = ()
-    """Its subclasses of `Law`, as module.Class in agent/. A weighted sum of offsets needs none."""
+    """Its subclasses of `Law`, as module.Class in agent/laws/. A weighted sum needs none."""
     hears_every_relay: bool = False
     """Whether a relay's gains name relays beyond its neighbours."""
 
@@ -34,15 +34,15 @@ POLICY_NAMES = tuple(REGISTRY)
 
 def design_classes() -> dict[str, Any]:
     """Return each policy's subclass of `Policy`, by the policy's name."""
-    return {name: _imported("planning", entry.design) for name, entry in REGISTRY.items()}
+    return {name: _imported("planning.policies", entry.design) for name, entry in REGISTRY.items()}
 
 
 @cache
 def law_classes() -> dict[str, Any]:
     """Return each subclass of `Law` by its name on the wire, which is that of its module."""
     paths = [path for entry in REGISTRY.values() for path in entry.laws]
-    laws = {path.partition(".")[0]: _imported("agent", path) for path in paths}
-    return {"linear": _imported("agent", "law.Law"), **laws}
+    laws = {path.partition(".")[0]: _imported("agent.laws", path) for path in paths}
+    return {"linear": _imported("agent.laws", "law.Law"), **laws}
 
 
 def law_name(gains: object) -> str:

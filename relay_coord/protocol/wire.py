@@ -17,8 +17,8 @@ from relay_coord.protocol.messages import (
     Estimate,
     PlanSummary,
     Position,
-    Progress,
     RelayPlan,
+    RouteProgress,
 )
 from relay_coord.protocol.policies import law_classes, law_name
 
@@ -96,18 +96,18 @@ def decode_beacon(numbers: Sequence[float], names: Sequence[str] = ()) -> Beacon
     return Beacon(scenario, plan, step % STEP_CYCLE, stops, hops, bool(located), **more)
 
 
-def encode_progress(progress: Progress) -> list[float]:
+def encode_progress(progress: RouteProgress) -> list[float]:
     to_go, ahead, *others = astuple(progress)
     return [float(number) for number in (to_go, *xy(ahead), *others)]
 
 
-def decode_progress(numbers: Sequence[float]) -> Progress:
+def decode_progress(numbers: Sequence[float]) -> RouteProgress:
     _check_numbers(numbers, least=9)
     to_go, x, y, before, after, needs_escort, waits_for_child, settled, awaits_others = numbers[:9]
     if not 0 <= to_go <= FARTHEST:
         raise BadMessage("malformed")
     counts, waits = (_whole(before), _whole(after)), (bool(needs_escort), bool(waits_for_child))
-    return Progress(to_go, _point(x, y), *counts, *waits, _whole(settled), bool(awaits_others))
+    return RouteProgress(to_go, _point(x, y), *counts, *waits, _whole(settled), bool(awaits_others))
 
 
 def encode_announcement(scenario: int, sender: int, announcement: Announcement) -> list[float]:

@@ -10,7 +10,7 @@ from relay_coord.agent.controller import Controller
 from relay_coord.analysis.outcome import Frame
 from relay_coord.geometry import STAND_STILL, Command, Point, xy
 from relay_coord.planning.planner import Plan
-from relay_coord.planning.supervisor import Supervisor
+from relay_coord.planning.supervision.supervisor import Supervisor
 from relay_coord.sim.base_path import along_path
 from relay_coord.sim.extra_loss import ExtraLoss
 from relay_coord.sim.mesh import Mesh

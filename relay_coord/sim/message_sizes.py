@@ -7,7 +7,7 @@ from relay_coord.protocol.messages import (
     Estimate,
     Message,
     Position,
-    Progress,
+    RouteProgress,
 )
 from relay_coord.scenario.model import Scenario
 
@@ -22,7 +22,7 @@ def message_bytes(message: Message, scenario: Scenario) -> int:
         return wire.estimate_bytes(len(message.values))
     if isinstance(message, Beacon):
         numbers = wire.encode_beacon(message, list(scenario.starts))
-    elif isinstance(message, Progress):
+    elif isinstance(message, RouteProgress):
         numbers = wire.encode_progress(message)
     elif isinstance(message, Announcement):
         numbers = wire.encode_announcement(scenario.fingerprint, 0, message)

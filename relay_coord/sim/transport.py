@@ -8,7 +8,7 @@ from typing import Any
 from relay_coord.agent.agent import PLANNER
 from relay_coord.agent.controller import Controller
 from relay_coord.geometry import Point
-from relay_coord.planning.supervisor import Supervisor
+from relay_coord.planning.supervision.supervisor import Supervisor
 from relay_coord.protocol.messages import (
     NOT_STARTED,
     Announcement,
@@ -16,8 +16,8 @@ from relay_coord.protocol.messages import (
     Estimate,
     Message,
     Position,
-    Progress,
     RelayPlan,
+    RouteProgress,
 )
 from relay_coord.scenario.model import Scenario
 from relay_coord.sim.latched import Latched
@@ -25,10 +25,10 @@ from relay_coord.sim.mesh import Mesh
 from relay_coord.sim.message_sizes import message_bytes
 from relay_coord.sim.network import Network
 
-POLICY_MESSAGES = (Position, Estimate, Progress)
+POLICY_MESSAGES = (Position, Estimate, RouteProgress)
 """What the tally counts, when it goes to a neighbour."""
 
-NEIGHBOURS_ONLY = (Estimate, Progress)
+NEIGHBOURS_ONLY = (Estimate, RouteProgress)
 """What a relay does not hear from a robot that it only keeps clear of, besides the beacon."""
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from relay_coord.analysis.calibration import Calibration
-from relay_coord.analysis.survey import Survey
+from relay_coord.analysis.survey import SignalSurvey
 from relay_coord.viz import style
 from relay_coord.viz.panels import label_axes
 from relay_coord.viz.pictures import picture
@@ -15,7 +15,7 @@ MOST_WALLS = 4
 """Readings through this many walls or more share a colour, and have no line."""
 
 
-def draw_calibration(path: Path, survey: Survey, fit: Calibration) -> None:
+def draw_calibration(path: Path, survey: SignalSurvey, fit: Calibration) -> None:
     """Draw signal against distance, by the walls crossed, and beside it the model's errors."""
     from matplotlib.ticker import LogLocator
 

@@ -6,8 +6,8 @@ import pytest
 from support import pose_trials as trials
 from support.pose_trials import ABSOLUTE, ROBOTS, VICTIM, WHEELS, Trial
 
-from relay_coord.agent.pose_check import Fault
-from relay_coord.agent.pose_monitor import NEAR_FENCE
+from relay_coord.agent.pose.check import Fault
+from relay_coord.agent.pose.monitor import NEAR_FENCE
 from relay_coord.geometry import STAND_STILL, Command, Pose
 
 BURGERS = ROBOTS[:1]

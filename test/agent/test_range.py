@@ -148,7 +148,7 @@ def test_readings_correct_the_model_until_they_stop():
     fleet.kill("planner")
     fleet.sensors.signal_noise = 4.0
     run(fleet, 30)
-    margins = fleet.relays["r2"].agent.navigator.margins
+    margins = fleet.relays["r2"].agent.guidance.margins
     assert margins.excess_loss == pytest.approx({"r1": 12, "r3": 0}, abs=1.5)
     fleet.sensors.signal_noise = None
     for absurd in (0.0, 30.0, -200.0, math.nan, -math.inf) * 3:

@@ -18,7 +18,7 @@ REGISTRATION = '    "toy": PolicyEntry("toy.Toy", ("toy.Toy",)),\n'
 AGENT_FILE = """
 from dataclasses import dataclass
 
-from relay_coord.agent.law import Law
+from relay_coord.agent.laws.law import Law
 from relay_coord.protocol.gains import Gains
 
 
@@ -36,8 +36,8 @@ class Toy(Law[ToyGains]):
 """
 
 PLANNING_FILE = """
-from relay_coord.agent.toy import ToyGains
-from relay_coord.planning.policy import Certificate, Policy
+from relay_coord.agent.laws.toy import ToyGains
+from relay_coord.planning.policies.policy import Certificate, Policy
 
 
 class Toy(Policy):
@@ -81,8 +81,8 @@ print(type(agent.law_selector.law).__name__, *sys.modules)
 
 def test_two_files_and_one_line_add_a_policy_everywhere(tmp_path):
     package = shutil.copytree(Path(relay_coord.__file__).parent, tmp_path / "relay_coord")
-    (package / "agent" / "toy.py").write_text(AGENT_FILE)
-    (package / "planning" / "toy.py").write_text(PLANNING_FILE)
+    (package / "agent" / "laws" / "toy.py").write_text(AGENT_FILE)
+    (package / "planning" / "policies" / "toy.py").write_text(PLANNING_FILE)
     registry = package / "protocol" / "policies.py"
     text = registry.read_text(encoding="utf-8")
     registry.write_text(text.replace("REGISTRY = {\n", "REGISTRY = {\n" + REGISTRATION), "utf-8")

@@ -10,14 +10,14 @@ from support import textbook
 from support.scenarios import chain, random_graph
 
 from relay_coord import load_scenario, plan
-from relay_coord.agent.law import Opening, View
-from relay_coord.agent.memory import Memory, MemoryGains
-from relay_coord.agent.stream import Stream as PolynomialLaw
-from relay_coord.planning import offsets
-from relay_coord.planning.eap3 import Eap3
+from relay_coord.agent.laws.law import Opening, View
+from relay_coord.agent.laws.memory import Memory, MemoryGains
+from relay_coord.agent.laws.stream import Stream as PolynomialLaw
 from relay_coord.planning.one_exchange import mean_gap, one_exchange_limit
-from relay_coord.planning.policy import Options
-from relay_coord.planning.polynomial_stream import PolynomialStream
+from relay_coord.planning.policies import offsets
+from relay_coord.planning.policies.eap3 import Eap3
+from relay_coord.planning.policies.policy import Options
+from relay_coord.planning.policies.polynomial_stream import PolynomialStream
 from relay_coord.planning.problem import SMALL, Problem
 from relay_coord.protocol import wire
 

@@ -10,7 +10,7 @@ from support.scenarios import chain
 
 from relay_coord import load_scenario, plan
 from relay_coord.planning.places.trail import TrailRecorder
-from relay_coord.planning.supervisor import Supervisor
+from relay_coord.planning.supervision.supervisor import Supervisor
 from relay_coord.protocol.messages import Beacon, Position
 
 TICK = 0.5

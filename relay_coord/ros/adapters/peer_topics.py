@@ -20,8 +20,8 @@ from relay_coord.protocol.messages import (
     IntentUpdate,
     Message,
     Position,
-    Progress,
     RelayPlan,
+    RouteProgress,
 )
 from relay_coord.ros.adapters import qos
 from relay_coord.ros.adapters.convert import numbers_message, read_position, seconds, write_position
@@ -76,7 +76,7 @@ class PeerTopics:
             self._estimates.publish(numbers_message(wire.encode_estimate(message)))
         elif isinstance(message, Beacon):
             self._beacons.publish(numbers_message(wire.encode_beacon(message, self._names)))
-        elif isinstance(message, Progress) and self._progress:
+        elif isinstance(message, RouteProgress) and self._progress:
             self._progress.publish(numbers_message(wire.encode_progress(message)))
         elif isinstance(message, IntentUpdate) and self._intents:
             self._intents.publish(numbers_message(intent.encode(message.intent)))

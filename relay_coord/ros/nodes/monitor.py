@@ -13,7 +13,7 @@ from rclpy.clock import Clock, ClockType
 from rclpy.serialization import serialize_message
 from std_msgs.msg import Bool, Float32, String
 
-from relay_coord.analysis.progress import Progress
+from relay_coord.analysis.progress import ProgressDisplay
 from relay_coord.analysis.recording import Recorder, signal_topics
 from relay_coord.analysis.run_tracker import RunTracker
 from relay_coord.errors import RunError
@@ -46,7 +46,7 @@ class MonitorNode(FleetNode):
         self._tracker = RunTracker(scenario, steps, skips_wait=real_time)
         self._scene_builder = SceneBuilder(scenario, self._tracker)
         self._display = Display(self, self._scene_builder)
-        self._progress = Progress(steps, self._wall()) if self.settings["progress"] else None
+        self._progress = ProgressDisplay(steps, self._wall()) if self.settings["progress"] else None
         self._recorder = None
         if folder:
             self._recorder = Recorder(

@@ -9,7 +9,7 @@ from std_msgs.msg import Float64MultiArray, String
 
 from relay_coord.errors import some_of
 from relay_coord.planning.planner import plan
-from relay_coord.planning.supervisor import Supervisor
+from relay_coord.planning.supervision.supervisor import Supervisor
 from relay_coord.protocol import topics, wire
 from relay_coord.protocol.messages import RelayPlan
 from relay_coord.ros.adapters import qos

@@ -1,0 +1,1 @@
+"""Each policy's control law as one relay runs it, and the choice among them."""

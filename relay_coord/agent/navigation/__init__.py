@@ -1,0 +1,1 @@
+"""From the policy's move to a goal and a pace that keep the radio links up."""

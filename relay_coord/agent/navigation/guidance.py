@@ -1,0 +1,103 @@
+"""Turn the policy's move into a request for the driver, on the plane or along a planned route."""
+
+from collections.abc import Iterable
+
+from relay_coord.agent.navigation.branch_route import BranchRoute
+from relay_coord.agent.navigation.link_margins import LinkMargins
+from relay_coord.agent.navigation.plane_link_guard import PlaneLinkGuard
+from relay_coord.agent.navigation.reconnect import CUT_OFF, ReconnectDrive, reconnect_speed
+from relay_coord.agent.navigation.route_follower import RouteFollower
+from relay_coord.agent.neighbour_table import NeighbourTable
+from relay_coord.agent.positions import Positions
+from relay_coord.geometry import Point
+from relay_coord.motion.driver import Driver
+from relay_coord.motion.inputs import VelocityRequest
+from relay_coord.motion.kinematics import shortened
+from relay_coord.protocol.messages import RelayPlan
+from relay_coord.scenario.model import Scenario
+
+AT_REST = 0.01
+"""m/s. A relay that wants less than this is not worth reporting as held back."""
+
+
+class Guidance:
+    def __init__(
+        self, scenario: Scenario, name: str, table: NeighbourTable, positions: Positions
+    ) -> None:
+        self._scenario, self._name, self._table, self._positions = scenario, name, table, positions
+        self._robot = scenario.relay_named[name].robot
+        self.margins = LinkMargins(scenario.radio, scenario.map) if scenario.radio else None
+        self.follower = RouteFollower(scenario, name, table, positions, self.margins)
+        self._guard = PlaneLinkGuard(self.margins) if self.margins else None
+        self._reconnect: ReconnectDrive | None = None
+        self.remark = ""
+        """What it is doing other than follow the policy, for diagnostics."""
+
+    @property
+    def has_route(self) -> bool:
+        return self.follower.route is not None
+
+    def may_drive_alone(self, on_plan: bool) -> bool:
+        """Tell whether the relay may move although it hears no other."""
+        if self.has_route:
+            return on_plan or self.margins is not None
+        return self.margins is not None and not (self._reconnect and self._reconnect.has_ended)
+
+    def adopt(self, plan: RelayPlan) -> None:
+        known = self.follower.route
+        if plan.branch is None or plan.place is None:
+            self.follower.follow(None)
+        elif not (known and known.is_from(plan)):
+            self.follower.follow(BranchRoute(self._scenario, plan))
+
+    def review(self, now: float, here: Point) -> None:
+        """Forget what is out of date, and start or end the drive to win back a link."""
+        self.follower.forget_silent(now)
+        if not self.margins:
+            return
+        self.margins.review(now)
+        if not (self._table.hears_nobody and self._has_link_down(here)):
+            self._reconnect = None
+        elif not self._reconnect:
+            lost = self._scenario.neighbours[self._name].keys() & self._table.dead
+            length = max((abs(self._positions.latest[name] - here) for name in lost), default=0.0)
+            bound = min(length, self.margins.radio.reach())
+            self._reconnect = ReconnectDrive(self._robot, now, here, bound)
+
+    def coordinates(self, here: Point, names: Iterable[str]) -> tuple[Point, dict[str, Point]]:
+        """Return what the policy runs on, for this relay and for the named ones."""
+        if not self.has_route:
+            return here, {name: self._positions.latest[name] for name in names}
+        zero = self._scenario.bases[0].position  # to which EAP I draws every relay
+        others = {name: zero - self.follower.to_go(name) for name in names}
+        return zero - self.follower.progress.to_go, others
+
+    def request(
+        self, now: float, here: Point, wanted: VelocityRequest, driver: Driver, on_plan: bool
+    ) -> VelocityRequest:
+        if self.has_route:
+            request = self.follower.request(now, here, wanted.velocity.real, driver, on_plan)
+            self.remark = self.follower.remark
+            return request
+        return self._within_reach(now, here, wanted) if self._guard else wanted
+
+    def _within_reach(self, now: float, here: Point, wanted: VelocityRequest) -> VelocityRequest:
+        assert self._guard
+        self.remark, limit = "", self._robot.max_speed
+        if self._table.dead and self._has_link_down(here):
+            self.remark, limit = f"{CUT_OFF}: closing the gap", reconnect_speed(self._robot)
+        if self._reconnect:
+            wanted = self._reconnect.request(now, here, wanted)
+            if self._reconnect.is_returning:
+                self.remark = f"{CUT_OFF}: returning to its last contact"
+                return wanted
+        neighbours = {name: self._positions.latest[name] for name in self._table.neighbours}
+        velocity = self._guard.velocity(now, here, shortened(wanted.velocity, limit), neighbours)
+        if self._guard.held_by and not self.remark and abs(wanted.velocity) > AT_REST:
+            self.remark = f"keeping the link to {self._guard.held_by}"
+        return VelocityRequest(velocity, wanted.imbalance)
+
+    def _has_link_down(self, here: Point) -> bool:
+        assert self.margins
+        places, names = self._positions.latest, self._table.neighbours
+        return any(self.margins.margin(here, name, places[name]) < 0 for name in names)

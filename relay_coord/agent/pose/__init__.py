@@ -1,0 +1,1 @@
+"""Whether a robot's pose can be believed."""

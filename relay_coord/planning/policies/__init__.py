@@ -1,0 +1,1 @@
+"""Each policy's design: its gains, and what they guarantee from every start."""
