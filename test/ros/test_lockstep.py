@@ -43,3 +43,14 @@ def test_wheeled_robots_end_where_simulate_puts_them(start, tmp_path):
         "run", saved(data, tmp_path, "it's a: name.yaml"), "--lockstep", "--steps", 100, "--json"
     )
     assert_same_run(fleet, simulate(plan(load_scenario(data)), 100), size=10)
+
+
+def test_the_nodes_take_the_office_fleet_through_its_doors_to_a_link_that_holds(start):
+    fleet = start("run", "office", "--lockstep", "--steps", 400, "--json")
+    assert fleet.wait(200) == 0
+    summary, made = json.loads(fleet.stdout), plan(load_scenario("office"))
+    ends, places = (
+        list(at.values()) for at in (summary["final_positions"], made.resting_positions)
+    )
+    np.testing.assert_allclose(ends, places, atol=0.1)
+    assert 0 < summary["link_up_fraction"] < 1 and summary["weakest_margin"] > 10
