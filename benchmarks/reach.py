@@ -73,10 +73,10 @@ def route(seed: int, path: Path) -> tuple[bool, bool, bool]:
 
 def routes(seeds: range, path: Path) -> None:
     arrived, held, foretold = zip(*(route(seed, path) for seed in seeds), strict=True)
-    right = sum(a == b for a, b in zip(held, foretold, strict=True))
+    warned = [was_held for was_held, is_clear in zip(held, foretold, strict=True) if not is_clear]
     print(
         f"of {len(seeds)} routes, {sum(arrived)} arrived and {sum(held)} stayed in reach at every "
-        f"step; plan was right about {right}"
+        f"step; plan warned of {warned.count(False)} of the others, and of {sum(warned)} in vain"
     )
 
 

@@ -165,7 +165,7 @@ class Agent:
         if here is not None:
             self._review_surroundings(now, here)
         law = self.law_selector.law
-        self.law_selector.review(now)
+        self.law_selector.review(now, self.guidance.has_gap)
         if self.law_selector.law is not law:
             self._estimate_buffer = EstimateBuffer()
         self._estimate_buffer.discard_old(self.clock.step)

@@ -153,6 +153,10 @@ def _on_the_way(made: Plan) -> str:
     if drop.at_start:
         return f"\n{drop.relay} starts out of reach of {base}, and waits until the others reach it."
     x, y = xy(drop.position)
+    if not drop.is_certain:
+        return (
+            f"\nNear ({x:.1f}, {y:.1f}) {drop.relay} needs an escort, and may lose {base} briefly."
+        )
     return f"\nOn the way {drop.relay} leaves the reach of {base} near ({x:.1f}, {y:.1f})."
 
 

@@ -60,7 +60,8 @@ def chain_starts(
         raise InputError("no number of relays links these two points with this radio; move them")
     for count in range(fewest, min(fewest + MOST_ESCORTS, MOST_PREDICTED) + 1):
         row = row_of(count)
-        if plan(fleet_at([pose.position for pose in row]), "eap3").link_drop is None:
+        drop = plan(fleet_at([pose.position for pose in row]), "eap3").link_drop
+        if not (drop and drop.is_certain):
             return row
     return row_of(fewest)
 

@@ -62,6 +62,14 @@ def test_a_relay_that_finds_nobody_returns_to_its_last_contact_and_says_so():
     assert fleet.relays["r1"].hold_reason == "it hears nobody"
 
 
+def test_a_gap_is_closed_although_the_policy_would_rest_short_of_it():
+    data = chain([(3, 0), (7.9, 0), (12.8, 0)], 15.8, policy="eap2", radio=radio_of_range(5.6))
+    fleet = fleet_of(data)
+    run(fleet, 2)
+    fleet.kill("r3")
+    assert link_returns(fleet, load_scenario(data), within=60) is not None
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_the_link_returns_after_any_death(seed):
     scenario = load_scenario(spread_chain(seed))

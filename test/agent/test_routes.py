@@ -81,7 +81,7 @@ def lost_on_the_way(scenario):
 def test_a_relay_is_escorted_round_a_wall_by_the_one_before_it(tmp_path):
     scenario = hairpin(tmp_path, 9)
     assert plan(scenario).resting_positions["r2"][1] > 2.1
-    assert plan(scenario).link_drop is None
+    assert not plan(scenario).link_drop.is_certain
     assert not lost_on_the_way(scenario)
     fleet, place = fleet_of(scenario), complex(*plan(scenario).resting_positions["r1"])
     assert run(fleet, 30, lambda: fleet.positions["r1"].real > place.real + 2)
@@ -90,7 +90,7 @@ def test_a_relay_is_escorted_round_a_wall_by_the_one_before_it(tmp_path):
 def test_where_the_link_must_drop_plan_says_where_and_the_relay_still_arrives(tmp_path):
     scenario = hairpin(tmp_path, 18)
     drop = plan(scenario).link_drop
-    assert drop.relay == "r2"
+    assert (drop.relay, drop.is_certain) == ("r2", True)
     assert abs(lost_on_the_way(scenario)[0] - drop.position) < 1.5
 
 

@@ -55,13 +55,14 @@ class LawSelector:
                 gains.weights if hears_every_relay(relay_plan.policy) else ()
             )
 
-    def review(self, now: float) -> None:
+    def review(self, now: float, has_gap: bool) -> None:
+        """A gap is closed on EAP III, which spaces the relays evenly. EAP I and II do not."""
         fleet_size = len(self._scenario.relays)
         self.plan = self._relay_plan.plan if self._relay_plan else self.plan
         beacons = [
             self.beacons[peer] for peer in self._neighbour_table.peers if peer in self.beacons
         ]
-        if self._peer_has_other_plan(now, beacons) or not self._relay_plan_fits():
+        if self._peer_has_other_plan(now, beacons) or has_gap or not self._relay_plan_fits():
             self.plan = self.plan or NO_PLAN
             self.hops_to_off_plan = 0
         else:

@@ -30,6 +30,8 @@ class Guidance:
         self.follower = RouteFollower(scenario, name, table, positions, self.margins)
         self._guard = PlaneLinkGuard(self.margins) if self.margins else None
         self._reconnect: ReconnectDrive | None = None
+        self.has_gap = False
+        """On the plane: whether a death has left one of its links down."""
         self.remark = ""
         """What it is doing other than follow the policy, for diagnostics."""
 
@@ -56,7 +58,8 @@ class Guidance:
         if not self.margins:
             return
         self.margins.review(now)
-        if not (self._table.hears_nobody and self._has_link_down(here)):
+        self.has_gap = not self.has_route and bool(self._table.dead) and self._has_link_down(here)
+        if not (self.has_gap and self._table.hears_nobody):
             self._reconnect = None
         elif not self._reconnect:
             lost = self._scenario.neighbours[self._name].keys() & self._table.dead
@@ -84,7 +87,7 @@ class Guidance:
     def _within_reach(self, now: float, here: Point, wanted: VelocityRequest) -> VelocityRequest:
         assert self._guard
         self.remark, limit = "", self._robot.max_speed
-        if self._table.dead and self._has_link_down(here):
+        if self.has_gap:
             self.remark, limit = f"{CUT_OFF}: closing the gap", reconnect_speed(self._robot)
         if self._reconnect:
             wanted = self._reconnect.request(now, here, wanted)

@@ -59,6 +59,10 @@ class RouteFollower:
         self.remark = ""
 
     def follow(self, route: BranchRoute | None) -> None:
+        if self._follows_lead and self.route:
+            # The planner now moves the places in short steps, and relays that waited for each
+            # other would fall behind.
+            self._guard = None
         self.route = route
         if route and self._margins and self._guard:
             parent, leg = route.branch.names[route.index - 1], route.branch.legs[route.index - 1]
@@ -66,10 +70,10 @@ class RouteFollower:
                 leg[0] if parent in self._scenario.relay_named else self._positions.latest[parent]
             )
             self._planned_margin = self._margins.margin(route.place.point, parent, there)
-            # Behind a lead robot, a wide reserve makes relays leave their places as escorts.
-            to_spare = 0.0 if self._follows_lead else self._planned_margin
             upstream = [leg[0] for leg in route.branch.legs[1 : route.index]]
-            self._guard.set_out(upstream, to_spare, route.line.length / self._full_speed)
+            self._guard.set_out(
+                upstream, self._planned_margin, route.line.length / self._full_speed
+            )
 
     def hear(self, sender: str, progress: RouteProgress) -> None:
         self._heard[sender] = progress

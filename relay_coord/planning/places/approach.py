@@ -33,6 +33,8 @@ class LinkDrop:
     position: Point
     """Where the relay is when it goes out of reach."""
     at_start: bool = False
+    is_certain: bool = True
+    """False if the relay only needs an escort there. With real bodies that often leaves a gap."""
 
 
 class _RehearsedRelay:
@@ -70,7 +72,7 @@ class _RehearsedRelay:
 def first_link_drop(
     scenario: Scenario, placement: Placement, grid: DrivableGrid
 ) -> LinkDrop | None:
-    """Return where a relay is first out of reach, or None if none ever is."""
+    """Return where a relay is first out of reach, or else first needs an escort, or None."""
     assert scenario.radio
     margins, base = LinkMargins(scenario.radio, scenario.map), scenario.bases[0]
     relays = {
@@ -96,18 +98,21 @@ def first_link_drop(
     names, points = list(scenario.starts), np.array(list(scenario.starts.values()))
     if (lost := _out_of_reach(scenario, points[None])) is not None:
         return LinkDrop(names[lost[1]], complex(points[lost[1]]), at_start=True)
+    risk = None
     longest = max(relay.path.length for relay in relays.values())
     for tick in range(int(MAX_DETOUR * (longest + 10) / (SPEED * TICK))):
         for name, relay in relays.items():
             children = [peer(child) for child in relays if parents[child] == name]
             relay.step(tick * TICK, base.position, peer(parents[name]), children)
+            if risk is None and (relay.progress.needs_escort or relay.guard.held_by == base.name):
+                risk = LinkDrop(name, relay.position, is_certain=False)
         before, points = points, np.array([peer(name).position for name in names])
         moments = np.linspace(before, points, CHECKS_A_TICK + 1)[1:]
         if (lost := _out_of_reach(scenario, moments)) is not None:
             return LinkDrop(names[lost[1]], complex(moments[lost]))
         if all(relay.has_arrived for relay in relays.values()):
             break
-    return None
+    return risk
 
 
 def _out_of_reach(scenario: Scenario, moments: np.ndarray) -> tuple[int, int] | None:

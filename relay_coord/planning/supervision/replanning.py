@@ -89,4 +89,5 @@ def _stays_in_reach(floor: Floor, placement: Placement, state: FleetState) -> bo
         relays=tuple(replace(relay, position=at[relay.name]) for relay in living.relays),
         bases=tuple(replace(base, position=at[base.name]) for base in living.bases),
     )
-    return first_link_drop(now, placement, floor.grid(max(floor.radii.values()))) is None
+    drop = first_link_drop(now, placement, floor.grid(max(floor.radii.values())))
+    return not (drop and drop.is_certain)
