@@ -13,7 +13,7 @@ from fleets import row
 from relay_coord import load_scenario, plan, simulate
 from relay_coord.world.drivable import DrivableGrid
 from relay_coord.world.map_file import load_map
-from relay_coord.world.polyline import Polyline
+from relay_coord.world.polyline import length, point_at, split
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "test"))
 from support.floor_plans import chain_on_map, floor_plan, free_points, save_map
@@ -32,12 +32,12 @@ def lead_scenario(path: Path, seed: int) -> tuple[dict, float]:
     points = np.array(free_points(occupancy, rng, 30, clearance=0.3))
     far = points[np.abs(points - points[0]).argmax()]
     ends = complex(far), complex(points[np.abs(points - far).argmax()])
-    route = Polyline(DrivableGrid(occupancy, 0.25).drive(*ends))
-    starts = [route.at(metres) for metres in (1, 2, 3, 4)]
-    data = chain_on_map(path, ends[0], route.at(5), starts, safety={"min_separation": 0.5})
-    way = [[point.real, point.imag] for point in route.beyond(5).points[1:]]
+    route = DrivableGrid(occupancy, 0.25).drive(*ends)
+    starts = [point_at(route, metres) for metres in (1, 2, 3, 4)]
+    data = chain_on_map(path, ends[0], point_at(route, 5), starts, safety={"min_separation": 0.5})
+    way = [[point.real, point.imag] for point in split(route, 5)[1][1:]]
     data["bases"][1] |= {"path": way, "robot": {"radius": 0.2, "max_speed": 0.5}}
-    return data, (route.length - 5) / 0.5
+    return data, (length(route) - 5) / 0.5
 
 
 def link_is_up(occupancy, points: np.ndarray) -> bool:

@@ -53,7 +53,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _facts(made: Plan) -> dict[str, Any]:
-    messages, size = made.design.traffic()
+    messages, size = made.traffic()
     promised = _guarantees(made)
     settling = promised["settling_steps"]
     return {
@@ -162,7 +162,7 @@ def _on_the_way(made: Plan) -> str:
 
 def _guarantees_table(made: Plan) -> str:
     promised, scenario = made.guarantees, made.scenario
-    messages, size = made.design.traffic()
+    messages, size = made.traffic()
 
     def after(steps: int | None) -> str:
         return (

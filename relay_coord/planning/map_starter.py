@@ -18,7 +18,7 @@ from relay_coord.scenario.model import Base, Cost, Relay, Robot, Safety, Scenari
 from relay_coord.scenario.site import solid_at, written
 from relay_coord.world.lattice import DRIVE_MARGIN, NEAR, lattice_of
 from relay_coord.world.occupancy import OccupancyMap
-from relay_coord.world.polyline import Polyline
+from relay_coord.world.polyline import Polyline, length, point_at
 from relay_coord.world.radio import RadioModel
 
 SPARE_MARGIN = 2 * GOOD_MARGIN
@@ -49,7 +49,7 @@ def chain_starts(
 
     def row_of(count: int) -> list[Pose]:
         route = MapPlacer(fleet_at([start] * count)).first_placement().branches[0].route
-        return _row(Polyline(route), ends[0], count, separation + 0.3)
+        return _row(route, ends[0], count, separation + 0.3)
 
     if relays:
         return row_of(relays)
@@ -82,13 +82,13 @@ def _floor_near(occupancy: OccupancyMap, radius: float, first: Point, last: Poin
 
 def _row(route: Polyline, base: Point, count: int, pitch: float) -> list[Pose]:
     starts: list[Pose] = []
-    for metres in np.arange(0, route.length, 0.05):
-        point = route.at(metres)
+    for metres in np.arange(0, length(route), 0.05).tolist():
+        point = point_at(route, metres)
         if all(abs(point - other) >= pitch for other in (base, *(s.position for s in starts))):
-            starts.append(Pose(point, cmath.phase(route.at(metres + 0.3) - point)))
+            starts.append(Pose(point, cmath.phase(point_at(route, metres + 0.3) - point)))
             if len(starts) == count:
                 return starts
     raise InputError(
-        f"the {route.length:.1f} m from --from to --to have room for {len(starts)} of {count} "
+        f"the {length(route):.1f} m from --from to --to have room for {len(starts)} of {count} "
         "relays; move the points apart, or ask for fewer"
     )

@@ -24,6 +24,7 @@ from relay_coord.planning.riccati import DENSE_LIMIT
 from relay_coord.protocol.messages import NO_PLAN, PlanSummary, RelayPlan
 from relay_coord.protocol.placement import Placement
 from relay_coord.protocol.policies import design_classes
+from relay_coord.protocol.wire import PROGRESS_BYTES
 from relay_coord.scenario.graph import without
 from relay_coord.scenario.model import Safety, Scenario, digest
 from relay_coord.scenario.settings import POLICY, ROUNDS, SEED, SOLVER
@@ -58,6 +59,12 @@ class Plan:
     @property
     def exchanges_per_step(self) -> int:
         return 1 + self.design.rounds
+
+    def traffic(self) -> tuple[int, int]:
+        """Return the messages and bytes a step. On a route, each pose comes with its progress."""
+        messages, size = self.design.traffic()
+        reports = int(self.design.listeners().sum()) if self.placement else 0
+        return messages + reports, size + reports * PROGRESS_BYTES
 
     @property
     def notes(self) -> list[str]:
@@ -201,7 +208,7 @@ class Plan:
             self.scenario.fingerprint,
             self.policy,
             self.exchanges_per_step,
-            *self.design.traffic(),
+            *self.traffic(),
             self.dead,
             {name: points[name] for name in problem.names[: problem.n]},
             tuple(branch.route for branch in self.placement.branches) if self.placement else (),

@@ -26,6 +26,8 @@ Record = TypeVar("Record")
 
 MAX_VALUES = 4096
 MAX_TEXT = 2**20
+PROGRESS_BYTES = 20 + 8 * 9
+"""The serialised size of a RouteProgress."""
 _LARGEST_WHOLE = 2**53
 _LARGEST_VALUE = 1e100
 

@@ -66,7 +66,7 @@ def simulate(
 
 def by_matrices(plan: Plan) -> Iterator[Frame]:
     """Yield the frames that the agents would make in an ideal run, at any size of fleet."""
-    problem, mover, traffic = plan.design.problem, plan.design.mover(), plan.design.traffic()
+    problem, mover, traffic = plan.design.problem, plan.design.mover(), plan.traffic()
     z = problem.start
     while True:
         yield Frame(z, frozenset(), *traffic)

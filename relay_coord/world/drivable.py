@@ -2,9 +2,8 @@
 
 import copy
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cached_property
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -157,7 +156,3 @@ def shortened(
             clear, blocked = (last, blocked) if is_clear(first, last) else (clear, last)
         kept.append(clear)
     return tuple(complex(point) for point in points[kept])
-
-
-def length_of(polyline: Sequence[Point]) -> float:
-    return sum(abs(b - a) for a, b in pairwise(polyline))

@@ -1,36 +1,59 @@
-"""A line through points in the plane, measured in metres along it."""
+"""Lengths and distances along a polyline: a tuple of at least one point."""
 
-from bisect import bisect_right
-from collections.abc import Iterable
-from itertools import accumulate, pairwise
+from itertools import pairwise
+
+import numpy as np
 
 from relay_coord.geometry import Point, dot, unit
 
+Polyline = tuple[Point, ...]
 
-class Polyline:
-    def __init__(self, points: Iterable[Point]) -> None:
-        self.points = tuple(points)
-        self.along = (0.0, *accumulate(abs(b - a) for a, b in pairwise(self.points)))
-        """Metres from the first point to each."""
-        self.length = self.along[-1]
 
-    def at(self, metres: float) -> Point:
-        """Return the point this far along, or the nearer end."""
-        if not 0 < metres < self.length:
-            return self.points[0 if metres <= 0 else -1]
-        index = bisect_right(self.along, metres)
-        start, end = self.points[index - 1 : index + 1]
-        return start + unit(end - start) * (metres - self.along[index - 1])
+def length(line: Polyline) -> float:
+    return sum(abs(b - a) for a, b in pairwise(line))
 
-    def project(self, point: Point) -> float:
-        """Return how far along the nearest point of the line is."""
-        nearest = (abs(point - self.points[0]), 0.0)
-        for (a, b), before in zip(pairwise(self.points), self.along, strict=False):
-            direction = unit(b - a)
-            into = max(0.0, min(abs(b - a), dot(point - a, direction)))
-            nearest = min(nearest, (abs(a + direction * into - point), before + into))
-        return nearest[1]
 
-    def beyond(self, metres: float) -> "Polyline":
-        """Return what is left of the line after driving this far along it."""
-        return Polyline((self.at(metres), *self.points[bisect_right(self.along, metres) :]))
+def split(line: Polyline, metres: float) -> tuple[Polyline, Polyline]:
+    """Return the parts before and after a distance along the line. Both hold the point there."""
+    metres = max(metres, 0.0)
+    for index, (a, b) in enumerate(pairwise(line), 1):
+        if metres < abs(b - a):
+            point = a + metres * unit(b - a)
+            return (*line[:index], point), (point, *line[index:])
+        metres -= abs(b - a)
+    return line, line[-1:]
+
+
+def point_at(line: Polyline, metres: float) -> Point:
+    """Return the point this far along the line, or its nearer end."""
+    return split(line, metres)[1][0]
+
+
+def locate(line: Polyline, point: Point) -> tuple[float, float]:
+    """Return a point's distance from the line, and how far along the line it is nearest."""
+    best, passed = (abs(point - line[0]), 0.0), 0.0
+    for a, b in pairwise(line):
+        direction = unit(b - a)
+        along = max(0.0, min(abs(b - a), dot(point - a, direction)))
+        best = min(best, (abs(a + along * direction - point), passed + along))
+        passed += abs(b - a)
+    return best
+
+
+def distances(line: Polyline, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return each point's distance from the line, and the line's direction where it is nearest."""
+    nearest, directions = np.full(points.shape, np.inf), np.zeros(points.shape, complex)
+    for a, b in pairwise(line if len(line) > 1 else line * 2):
+        direction = unit(b - a)
+        along = ((points - a) * direction.conjugate()).real.clip(0, abs(b - a))
+        distance = abs(a + along * direction - points)
+        directions[distance < nearest] = direction
+        np.minimum(nearest, distance, out=nearest)
+    return nearest, directions
+
+
+def sampled(line: Polyline, step: float) -> np.ndarray:
+    """Return evenly spaced points, at most `step` apart, from one end of the line to the other."""
+    along = np.cumsum([0.0, *(abs(b - a) for a, b in pairwise(line))])
+    stations = np.linspace(0, along[-1], int(along[-1] / step) + 2)
+    return np.asarray(np.interp(stations, along, line))

@@ -39,6 +39,12 @@ def test_every_policy_takes_the_relays_to_the_same_places(policy, tmp_path):
     assert not fleet.site.contacts
 
 
+def test_plan_counts_the_traffic_that_relays_on_a_route_send(tmp_path):
+    fleet = fleet_of(hall(tmp_path))
+    run(fleet, 2)
+    assert fleet.planner.plan.traffic() == (fleet.transport.messages, fleet.transport.bytes)
+
+
 def test_the_policy_sets_the_pace(tmp_path):
     def driven(kappa_m):
         fleet = fleet_of(hall(tmp_path, cost={"kappa_c": 1, "kappa_m": kappa_m, "alpha": 0.95}))

@@ -11,8 +11,8 @@ from relay_coord.geometry import xy
 from relay_coord.motion.half_planes import separating_lines
 from relay_coord.motion.paths.lattice import Lattice
 from relay_coord.motion.paths.obstacles import Obstacles
-from relay_coord.motion.paths.polyline import distances, locate
 from relay_coord.world.fence import Fence
+from relay_coord.world.polyline import distances, locate
 
 
 def points(seed, count):

@@ -7,8 +7,9 @@ from shapely.geometry import LineString, box
 from shapely.ops import unary_union
 from support.floor_plans import boxes_map
 
-from relay_coord.world.drivable import DrivableGrid, length_of
+from relay_coord.world.drivable import DrivableGrid
 from relay_coord.world.grid import GridGraph
+from relay_coord.world.polyline import length
 
 WALLS = [(3, 0, 3.15, 4), (3, 4.9, 3.15, 6), (6, 2, 6.15, 6), (7, 1, 8, 3)]
 
@@ -42,7 +43,7 @@ def test_a_drive_is_short_and_keeps_the_radius_clear(radius):
     drive = DrivableGrid(boxes_map(10, 6, WALLS), radius).drive(1 + 1j, 9 + 5j)
     line = LineString([(point.real, point.imag) for point in drive])
     assert line.distance(unary_union([box(*wall) for wall in WALLS])) >= radius
-    assert (drive[0], drive[-1]) == (1 + 1j, 9 + 5j) and len(drive) < 20 and length_of(drive) < 16
+    assert (drive[0], drive[-1]) == (1 + 1j, 9 + 5j) and len(drive) < 20 and length(drive) < 16
 
 
 def test_there_is_no_drive_through_a_narrow_or_blocked_door():

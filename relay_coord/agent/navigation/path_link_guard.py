@@ -15,7 +15,7 @@ from relay_coord.agent.navigation.link_margins import LinkMargins
 from relay_coord.agent.navigation.link_reserve import FULL_RESERVE, HORIZON, Reserve
 from relay_coord.geometry import Point
 from relay_coord.protocol.messages import RouteProgress
-from relay_coord.world.polyline import Polyline
+from relay_coord.world.polyline import Polyline, length, sampled, split
 
 RESERVE_SHARE, MAX_RESERVE = 0.4, 12.0
 """Among walls the reserve is this share of the planned margin, up to these dB: it covers a table
@@ -23,6 +23,8 @@ leg that comes between two samples."""
 
 LEAST_LOOKAHEAD, SAMPLE_SPACING = 0.4, 0.1
 """Metres. A wall's edge changes the margin by several dB from one cell to the next."""
+
+MOST_SAMPLES = 20
 
 ARRIVED, SETTLED_WITHIN = 0.05, 0.1
 """Metres of path that are not worth a look, and from which a relay counts as at its place."""
@@ -130,7 +132,7 @@ class PathLinkGuard:
         elif holder:
             self._reserve.held_by(now, holder.position, (holder.progress or theirs).waits_for_child)
         is_waiting = holder is not None and bool(holder.progress) and not self._reserve.is_spent
-        is_settled = self.escort_goal is None and path.length <= SETTLED_WITHIN
+        is_settled = self.escort_goal is None and length(path) <= SETTLED_WITHIN
         self._report = replace(
             _NO_PROGRESS,
             needs_escort=is_waiting and holder is parent and not awaits_others,
@@ -151,9 +153,9 @@ class PathLinkGuard:
 
     def _is_guarded(self, path: Polyline) -> bool:
         released_at = self._released_at
-        if released_at is not None and abs(path.points[0] - released_at) > RELEASE_DISTANCE:
+        if released_at is not None and abs(path[0] - released_at) > RELEASE_DISTANCE:
             self._released_at = None
-        return self._released_at is None and not self._has_given_up and path.length > ARRIVED
+        return self._released_at is None and not self._has_given_up and length(path) > ARRIVED
 
     def _holder(
         self, now: float, points: np.ndarray, fixed: np.ndarray, parent: Peer, children: list[Peer]
@@ -189,6 +191,5 @@ class PathLinkGuard:
 
 def _ahead(path: Polyline, speed: float) -> np.ndarray:
     """Return points along the next stretch of a path, its start first."""
-    lookahead = min(LEAST_LOOKAHEAD + speed * HORIZON, path.length)
-    distances = np.linspace(0, lookahead, min(math.ceil(lookahead / SAMPLE_SPACING), 20) + 1)
-    return np.array([path.at(metres) for metres in distances.tolist()])
+    lookahead = LEAST_LOOKAHEAD + speed * HORIZON
+    return sampled(split(path, lookahead)[0], max(SAMPLE_SPACING, lookahead / MOST_SAMPLES))

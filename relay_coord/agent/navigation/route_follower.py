@@ -18,7 +18,7 @@ from relay_coord.motion.driver import Driver
 from relay_coord.motion.inputs import VelocityRequest
 from relay_coord.protocol.messages import RouteProgress
 from relay_coord.scenario.model import Scenario
-from relay_coord.world.polyline import Polyline
+from relay_coord.world.polyline import Polyline, length, point_at
 
 LEAST_PACE = 0.03
 """m/s. A policy's own approach is exponential, and would never end."""
@@ -72,7 +72,7 @@ class RouteFollower:
             self._planned_margin = self._margins.margin(route.place.point, parent, there)
             upstream = [leg[0] for leg in route.branch.legs[1 : route.index]]
             self._guard.set_out(
-                upstream, self._planned_margin, route.line.length / self._full_speed
+                upstream, self._planned_margin, length(route.line) / self._full_speed
             )
 
     def hear(self, sender: str, progress: RouteProgress) -> None:
@@ -116,7 +116,7 @@ class RouteFollower:
             speed = 0.0
         to_go = 0.0 if driver.is_blocked else self._measure(line, goal, target)
         report = self._guard.report if self._guard else RouteProgress
-        self.progress = report(to_go, line.at(speed * HORIZON), *counts)
+        self.progress = report(to_go, point_at(line, speed * HORIZON), *counts)
         return VelocityRequest(complex(speed), to_go, goal)
 
     def _must_retreat(self, now: float, here: Point, target: Target) -> bool:
@@ -144,7 +144,7 @@ class RouteFollower:
         assert self.route
         if self._scenario.map:
             return point
-        station = self.route.line.project(point) if station is None else station
+        station = self.route.station_of(point) if station is None else station
         return self.route.waypoint(here, station)
 
     def _line_to(self, goal: Point, here: Point, driver: Driver) -> Polyline:
@@ -152,15 +152,13 @@ class RouteFollower:
         is_known = self._goal is not None and abs(goal - self._goal) < SAME_GOAL
         self._goal = goal
         ahead = driver.path[1:] if is_known else ()
-        return Polyline((here, *(ahead or (goal,))))
+        return (here, *(ahead or (goal,)))
 
     def _measure(self, line: Polyline, goal: Point, target: Target) -> float:
         assert self.route
-        here, to_go = line.points[0], line.length
+        here, to_go = line[0], length(line)
         if goal != target.point:
-            to_go = max(
-                abs(target.station - self.route.line.project(here)), abs(target.point - here)
-            )
+            to_go = max(abs(target.station - self.route.station_of(here)), abs(target.point - here))
         return to_go if to_go > self._robot.goal_tolerance else 0.0
 
     def _must_wait(self, now: float, line: Polyline, speed: float, is_planned: bool) -> bool:
@@ -173,7 +171,7 @@ class RouteFollower:
             farthest = max(progress.to_go for progress in (self.progress, *self._heard.values()))
             self._table.expect_outage(now, OUTAGE_SLACK + 2 * farthest / self._full_speed)
             self._drives_on_at = now + OUTAGE_NOTICE
-            self._guard.release(line.points[0])
+            self._guard.release(line[0])
         if self._guard.held_by:
             self.remark = f"waiting: the link to {self._guard.held_by} would drop"
         return bool(self._guard.held_by) or now < self._drives_on_at

@@ -5,8 +5,8 @@ from itertools import pairwise
 
 from relay_coord.geometry import Point, unit
 from relay_coord.motion.kinematics import Brakes
-from relay_coord.motion.paths.polyline import Polyline, length, locate, split
 from relay_coord.motion.tuning import Tuning
+from relay_coord.world.polyline import Polyline, length, locate, split
 
 
 class Follower:

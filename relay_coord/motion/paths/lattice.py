@@ -4,7 +4,7 @@ import numpy as np
 
 from relay_coord.geometry import Point
 from relay_coord.motion.paths.obstacles import Obstacles
-from relay_coord.motion.paths.polyline import Polyline
+from relay_coord.world.polyline import Polyline
 
 MOVES = np.array([1, -1, 1j, -1j, 1 + 1j, -1 - 1j, 1 - 1j, -1 + 1j])
 _ENTRY_TRIES = 12

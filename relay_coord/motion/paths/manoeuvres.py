@@ -6,10 +6,10 @@ import math
 from relay_coord.geometry import Point
 from relay_coord.motion.paths.follower import Follower
 from relay_coord.motion.paths.obstacles import Obstacles
-from relay_coord.motion.paths.polyline import Polyline, length, locate
 from relay_coord.motion.paths.right_of_way import Neighbour, RightOfWay
 from relay_coord.motion.paths.traffic import Traffic, conflicts
 from relay_coord.motion.tuning import Tuning
+from relay_coord.world.polyline import Polyline, length, locate
 
 
 class Mode(enum.Enum):

@@ -14,12 +14,12 @@ from scipy.sparse.csgraph import dijkstra
 
 from relay_coord.geometry import Point
 from relay_coord.motion.paths.obstacles import Obstacles
-from relay_coord.motion.paths.polyline import Polyline
 from relay_coord.motion.tuning import Tuning
 from relay_coord.world.drivable import DrivableGrid, shortened
 from relay_coord.world.fence import Fence
 from relay_coord.world.grid import Cell, GridGraph
 from relay_coord.world.occupancy import OccupancyMap
+from relay_coord.world.polyline import Polyline
 
 _BLOCK = Tuning.BLOCK
 

@@ -7,13 +7,13 @@ from relay_coord.motion.constraints.source import Situation
 from relay_coord.motion.kinematics import Brakes
 from relay_coord.motion.paths.follower import Follower
 from relay_coord.motion.paths.manoeuvres import Manoeuvres, Mode
-from relay_coord.motion.paths.polyline import Polyline, length, locate, split
 from relay_coord.motion.paths.progress import Progress
 from relay_coord.motion.paths.right_of_way import RightOfWay
 from relay_coord.motion.paths.route import Route
 from relay_coord.motion.paths.surroundings import Surroundings
 from relay_coord.motion.tuning import Tuning
 from relay_coord.protocol.intent import MAX_POINTS, Intent
+from relay_coord.world.polyline import Polyline, length, locate, split
 
 
 class Navigator:

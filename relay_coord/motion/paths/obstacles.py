@@ -8,10 +8,10 @@ from itertools import pairwise
 import numpy as np
 
 from relay_coord.geometry import Point
-from relay_coord.motion.paths.polyline import Polyline, length, sampled
 from relay_coord.motion.tuning import Tuning
 from relay_coord.world.fence import Fence
 from relay_coord.world.occupancy import OccupancyMap
+from relay_coord.world.polyline import Polyline, length, sampled
 
 Disc = tuple[Point, float]
 """A centre, and the distance that the robot's own centre keeps from it."""

@@ -5,8 +5,8 @@ import numpy as np
 from relay_coord.geometry import Point
 from relay_coord.motion.paths.lattice import Lattice
 from relay_coord.motion.paths.obstacles import Obstacles
-from relay_coord.motion.paths.polyline import Polyline
 from relay_coord.motion.tuning import Tuning
+from relay_coord.world.polyline import Polyline
 
 
 class PlaneRouter:

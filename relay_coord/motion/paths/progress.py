@@ -3,8 +3,8 @@
 import math
 
 from relay_coord.geometry import Point
-from relay_coord.motion.paths.polyline import Polyline, length
 from relay_coord.motion.tuning import Tuning
+from relay_coord.world.polyline import Polyline, length
 
 
 class Progress:

@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 from relay_coord.geometry import Point
 from relay_coord.motion.inputs import PeerState
-from relay_coord.motion.paths.polyline import Polyline, length, locate, split
 from relay_coord.motion.separation import lattice_spacing, lead_robots, separations
 from relay_coord.motion.tuning import Tuning
 from relay_coord.protocol.intent import Intent
 from relay_coord.scenario.model import Scenario
+from relay_coord.world.polyline import Polyline, length, locate, split
 
 _LEAD_TICKET = -1e6
 _STANDBY_TICKET = 1e6

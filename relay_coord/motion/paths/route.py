@@ -6,8 +6,8 @@ from typing import Protocol
 from relay_coord.geometry import Point
 from relay_coord.motion.paths.obstacles import Obstacles
 from relay_coord.motion.paths.plane_router import PlaneRouter
-from relay_coord.motion.paths.polyline import Polyline, length, locate, split
 from relay_coord.motion.tuning import Tuning
+from relay_coord.world.polyline import Polyline, length, locate, split
 
 
 class Router(Protocol):

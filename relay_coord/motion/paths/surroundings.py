@@ -6,12 +6,12 @@ from relay_coord.motion.coasting import Coasting
 from relay_coord.motion.constraints.source import Situation
 from relay_coord.motion.lidar.scan_map import ScanMap
 from relay_coord.motion.paths.obstacles import Disc, Obstacles
-from relay_coord.motion.paths.polyline import Polyline, distances, split
 from relay_coord.motion.paths.right_of_way import Neighbour
 from relay_coord.motion.separation import lattice_spacing, lead_robots, separations
 from relay_coord.motion.tuning import Tuning
 from relay_coord.scenario.model import Scenario
 from relay_coord.world.fence import Fence
+from relay_coord.world.polyline import Polyline, distances, split
 
 
 class Surroundings:

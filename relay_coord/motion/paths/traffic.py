@@ -10,9 +10,9 @@ from relay_coord.geometry import Point
 from relay_coord.motion.paths.lattice import Lattice, Search
 from relay_coord.motion.paths.obstacles import Obstacles
 from relay_coord.motion.paths.plane_router import joined
-from relay_coord.motion.paths.polyline import Polyline, distances, locate, sampled, split
 from relay_coord.motion.paths.right_of_way import Neighbour, RightOfWay
 from relay_coord.motion.tuning import Tuning
+from relay_coord.world.polyline import Polyline, distances, locate, sampled, split
 
 
 class Traffic:

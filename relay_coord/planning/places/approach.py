@@ -16,7 +16,7 @@ from relay_coord.protocol.messages import RouteProgress
 from relay_coord.protocol.placement import Placement
 from relay_coord.scenario.model import Scenario
 from relay_coord.world.drivable import DrivableGrid
-from relay_coord.world.polyline import Polyline
+from relay_coord.world.polyline import Polyline, length, split
 
 SPEED, TICK = 0.5, 1.0
 """m/s and seconds."""
@@ -58,15 +58,15 @@ class _RehearsedRelay:
         if guard.is_stuck:
             guard.release(self.position)
         speed = 0.0 if guard.held_by else SPEED
-        self.path = self.path.beyond(speed * TICK)
-        self.position = self.path.points[0]
-        self.progress = guard.report(self.path.length, self.position)
+        self.path = split(self.path, speed * TICK)[1]
+        self.position = self.path[0]
+        self.progress = guard.report(length(self.path), self.position)
 
     def _path_to(self, goal: Point) -> Polyline:
         if goal == self._goal:
             return self.path
         self._goal = goal
-        return Polyline(self._grid.drive(self.position, goal) or (self.position, goal))
+        return self._grid.drive(self.position, goal) or (self.position, goal)
 
 
 def first_link_drop(
@@ -81,7 +81,7 @@ def first_link_drop(
     }
     parents = {child: parent for b in placement.branches for parent, child in pairwise(b.names)}
 
-    route = max(Polyline(branch.route).length for branch in placement.branches)
+    route = max(length(branch.route) for branch in placement.branches)
     at_rest = scenario.starts | placement.places
     for branch in placement.branches:
         for index, name in enumerate(branch.names[1:], 1):
@@ -99,7 +99,7 @@ def first_link_drop(
     if (lost := _out_of_reach(scenario, points[None])) is not None:
         return LinkDrop(names[lost[1]], complex(points[lost[1]]), at_start=True)
     risk = None
-    longest = max(relay.path.length for relay in relays.values())
+    longest = max(length(relay.path) for relay in relays.values())
     for tick in range(int(MAX_DETOUR * (longest + 10) / (SPEED * TICK))):
         for name, relay in relays.items():
             children = [peer(child) for child in relays if parents[child] == name]

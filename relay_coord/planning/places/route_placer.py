@@ -12,7 +12,7 @@ from relay_coord.planning.places.link_costs import LinkModel
 from relay_coord.planning.places.link_tree import link_tree
 from relay_coord.protocol.placement import Branch, Placement
 from relay_coord.scenario.model import Scenario
-from relay_coord.world.polyline import Polyline
+from relay_coord.world.polyline import Polyline, length, point_at, split
 
 SAMPLES = 400
 
@@ -27,15 +27,15 @@ def place_on_routes(scenario: Scenario, state: FleetState, rest: Mapping[str, Po
     stops, branches = {**rest, **state.bases(scenario)}, []
     for names in tree.branches():
         first, last = (state.trails.get(end, (stops[end],)) for end in (names[0], names[-1]))
-        route = Polyline([*first[::-1], *last])
+        route = (*first[::-1], *last)
         metres = _spread(scenario, model, route, np.array([weights[name] for name in names[1:]]))
         inner, waiting = names[1:-1], 0
-        if route.length < model.separation * (len(inner) + 1):
+        if length(route) < model.separation * (len(inner) + 1):
             # Too short for all of them: those furthest along go first, and the rest wait.
-            fitting = max(int(route.length / model.separation) - 1, 0)
+            fitting = max(int(length(route) / model.separation) - 1, 0)
             waiting = len(inner) - fitting
-            metres = np.concatenate([np.zeros(waiting), np.linspace(0, route.length, fitting + 2)])
-        legs = [_between(route, a, b) for a, b in pairwise(metres)]
+            metres = np.concatenate([np.zeros(waiting), np.linspace(0, length(route), fitting + 2)])
+        legs = [_between(route, a, b) for a, b in pairwise(metres.tolist())]
         stops |= {name: leg[-1] for name, leg in zip(inner, legs, strict=False)}
         for index, name in enumerate(inner[:waiting]):
             stops[name] = scenario.starts[name]
@@ -46,9 +46,9 @@ def place_on_routes(scenario: Scenario, state: FleetState, rest: Mapping[str, Po
     return Placement({name: stops[name] for name in state.living(scenario)}, tuple(branches))
 
 
-def _between(route: Polyline, start: float, end: float) -> tuple[Point, ...]:
-    corners = (p for p, along in zip(route.points, route.along, strict=True) if start < along < end)
-    return (complex(route.at(start)), *corners, complex(route.at(end)))
+def _between(route: Polyline, start: float, end: float) -> Polyline:
+    leg = split(split(route, end)[0], start)[1]
+    return leg if len(leg) > 1 else leg * 2
 
 
 def _spread(
@@ -59,11 +59,12 @@ def _spread(
     A link is taken to be as long as the route between its ends, since nothing is known of what
     lies beside a trail.
     """
-    even = np.concatenate([[0], np.cumsum(1 / weights)]) * route.length / np.sum(1 / weights)
+    even = np.concatenate([[0], np.cumsum(1 / weights)]) * length(route) / np.sum(1 / weights)
     if not model.corrections.moves_places or not 1 < len(weights) <= SAMPLES // 4:
         return even
-    metres = np.linspace(0, route.length, SAMPLES)
-    points, lengths = np.array([route.at(each) for each in metres]), metres - metres[:, None]
+    metres = np.linspace(0, length(route), SAMPLES)
+    points = np.array([point_at(route, each) for each in metres.tolist()])
+    lengths = metres - metres[:, None]
     losses = model.corrections.local_loss(points[:, None], points)
     costs = np.abs(lengths) ** model.radio.exponent * 10 ** (losses / 10)
     costs[(lengths < model.separation) | (lengths > model.max_length)] = np.inf

@@ -4,6 +4,7 @@ from itertools import pairwise
 
 from relay_coord.geometry import Point, dot
 from relay_coord.scenario.model import Scenario
+from relay_coord.world.polyline import length
 
 Trail = tuple[Point, ...]
 
@@ -35,7 +36,7 @@ class TrailRecorder:
         trail = self.trail
         if abs(point - trail[-1]) < 2 * WIDTH:
             return
-        behind = sum(abs(b - a) for a, b in pairwise((*trail, point)))
+        behind = length((*trail, point))
         for index, (a, b) in enumerate(pairwise(trail)):
             nearest = _nearest(a, b, point)
             if abs(nearest - point) < REJOIN and behind - abs(nearest - a) > 3 * REJOIN:

@@ -18,7 +18,7 @@ from relay_coord.planning.planner import MOST_PREDICTED, Plan
 from relay_coord.planning.supervision.move_costs import MoveCosts
 from relay_coord.protocol.placement import Placement
 from relay_coord.scenario.graph import without
-from relay_coord.world.polyline import Polyline
+from relay_coord.world.polyline import sampled
 
 LEAST_GAIN = 0.5
 """The dB of link power that a move must save."""
@@ -72,9 +72,8 @@ def _along_the_route(floor: Floor, placement: Placement, bases: Mapping[str, Poi
                 end, stop = branch.route[index], floor.approach(base)
                 lines += [floor.leg(end, stop)] if abs(end - stop) > grid.spacing else []
     area = np.zeros_like(floor.anywhere)
-    for line in map(Polyline, lines):
-        metres = np.arange(0, line.length + grid.spacing, 2 * grid.spacing)
-        area[grid.cell(np.array([line.at(each) for each in metres]))] = True
+    for line in lines:
+        area[grid.cell(sampled(line, 2 * grid.spacing))] = True
     steps = max(round(ROUTE_WIDTH / grid.spacing), 1)
     return ndimage.binary_dilation(area & floor.anywhere, iterations=steps, mask=floor.anywhere)
 
