@@ -43,6 +43,8 @@ class Tuning:
     """The factor by which a robot may speed up after its last pose."""
     SPEED_MEMORY: Final = 2.0
     """Seconds over which a speed is forgotten. A robot that pauses to turn sets off again."""
+    SURE_REACH: Final = 1.0
+    """Metres of open floor between two robots across which any radio that works is heard."""
 
     # Wheels
     CHANGE_GEAR: Final = math.radians(110)

@@ -187,6 +187,7 @@ class Plan:
         number = NO_PLAN + 1 + digest((fingerprint, self.policy, self.design.options, self.dead))
         problem, placement = self.design.problem, self.placement or Placement({}, ())
         branches = {name: branch for branch in placement.branches for name in branch.names[1:]}
+        is_link_down = self._is_broken_by_a_death()
         return [
             RelayPlan(
                 fingerprint,
@@ -198,9 +199,17 @@ class Plan:
                 placement.places.get(name),
                 branches.get(name),
                 *self.fallback.get(name, (None, None)),
+                is_link_down,
             )
             for relay, name in enumerate(problem.names[: problem.n])
         ]
+
+    def _is_broken_by_a_death(self) -> bool:
+        if not (self.dead and self.placement and self.scenario.radio):
+            return False
+        present = self.state.living(self.scenario) | self.state.bases(self.scenario)
+        links = link_budgets(self.scenario, self.design.problem.scenario.links, present)
+        return any((link.margin or 0.0) < 0 for link in links)
 
     def plan_summary(self, moved_bases: Mapping[str, Point] | None = None) -> PlanSummary:
         points, problem = self.points(moved_bases), self.design.problem

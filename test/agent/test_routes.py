@@ -100,7 +100,7 @@ def test_where_the_link_must_drop_plan_says_where_and_the_relay_still_arrives(tm
     assert abs(lost_on_the_way(scenario)[0] - drop.position) < 1.5
 
 
-@pytest.mark.parametrize("seed", [1, 3, 5, 12])
+@pytest.mark.parametrize("seed", [1, 3, 5, 12, 46])
 def test_the_link_returns_after_a_death_that_cuts_relays_off(seed, tmp_path):
     data, victim = placed_chain(seed, tmp_path)
     scenario = load_scenario(data)

@@ -18,6 +18,7 @@ from relay_coord.scenario.model import Base, Safety
 from relay_coord.world.drivable import DrivableGrid
 from relay_coord.world.occupancy import OccupancyMap
 from relay_coord.world.polyline import length
+from relay_coord.world.radio import RadioModel
 
 APART = Safety(SEPARATION)
 ONE_DOOR = boxes_map(5, 4, [(2.4, 0, 2.55, 1), (2.4, 1.8, 2.55, 4)])
@@ -113,6 +114,16 @@ def test_robot_says_blocked_until_the_dead_robot_is_carried_from_the_only_door()
     loop.bodies["r1"].pose = Pose(4 + 3.5j)
     assert loop.arrives_within(30)
     assert not loop.drivers["r0"].is_blocked
+
+
+def test_with_a_radio_a_silent_robot_bars_a_door_only_once_it_is_silent_from_close_by():
+    """From afar it may only be out of reach. Each door is tried once."""
+    starts, goals = [0.4 + 0.4j, IN_DOOR, 2.47 + 3.4j], [4 + 1.4j, None, None]
+    loop = DriverLoop(starts, goals, TWO_DOORS, APART, radio=RadioModel()).run(30)
+    assert all(min(abs(at - door) for at in loop.paths["r0"]) < 1.5 for door in starts[1:])
+    assert loop.drivers["r0"].remark == "blocked: no path to its goal"
+    assert loop.at("r0") == loop.run(20).paths["r0"][-1]
+    assert not loop.broken_limits()
 
 
 def test_robot_goes_round_a_living_one_that_does_not_make_way():

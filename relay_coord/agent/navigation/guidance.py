@@ -50,7 +50,7 @@ class Guidance:
         if plan.branch is None or plan.place is None:
             self.follower.follow(None)
         elif not (known and known.is_from(plan)):
-            self.follower.follow(BranchRoute(self._scenario, plan))
+            self.follower.follow(BranchRoute(self._scenario, plan), plan.is_link_down)
 
     def review(self, now: float, here: Point) -> None:
         """Forget what is out of date, and start or end the drive to win back a link."""

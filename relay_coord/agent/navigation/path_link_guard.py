@@ -73,13 +73,14 @@ class PathLinkGuard:
             return not self._has_given_up
         return bool(self.held_by) and self._reserve.is_spent and self.escort_goal is None
 
-    def set_out(
-        self, upstream: Sequence[Point], planned_margin: float, route_seconds: float
-    ) -> None:
-        """Start toward a new place. `upstream` are the places before it on its branch."""
+    def set_out(self, upstream: Sequence[Point], planned_margin: float, seconds: float) -> None:
+        """Start toward a new place, with so many `seconds` for waiting and escorting.
+
+        `upstream` are the places before it on its branch.
+        """
         self._upstream = np.array(upstream, complex)
         self._reserve.full = min(max(RESERVE_SHARE * planned_margin, FULL_RESERVE), MAX_RESERVE)
-        self._time_left, self._has_given_up = route_seconds + SPARE_TIME, False
+        self._time_left, self._has_given_up = seconds, False
 
     def release(self, here: Point) -> None:
         """Guard no link near here, and beyond that none until it is next up.

@@ -9,7 +9,7 @@ import math
 from relay_coord.agent.navigation.branch_route import BranchRoute, Target
 from relay_coord.agent.navigation.link_margins import LinkMargins
 from relay_coord.agent.navigation.link_reserve import HORIZON
-from relay_coord.agent.navigation.path_link_guard import PathLinkGuard, Peer
+from relay_coord.agent.navigation.path_link_guard import SPARE_TIME, PathLinkGuard, Peer
 from relay_coord.agent.navigation.reconnect import CUT_OFF, reconnect_speed
 from relay_coord.agent.neighbour_table import NeighbourTable
 from relay_coord.agent.positions import Positions
@@ -58,7 +58,7 @@ class RouteFollower:
         self.progress = RouteProgress(0.0, 0j)
         self.remark = ""
 
-    def follow(self, route: BranchRoute | None) -> None:
+    def follow(self, route: BranchRoute | None, is_link_down: bool = False) -> None:
         if self._follows_lead and self.route:
             # The planner now moves the places in short steps, and relays that waited for each
             # other would fall behind.
@@ -71,9 +71,8 @@ class RouteFollower:
             )
             self._planned_margin = self._margins.margin(route.place.point, parent, there)
             upstream = [leg[0] for leg in route.branch.legs[1 : route.index]]
-            self._guard.set_out(
-                upstream, self._planned_margin, length(route.line) / self._full_speed
-            )
+            seconds = length(route.line) / self._full_speed + SPARE_TIME
+            self._guard.set_out(upstream, self._planned_margin, 0 if is_link_down else seconds)
 
     def hear(self, sender: str, progress: RouteProgress) -> None:
         self._heard[sender] = progress

@@ -99,6 +99,10 @@ class Navigator:
         right_of_way.observe(now, position, situation.robots)
         self._surroundings.update(situation)
         self._route.update(now, position, goal)
+        if not self._route.line and self._surroundings.disregard_unconfirmed():
+            self._surroundings.update(situation)
+            self._route.expire()
+            self._route.update(now, position, goal)
         route, unclaimed = self._usable_route(position)
         whole = self._route.line if self._route.line and self._waits_at is None else route
         if self._manoeuvres.mode is not Mode.PASSING:

@@ -28,19 +28,30 @@ class Surroundings:
         self._radii = {name: robot.radius for name, robot in robots.items()}
         self._avoided: dict[str, tuple[float, Disc]] = {}
         self._moving = np.empty(0, complex)
+        self._has_range = scenario.radio is not None
+        self._silent: set[str] = set()
+        self._disregarded: set[str] = set()
+        self._found_silent: set[str] = set()
+        """Those that were silent from close by, and so are not merely out of reach."""
+
+    def disregard_unconfirmed(self) -> bool:
+        """Plan through the silent robots that may only be out of reach. Tell whether there are any.
+
+        Close by, each is either heard again or found silent. The safety filter disregards none.
+        """
+        unconfirmed = self._silent - self._found_silent - self._disregarded
+        if self._has_range:
+            self._disregarded |= unconfirmed
+        return self._has_range and bool(unconfirmed)
 
     def avoid(self, now: float, robot: Neighbour) -> None:
         """Take a living robot as fixed for a while, or until it moves."""
         self._avoided[robot.name] = now + Tuning.AVOID_TIME, (robot.position, robot.separation)
 
     def update(self, situation: Situation) -> None:
-        discs: list[Disc] = []
+        discs = self._silent_robots(situation)
         for name, peer in situation.robots.items():
-            if name not in self._separations:
-                continue
-            if peer.age > self._dead_after and name not in self._leads:
-                discs.append((peer.position, self._separations[name] + self._coasting.margin(name)))
-            elif name in self._avoided:
+            if name in self._avoided and name not in self._silent:
                 until, disc = self._avoided[name]
                 if situation.now < until and abs(peer.position - disc[0]) < self.obstacles.spacing:
                     discs.append(disc)
@@ -64,6 +75,22 @@ class Surroundings:
             return False
         stretch = split(path, Tuning.BLOCK * self.obstacles.spacing)[0]
         return bool(distances(stretch, self._moving)[0].min() < self.obstacles.radius)
+
+    def _silent_robots(self, situation: Situation) -> list[Disc]:
+        here, discs = situation.position, {}
+        for name, peer in situation.robots.items():
+            if peer.age <= self._dead_after:
+                self._found_silent.discard(name)
+                self._disregarded.discard(name)
+            elif name in self._separations and name not in self._leads:
+                distance = self._separations[name] + self._coasting.margin(name)
+                discs[name] = peer.position, distance
+                is_near = abs(peer.position - here) < distance + Tuning.SURE_REACH
+                if is_near and self.obstacles.is_in_sight(here, peer.position):
+                    self._found_silent.add(name)
+        self._silent = set(discs)
+        self._disregarded -= self._found_silent
+        return [disc for name, disc in discs.items() if name not in self._disregarded]
 
     def _less_robots(self, points: np.ndarray, situation: Situation) -> np.ndarray:
         """Drop the returns from living robots, which the right of way deals with."""

@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 
 from relay_coord.agent.navigation.link_margins import LinkMargins
-from relay_coord.agent.navigation.path_link_guard import PathLinkGuard, Peer
+from relay_coord.agent.navigation.path_link_guard import SPARE_TIME, PathLinkGuard, Peer
 from relay_coord.geometry import Point
 from relay_coord.protocol.messages import RouteProgress
 from relay_coord.protocol.placement import Placement
@@ -88,7 +88,7 @@ def first_link_drop(
             if name in relays:
                 upstream = [at_rest[other] for other in branch.names[1:index]]
                 margin = margins.margin(at_rest[name], "", at_rest[parents[name]])
-                relays[name].guard.set_out(upstream, margin, route / SPEED)
+                relays[name].guard.set_out(upstream, margin, route / SPEED + SPARE_TIME)
 
     def peer(name: str) -> Peer:
         if name in relays:
