@@ -148,7 +148,7 @@ class Agent:
             raise BadMessage("foreign")
         if isinstance(message, RelayPlan):
             self.law_selector.adopt(message)
-            self.guidance.adopt(message)
+            self.guidance.adopt(now, message)
         else:
             self.law_selector.beacons[sender] = message
             self.clock.hear(message.step)

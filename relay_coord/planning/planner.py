@@ -16,6 +16,7 @@ from relay_coord.planning.places.fallback import fallback_places
 from relay_coord.planning.places.fleet_state import FleetState
 from relay_coord.planning.places.link_tree import closing_link
 from relay_coord.planning.places.map_placer import MapPlacer
+from relay_coord.planning.places.outage import outage_after_death
 from relay_coord.planning.places.route_placer import place_on_routes
 from relay_coord.planning.places.trail import first_trails
 from relay_coord.planning.policies.policy import Options, Policy
@@ -187,7 +188,7 @@ class Plan:
         number = NO_PLAN + 1 + digest((fingerprint, self.policy, self.design.options, self.dead))
         problem, placement = self.design.problem, self.placement or Placement({}, ())
         branches = {name: branch for branch in placement.branches for name in branch.names[1:]}
-        is_link_down = self._is_broken_by_a_death()
+        outage = self._outage()
         return [
             RelayPlan(
                 fingerprint,
@@ -199,17 +200,15 @@ class Plan:
                 placement.places.get(name),
                 branches.get(name),
                 *self.fallback.get(name, (None, None)),
-                is_link_down,
+                outage,
             )
             for relay, name in enumerate(problem.names[: problem.n])
         ]
 
-    def _is_broken_by_a_death(self) -> bool:
-        if not (self.dead and self.placement and self.scenario.radio):
-            return False
-        present = self.state.living(self.scenario) | self.state.bases(self.scenario)
-        links = link_budgets(self.scenario, self.design.problem.scenario.links, present)
-        return any((link.margin or 0.0) < 0 for link in links)
+    def _outage(self) -> float:
+        if not (self.dead and self.placer and self.scenario.radio):
+            return 0.0
+        return outage_after_death(self.placer.floor(self.state), self.state, self._places)
 
     def plan_summary(self, moved_bases: Mapping[str, Point] | None = None) -> PlanSummary:
         points, problem = self.points(moved_bases), self.design.problem

@@ -122,8 +122,8 @@ class RelayPlan:
     place_if_earlier_dies: Point | None = None
     """Where to stand if a relay nearer to the first base dies, until a new plan comes."""
     place_if_later_dies: Point | None = None
-    is_link_down: bool = False
-    """A death has broken the chain, so waiting for each other on the way would keep nothing up."""
+    outage: float = 0.0
+    """Seconds in which the relays drive to these places whatever that does to their links."""
 
 
 Message = Position | Estimate | Beacon | RouteProgress | IntentUpdate | Announcement

@@ -228,8 +228,6 @@ def _record(kind: type[Record], data: Any, **overrides: type) -> Record:
 def _field(kind: Any, value: Any) -> Any:
     if kind is str and isinstance(value, str) and len(value) <= 64 and value.isidentifier():
         return value
-    if kind is bool and type(value) is bool:
-        return value
     if kind is int and type(value) is int:
         return _whole(value)
     if kind is float and type(value) in (int, float):

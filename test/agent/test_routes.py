@@ -14,6 +14,7 @@ from support.reach import (
 from support.scenarios import chain
 
 from relay_coord import load_scenario, plan
+from relay_coord.world.drivable import DrivableGrid
 
 ROBOT = {"max_speed": 1.0, "radius": 0.1}
 HALL = (16, 4, [(7.9, 0, 8.1, 1.5), (7.9, 2.5, 8.1, 4)])
@@ -100,7 +101,7 @@ def test_where_the_link_must_drop_plan_says_where_and_the_relay_still_arrives(tm
     assert abs(lost_on_the_way(scenario)[0] - drop.position) < 1.5
 
 
-@pytest.mark.parametrize("seed", [1, 3, 5, 12, 46])
+@pytest.mark.parametrize("seed", [1, 2, 3, 5, 12, 46])
 def test_the_link_returns_after_a_death_that_cuts_relays_off(seed, tmp_path):
     data, victim = placed_chain(seed, tmp_path)
     scenario = load_scenario(data)
@@ -109,3 +110,22 @@ def test_the_link_returns_after_a_death_that_cuts_relays_off(seed, tmp_path):
     fleet.kill(victim)
     assert not is_link_up(fleet, scenario)
     assert link_returns(fleet, scenario, within=60) is not None
+
+
+def test_no_body_bars_the_way_to_a_fallback_place(tmp_path):
+    """The first relay of this chain stands in a corridor that others would have to use."""
+    made = plan(load_scenario(placed_chain(190, tmp_path)[0]))
+    places, new = made.placement.places, [later for _, later in made.fallback.values()][:-1]
+    assert len(new) == len(places) - 1
+    for victim, body in places.items():
+        grid = DrivableGrid(made.scenario.map, 0.175, lambda at, body=body: abs(at - body) - 0.225)
+        starts = [at for name, at in places.items() if name != victim]
+        assert all(grid.drive(start, goal) for start, goal in zip(starts, new, strict=True))
+
+
+def test_planner_waits_for_a_relay_that_leaves_reach_on_its_way_to_a_fallback_place(tmp_path):
+    data, victim = placed_chain(77, tmp_path)
+    fleet = fleet_of(data, 77)
+    run(fleet, 8)
+    fleet.kill(victim)
+    assert run(fleet, 90, lambda: fleet.planner.plan.dead) == (victim,)

@@ -45,12 +45,13 @@ class Guidance:
             return on_plan or self.margins is not None
         return self.margins is not None and not (self._reconnect and self._reconnect.has_ended)
 
-    def adopt(self, plan: RelayPlan) -> None:
+    def adopt(self, now: float, plan: RelayPlan) -> None:
         known = self.follower.route
         if plan.branch is None or plan.place is None:
             self.follower.follow(None)
         elif not (known and known.is_from(plan)):
-            self.follower.follow(BranchRoute(self._scenario, plan), plan.is_link_down)
+            self.follower.follow(BranchRoute(self._scenario, plan), may_wait=not plan.outage)
+            self._table.expect_outage(now, plan.outage)
 
     def review(self, now: float, here: Point) -> None:
         """Forget what is out of date, and start or end the drive to win back a link."""

@@ -80,7 +80,7 @@ class PathLinkGuard:
         """
         self._upstream = np.array(upstream, complex)
         self._reserve.full = min(max(RESERVE_SHARE * planned_margin, FULL_RESERVE), MAX_RESERVE)
-        self._time_left, self._has_given_up = seconds, False
+        self._time_left, self._has_given_up = seconds, seconds == 0
 
     def release(self, here: Point) -> None:
         """Guard no link near here, and beyond that none until it is next up.

@@ -17,7 +17,7 @@ from relay_coord.geometry import Point
 from relay_coord.motion.driver import Driver
 from relay_coord.motion.inputs import VelocityRequest
 from relay_coord.protocol.messages import RouteProgress
-from relay_coord.scenario.model import Scenario
+from relay_coord.scenario.model import Robot, Scenario
 from relay_coord.world.polyline import Polyline, length, point_at
 
 LEAST_PACE = 0.03
@@ -34,6 +34,10 @@ OUTAGE_NOTICE = 1.5
 
 OUTAGE_SLACK = 15.0
 """Seconds that the fleet then waits for the relay, beyond twice those of its drive."""
+
+
+def outage_seconds(robot: Robot, metres: float) -> float:
+    return OUTAGE_SLACK + 2 * metres / (robot.max_speed or NOMINAL_SPEED)
 
 
 class RouteFollower:
@@ -58,7 +62,7 @@ class RouteFollower:
         self.progress = RouteProgress(0.0, 0j)
         self.remark = ""
 
-    def follow(self, route: BranchRoute | None, is_link_down: bool = False) -> None:
+    def follow(self, route: BranchRoute | None, may_wait: bool = True) -> None:
         if self._follows_lead and self.route:
             # The planner now moves the places in short steps, and relays that waited for each
             # other would fall behind.
@@ -72,7 +76,7 @@ class RouteFollower:
             self._planned_margin = self._margins.margin(route.place.point, parent, there)
             upstream = [leg[0] for leg in route.branch.legs[1 : route.index]]
             seconds = length(route.line) / self._full_speed + SPARE_TIME
-            self._guard.set_out(upstream, self._planned_margin, 0 if is_link_down else seconds)
+            self._guard.set_out(upstream, self._planned_margin, seconds if may_wait else 0.0)
 
     def hear(self, sender: str, progress: RouteProgress) -> None:
         self._heard[sender] = progress
@@ -168,7 +172,7 @@ class RouteFollower:
         # Leaving reach is worth it only for a planned place that will be in reach again.
         if self._guard.is_stuck and is_planned and self._planned_margin >= 0:
             farthest = max(progress.to_go for progress in (self.progress, *self._heard.values()))
-            self._table.expect_outage(now, OUTAGE_SLACK + 2 * farthest / self._full_speed)
+            self._table.expect_outage(now, outage_seconds(self._robot, farthest))
             self._drives_on_at = now + OUTAGE_NOTICE
             self._guard.release(line[0])
         if self._guard.held_by:

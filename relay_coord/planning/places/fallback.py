@@ -4,6 +4,7 @@ A death can cut the relays beyond it off from the planner. With these places the
 themselves, and the planner keeps the others from going elsewhere meanwhile.
 """
 
+import math
 from dataclasses import replace
 from functools import partial
 
@@ -11,6 +12,7 @@ import numpy as np
 
 from relay_coord.geometry import Point
 from relay_coord.planning.places.fleet_state import FleetState
+from relay_coord.planning.places.floor import Floor
 from relay_coord.planning.places.map_placer import MapPlacer
 from relay_coord.protocol.placement import Placement
 from relay_coord.scenario.model import Scenario
@@ -18,7 +20,7 @@ from relay_coord.scenario.model import Scenario
 BODY_ROOM = 0.25
 """Metres beyond the separation that a fallback place keeps from where a robot may die."""
 
-DETOURS = (4.0, 12.0)
+DETOURS = (4.0, 12.0, math.inf)
 """Metres off the route within which places are sought first: the link is down during the drive."""
 
 
@@ -38,17 +40,16 @@ def fallback_places(
     bodies, room = np.array([placement.places[name] for name in relays]), _body_room(scenario)
     grid = placer.floor(state).grid(max(relay.robot.radius for relay in scenario.relays))
     metres = [grid.field(body).as_grid() * grid.spacing for body in bodies.tolist()]
+    can_reach = _reachable_past_any_body(placer, {name: placement.places[name] for name in relays})
 
     def allowed(detour: float, name: str, points: np.ndarray) -> np.ndarray:
         """A place is taken either by the relay that has it in the new plan, or by the next."""
-        own, following = metres[relays.index(name) : relays.index(name) + 2]
-        cells, leg = (
-            grid.cell(points),
-            own[grid.cell(placement.places[relays[relays.index(name) + 1]])],
-        )
+        index, cells = relays.index(name), grid.cell(points)
+        own, following = metres[index : index + 2]
+        leg = own[grid.cell(bodies[index + 1])]
         is_near = own[cells] + following[cells] <= leg + 2 * detour
         is_clear = np.abs(points[..., None] - bodies).min(axis=-1) >= room
-        return np.where(is_near & is_clear, 0.0, np.inf)
+        return np.where(is_near & is_clear & can_reach[index][cells], 0.0, np.inf)
 
     positions = {name: at for name, at in state.positions.items() if name != relays[-1]}
     fewer = replace(state, dead=(*state.dead, relays[-1]), positions=positions)
@@ -61,6 +62,17 @@ def fallback_places(
             pairs = zip([None, *places], [*places, None], strict=True)
             return dict(zip(relays, pairs, strict=True))
     return {}
+
+
+def _reachable_past_any_body(placer: MapPlacer, places: dict[str, Point]) -> list[np.ndarray]:
+    """Return the floor on which each new place can be reached, whichever relay has died."""
+    areas = [np.ones_like(placer.lattice.passable) for _ in range(len(places) - 1)]
+    for victim, body in places.items():
+        living = {name: at for name, at in places.items() if name != victim}
+        floor = Floor(placer.scenario, placer.lattice, living, {victim: body})
+        for area, name in zip(areas, living, strict=True):
+            area &= floor.reachable[name]
+    return areas
 
 
 def _body_room(scenario: Scenario) -> float:

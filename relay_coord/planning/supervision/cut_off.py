@@ -23,7 +23,7 @@ class CutOffJudge:
 
     def reset(self) -> None:
         """Note that the plan fits the fleet."""
-        self._silent = set()
+        self._silent, self._is_gap = set(), False
 
     def waits(self, now: float, plan: Plan, state: FleetState) -> bool:
         """Tell whether to keep the plan for now, although `state` has more relays silent."""
@@ -34,7 +34,9 @@ class CutOffJudge:
             self._gives_up_at = now + fallback_seconds(plan.scenario, plan.placement.branches[0])
         if silent != self._silent:
             self._silent, self._settled_at = silent, now + SETTLING * plan.scenario.dead_after
-            self._is_gap = len(silent) > 1 and _is_any_out_of_reach(plan, state, silent)
+            # Once there is a gap, relays drive, and where they were last heard tells nothing.
+            is_gap = self._is_gap or _is_any_out_of_reach(plan, state, silent)
+            self._is_gap = is_gap and len(silent) > 1
         return now < self._gives_up_at and (now < self._settled_at or self._is_gap)
 
 
