@@ -20,20 +20,22 @@ from support.floor_plans import chain_on_map, floor_plan, free_points, save_map
 from support.grid_baseline import chain_power, link_powers
 from support.scenarios import chain
 
-ROUTES = 4
+ROUTES = 8
+SHORT_DRIVE = 40
+"""Metres."""
 EXPONENT, WALL_LOSS, BUDGET = 2.5, 7.0, 15 - 40 + 82
 SETTLING = 90
 """Seconds that the relays get after the lead has stopped."""
 
 
-def lead_scenario(path: Path, seed: int) -> tuple[dict, float]:
-    """The lead starts at the head of a row of four relays, and drives to the far side."""
+def lead_scenario(path: Path, seed: int, metres: float) -> tuple[dict, float]:
+    """The lead starts at the head of a row of four relays, and drives toward the far side."""
     occupancy, rng = load_map(path)[0], np.random.default_rng(seed)
     points = np.array(free_points(occupancy, rng, 30, clearance=0.3))
     far = points[np.abs(points - points[0]).argmax()]
     ends = complex(far), complex(points[np.abs(points - far).argmax()])
-    route = DrivableGrid(occupancy, 0.25).drive(*ends)
-    starts = [point_at(route, metres) for metres in (1, 2, 3, 4)]
+    route = split(DrivableGrid(occupancy, 0.25).drive(*ends), 5 + metres)[0]
+    starts = [point_at(route, along) for along in (1, 2, 3, 4)]
     data = chain_on_map(path, ends[0], point_at(route, 5), starts, safety={"min_separation": 0.5})
     way = [[point.real, point.imag] for point in split(route, 5)[1][1:]]
     data["bases"][1] |= {"path": way, "robot": {"radius": 0.2, "max_speed": 0.5}}
@@ -49,9 +51,9 @@ def link_is_up(occupancy, points: np.ndarray) -> bool:
     return np.linalg.matrix_power(joined, len(points))[-2, -1] > 0
 
 
-def follow_a_lead(path: Path, seed: int) -> tuple[float, float, float]:
+def follow_a_lead(path: Path, seed: int, metres: float) -> tuple[float, float, float]:
     """Return the share of the drive with the link up, the same for relays that stay put, and dB."""
-    data, seconds = lead_scenario(path, seed)
+    data, seconds = lead_scenario(path, seed, metres)
     scenario, frames = load_scenario(data), []
     simulate(plan(scenario), int(10 * (seconds + SETTLING)), seed=seed, on_frame=frames.append)
     track = np.array([frame.positions @ [1, 1j] for frame in frames])
@@ -64,13 +66,13 @@ def follow_a_lead(path: Path, seed: int) -> tuple[float, float, float]:
     return up, still, powers[0] - powers[1]
 
 
-def lead_robot(path: Path, title: str) -> None:
-    up, still, excess = np.transpose([follow_a_lead(path, seed) for seed in range(ROUTES)])
+def lead_robot(path: Path, title: str, metres: float = np.inf) -> None:
+    up, still, excess = np.transpose([follow_a_lead(path, seed, metres) for seed in range(ROUTES)])
     row(
-        f"link up while a lead at 0.5 m/s crosses {title}, {ROUTES} routes",
+        f"link up while a lead at 0.5 m/s drives {title}, {ROUTES} routes",
         f"{up.mean():.1%}, at least {up.min():.1%}",
         f"relays that stay put {still.min():.0%} to {still.max():.0%}",
-        f"they end at most {excess.max():+.1f} dB from the best places",
+        f"they end {np.median(excess):+.1f} dB from the best places, at most {excess.max():+.1f}",
         up.mean() >= 0.98 and excess.max() <= 3,
     )
 
@@ -117,9 +119,11 @@ def measured_signal() -> None:
 
 if __name__ == "__main__":
     if sys.argv[1:]:
-        lead_robot(Path(sys.argv[1]), Path(sys.argv[1]).stem)
+        site = Path(sys.argv[1])
+        lead_robot(site, f"{SHORT_DRIVE} m into {site.stem}", SHORT_DRIVE)
+        lead_robot(site, f"across {site.stem}")
     else:
         measured_signal()
         with tempfile.TemporaryDirectory() as scratch:
             floor = save_map(floor_plan(0, 44, 24, room=4), Path(scratch, "floor.yaml"))
-            lead_robot(floor, "a floor of 44 m × 24 m")
+            lead_robot(floor, "across a floor of 44 m × 24 m")

@@ -16,12 +16,15 @@ from relay_coord.planning.places.link_tree import link_tree
 from relay_coord.planning.planner import Plan
 from relay_coord.world.lattice import nearest_node
 
-HORIZON = 14.0
-"""Seconds. While a base is moving, relays go only to places that they can reach in this time,
-and prefer those from which they will still hear it, wherever it has gone by then."""
+HORIZON = 20.0
+"""Seconds. While a base is moving, relays go only to places that they can reach in this time."""
 
-METRE_SHARE = 0.02
-"""While a base is moving, a saving does not last. A metre must save this share of the power."""
+FORESIGHT = 14.0
+"""Seconds. They prefer places that will still hear it, wherever it has gone by then."""
+
+METRE_SHARE = 0.003
+"""While a base is moving, a saving does not last. A metre must save this share of the power. With
+more, the relays at the back stay behind until the chain is too long to mend without a drop."""
 
 FUTURE_POSITIONS = 24
 
@@ -122,10 +125,10 @@ class MoveCosts:
 
 
 def _floor_ahead(floor: Floor, position: Point, velocity: Point) -> np.ndarray:
-    """Return the nodes that a base can reach in HORIZON without turning back."""
+    """Return the nodes that a base can reach in FORESIGHT without turning back."""
     grid = floor.grid(min(floor.radii.values()), with_obstacles=False)
     start = nearest_node(grid, position, grid.passable)
-    field = grid.graph.field([start] if start else [], HORIZON * abs(velocity) / grid.spacing)
+    field = grid.graph.field([start] if start else [], FORESIGHT * abs(velocity) / grid.spacing)
     nodes = np.flatnonzero(np.isfinite(field.costs))
     rows, columns = grid.graph.rows[nodes], grid.graph.columns[nodes]
     is_ahead = np.abs(np.angle((grid.point(rows, columns) - position) / velocity)) < 0.6 * math.pi
