@@ -83,7 +83,9 @@ class Supervisor:
         return self.plan.plan_summary(self._bases.moved)
 
     def _state(self, now: float, dead: tuple[str, ...]) -> FleetState:
-        positions = self._liveness.positions(now) | self._bases.moved
+        # As the drivers do, take a robot that was never heard to stand at its start.
+        positions = {name: self._scenario.starts[name] for name in dead}
+        positions |= self._liveness.positions(now) | self._bases.moved
         # A dead robot's position is known only roughly, and must not seem to move.
         for name, point in self.plan.state.obstacles.items():
             if name in dead and abs(positions.get(name, point) - point) < BASE_STEP:
