@@ -101,7 +101,9 @@ def _on_map(rng, case, path):
     if rng.random() < 0.7:
         document["safety"] = {"min_separation": SEPARATION}
     if case == "reversed":
-        places = list(plan(load_scenario(document)).resting_positions.values())
+        widest = _keys(max(robots, key=lambda robot: robot.radius))  # so that each fits any place
+        alike = [relay | {"robot": widest} for relay in document["relays"]]
+        places = list(plan(load_scenario(document | {"relays": alike})).resting_positions.values())
         for relay, place in zip(document["relays"], reversed(places), strict=True):
             relay["position"] = place
     return document, deaths
