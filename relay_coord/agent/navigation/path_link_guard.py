@@ -25,6 +25,7 @@ LEAST_LOOKAHEAD, SAMPLE_SPACING = 0.4, 0.1
 """Metres. A wall's edge changes the margin by several dB from one cell to the next."""
 
 MOST_SAMPLES = 20
+"""Along the lookahead. It bounds the work of a fast robot."""
 
 ARRIVED, SETTLED_WITHIN = 0.05, 0.1
 """Metres of path that are not worth a look, and from which a relay counts as at its place."""
@@ -76,7 +77,7 @@ class PathLinkGuard:
     def set_out(self, upstream: Sequence[Point], planned_margin: float, seconds: float) -> None:
         """Start toward a new place, with so many `seconds` for waiting and escorting.
 
-        `upstream` are the places before it on its branch.
+        With none, no link is guarded. `upstream` are the places before it on its branch.
         """
         self._upstream = np.array(upstream, complex)
         self._reserve.full = min(max(RESERVE_SHARE * planned_margin, FULL_RESERVE), MAX_RESERVE)
