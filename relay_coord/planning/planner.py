@@ -25,7 +25,7 @@ from relay_coord.planning.riccati import DENSE_LIMIT
 from relay_coord.protocol.messages import NO_PLAN, PlanSummary, RelayPlan
 from relay_coord.protocol.placement import Placement
 from relay_coord.protocol.policies import design_classes
-from relay_coord.protocol.wire import PROGRESS_BYTES
+from relay_coord.protocol.wire import progress_bytes
 from relay_coord.scenario.graph import without
 from relay_coord.scenario.model import Safety, Scenario, digest
 from relay_coord.scenario.settings import POLICY, ROUNDS, SEED, SOLVER
@@ -65,7 +65,7 @@ class Plan:
         """Return the messages and bytes a step. On a route, each pose comes with its progress."""
         messages, size = self.design.traffic()
         reports = int(self.design.listeners().sum()) if self.placement else 0
-        return messages + reports, size + reports * PROGRESS_BYTES
+        return messages + reports, size + reports * progress_bytes()
 
     @property
     def notes(self) -> list[str]:
@@ -208,7 +208,8 @@ class Plan:
     def _outage(self) -> float:
         if not (self.dead and self.placer and self.scenario.radio):
             return 0.0
-        return outage_after_death(self.placer.floor(self.state), self.state, self._places)
+        floor, living = self.placer.floor(self.state), self.design.problem.scenario
+        return outage_after_death(floor, living, self.state, self._places)
 
     def plan_summary(self, moved_bases: Mapping[str, Point] | None = None) -> PlanSummary:
         points, problem = self.points(moved_bases), self.design.problem

@@ -26,8 +26,6 @@ Record = TypeVar("Record")
 
 MAX_VALUES = 4096
 MAX_TEXT = 2**20
-PROGRESS_BYTES = 20 + 8 * 9
-"""The serialised size of a RouteProgress."""
 _LARGEST_WHOLE = 2**53
 _LARGEST_VALUE = 1e100
 
@@ -149,9 +147,18 @@ def decode_plan_summary(text: str) -> PlanSummary:
     return _record(PlanSummary, _parsed(text))
 
 
+def array_bytes(numbers: int) -> int:
+    """The serialised size of a Float64MultiArray with this many numbers."""
+    return 20 + 8 * numbers
+
+
 def estimate_bytes(values: int) -> int:
-    """The serialised size of a Float64MultiArray with this many points."""
-    return 20 + 8 * (3 + 2 * values)
+    """The serialised size of an estimate with this many points."""
+    return array_bytes(3 + 2 * values)
+
+
+def progress_bytes() -> int:
+    return array_bytes(len(encode_progress(RouteProgress(0.0, 0j))))
 
 
 def pose_bytes(frame: str) -> int:

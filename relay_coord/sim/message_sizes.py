@@ -11,9 +11,6 @@ from relay_coord.protocol.messages import (
 )
 from relay_coord.scenario.model import Scenario
 
-EMPTY_ARRAY = 20
-"""The bytes of a Float64MultiArray before its numbers."""
-
 
 def message_bytes(message: Message, scenario: Scenario) -> int:
     if isinstance(message, Position):
@@ -28,4 +25,4 @@ def message_bytes(message: Message, scenario: Scenario) -> int:
         numbers = wire.encode_announcement(scenario.fingerprint, 0, message)
     else:
         numbers = intent.encode(message.intent)
-    return EMPTY_ARRAY + 8 * len(numbers)
+    return wire.array_bytes(len(numbers))

@@ -7,17 +7,18 @@ from relay_coord.geometry import Point
 from relay_coord.planning.link_budget import GOOD_MARGIN, link_budgets
 from relay_coord.planning.places.fleet_state import FleetState
 from relay_coord.planning.places.floor import Floor
-from relay_coord.scenario.graph import without
+from relay_coord.scenario.model import Scenario
 from relay_coord.world.polyline import length
 
 
-def outage_after_death(floor: Floor, state: FleetState, places: Mapping[str, Point]) -> float:
+def outage_after_death(
+    floor: Floor, living: Scenario, state: FleetState, places: Mapping[str, Point]
+) -> float:
     """Return the seconds that the drive may take, or 0 if the links are worth guarding on the way.
 
     A chain that is down, or nearly so, gains nothing by waiting for escorts. And its relays would
     take each other for dead at every shadow.
     """
-    living = without(floor.scenario, frozenset(state.dead))
     starts = state.living(living)
     links = link_budgets(living, living.links, starts | state.bases(living))
     if all((link.margin or 0.0) >= GOOD_MARGIN for link in links):

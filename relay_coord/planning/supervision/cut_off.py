@@ -35,8 +35,9 @@ class CutOffJudge:
         if silent != self._silent:
             self._silent, self._settled_at = silent, now + SETTLING * plan.scenario.dead_after
             # Once there is a gap, relays drive, and where they were last heard tells nothing.
-            is_gap = self._is_gap or _is_any_out_of_reach(plan, state, silent)
-            self._is_gap = is_gap and len(silent) > 1
+            self._is_gap = len(silent) > 1 and (
+                self._is_gap or _is_any_out_of_reach(plan, state, silent)
+            )
         return now < self._gives_up_at and (now < self._settled_at or self._is_gap)
 
 

@@ -88,7 +88,7 @@ class Supervisor:
         positions |= self._liveness.positions(now) | self._bases.moved
         # A dead robot's position is known only roughly, and must not seem to move.
         for name, point in self.plan.state.obstacles.items():
-            if name in dead and abs(positions.get(name, point) - point) < BASE_STEP:
+            if name in dead and abs(positions[name] - point) < BASE_STEP:
                 positions[name] = point
         corrections = self._signal.corrections if self._signal else self.plan.state.corrections
         return FleetState(dead, positions, self._bases.trails, corrections)
