@@ -13,8 +13,8 @@ from fleets import chain, chain_file, row
 from scipy import linalg
 
 from relay_coord import load_scenario, plan, simulate
-from relay_coord.planning.problem import Problem
-from relay_coord.planning.riccati import cost_to_go, optimal_gain
+from relay_coord.lq.problem import Problem
+from relay_coord.lq.riccati import cost_to_go, optimal_gain
 from relay_coord.scenario.model import Scenario
 
 EIGH = (

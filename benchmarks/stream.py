@@ -4,11 +4,11 @@ import numpy as np
 from scipy import linalg
 
 from relay_coord import load_scenario, plan
-from relay_coord.planning.one_exchange import mean_gap, one_exchange_limit
-from relay_coord.planning.policies.policy import Options
-from relay_coord.planning.policies.polynomial_stream import PolynomialStream
-from relay_coord.planning.problem import Problem
-from relay_coord.planning.riccati import mode_cost, mode_gain
+from relay_coord.lq.one_exchange import mean_gap, one_exchange_limit
+from relay_coord.lq.policies.policy import Options
+from relay_coord.lq.policies.polynomial_stream import PolynomialStream
+from relay_coord.lq.problem import Problem
+from relay_coord.lq.riccati import mode_cost, mode_gain
 
 CHAINS = [(6, 1000, 0.95), (8, 40, 0.95), (14, 8, 0.97), (30, 10, 0.99)]
 

@@ -7,11 +7,11 @@ import json
 from collections.abc import Iterator
 from pathlib import Path
 
+from relay_coord.radio.model import RADIO_PRESETS
 from relay_coord.scenario import document
 from relay_coord.scenario.auto_links import MOST_BASES
 from relay_coord.scenario.presets import PRESETS
 from relay_coord.scenario.schema import SCHEMA, Schema, allowed_range
-from relay_coord.world.radio import RADIO_PRESETS
 
 PAGE = Path(__file__).with_name("scenarios.md")
 MARK = "<!-- scenario_reference.py writes the rest of this page. -->\n"

@@ -14,16 +14,16 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from relay_coord.errors import InputError
-    from relay_coord.planning.planner import plan
     from relay_coord.scenario.loading import load_scenario
     from relay_coord.sim.simulation import simulate
+    from relay_coord.supervisor.planner import plan
 
 __all__ = ["InputError", "load_scenario", "plan", "simulate"]
 
 _HOMES = {
     "InputError": "errors",
     "load_scenario": "scenario.loading",
-    "plan": "planning.planner",
+    "plan": "supervisor.planner",
     "simulate": "sim.simulation",
 }
 

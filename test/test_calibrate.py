@@ -16,7 +16,7 @@ from relay_coord.analysis.recording import SIGNAL, Recorder, message_types
 from relay_coord.analysis.survey import SignalSurvey
 from relay_coord.analysis.survey_csv import read_csv
 from relay_coord.protocol.messages import Position
-from relay_coord.world.radio import RadioModel
+from relay_coord.radio.model import RadioModel
 
 FLOOR = boxes_map(30, 10, [(10, 0, 10.2, 10), (20, 0, 21, 10)], resolution=0.1)
 HEADER = "x1,y1,x2,y2,signal\n"

@@ -8,11 +8,12 @@ from PIL import Image
 from support.scenarios import BRISK, chain, random_graph, saved
 
 from relay_coord import load_scenario, plan, simulate
-from relay_coord.planning import planner, tradeoff
-from relay_coord.planning.problem import Problem
-from relay_coord.planning.riccati import optimal_gain
-from relay_coord.planning.truncated import truncated_gains
+from relay_coord.lq import tradeoff
+from relay_coord.lq.problem import Problem
+from relay_coord.lq.riccati import optimal_gain
+from relay_coord.lq.truncated import truncated_gains
 from relay_coord.sim.comparison import compare
+from relay_coord.supervisor import planner
 
 
 def gaps(tradeoff_points, method):

@@ -14,12 +14,12 @@ from support.scenarios import chain, saved
 
 from relay_coord import load_scenario, plan, simulate
 from relay_coord.geometry import Pose
-from relay_coord.viz.canvas import INCHES, Canvas
-from relay_coord.viz.coverage import coverage
 from relay_coord.viz.layout import Bounds, site_bounds
 from relay_coord.viz.map_image import MOST_DRAWN, reduced
-from relay_coord.viz.panels import draw_weakest_margin
-from relay_coord.viz.plan_figure import draw_plan
+from relay_coord.viz.plots.canvas import INCHES, Canvas
+from relay_coord.viz.plots.coverage import coverage
+from relay_coord.viz.plots.panels import draw_weakest_margin
+from relay_coord.viz.plots.plan_figure import draw_plan
 from relay_coord.world.occupancy import OccupancyMap
 
 RADIO = {"tx_power": 0, "loss_at_1m": 40, "exponent": 2, "wall_loss": 10, "sensitivity": -66}

@@ -11,8 +11,8 @@ from matplotlib.figure import Figure
 from support.scenarios import chain
 
 from relay_coord import InputError, load_scenario, plan, simulate
-from relay_coord.viz.panels import MOST_PATH_POINTS, draw_energy, draw_paths
-from relay_coord.viz.pictures import check_picture, draw_run, picture
+from relay_coord.viz.plots.panels import MOST_PATH_POINTS, draw_energy, draw_paths
+from relay_coord.viz.plots.pictures import check_picture, draw_run, picture
 
 
 def run_of(relays, steps=20, shift=(0, 0), **faults):

@@ -11,8 +11,8 @@ from support.scenarios import chain
 from relay_coord import load_scenario
 from relay_coord.protocol.messages import Position
 from relay_coord.viz import link_colours
-from relay_coord.viz.canvas import INCHES, Canvas
-from relay_coord.viz.film import MOST_FRAMES, Film
+from relay_coord.viz.plots.canvas import INCHES, Canvas
+from relay_coord.viz.plots.film import MOST_FRAMES, Film
 from relay_coord.viz.relay_states import DEAD, FOLLOWING, HALTED, OFF_PLAN, STANDING, UNHEARD
 from relay_coord.viz.scene import LAYERS, Scene, Shape
 from relay_coord.viz.scene_builder import MOST_TRAIL_POINTS

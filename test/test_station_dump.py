@@ -2,7 +2,7 @@
 
 import pytest
 
-from relay_coord.protocol.station_dump import read_signals
+from relay_coord.radio.station_dump import read_signals
 
 
 def station(*lines, mac="02:00:00:00:00:0A", inactive=40):

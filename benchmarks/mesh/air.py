@@ -4,8 +4,8 @@ from collections.abc import Collection, Mapping
 from itertools import permutations
 
 from relay_coord.geometry import Point
+from relay_coord.radio.packet_loss import ATTEMPTS, mean_packet_loss
 from relay_coord.scenario.model import Scenario
-from relay_coord.sim.packet_loss import ATTEMPTS, mean_packet_loss
 
 from .hosts import Host, run
 

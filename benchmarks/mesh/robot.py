@@ -6,7 +6,7 @@ import rclpy
 
 from relay_coord.geometry import STAND_STILL
 from relay_coord.ros.adapters import qos
-from relay_coord.ros.adapters.simulated_robot import SimulatedLidar, SimulatedRobot
+from relay_coord.ros.adapters.robot.simulated_robot import SimulatedLidar, SimulatedRobot
 from relay_coord.ros.nodes.simulator import COMMAND_TIMEOUT
 from relay_coord.ros.runtime import FleetNode
 from relay_coord.scenario.simulators import as_simulated

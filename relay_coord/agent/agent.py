@@ -16,6 +16,7 @@ from relay_coord.agent.neighbour_table import NeighbourTable
 from relay_coord.agent.positions import Positions
 from relay_coord.errors import some_of
 from relay_coord.geometry import Point, is_sane
+from relay_coord.protocol.errors import BadMessage
 from relay_coord.protocol.messages import (
     POSITION_CYCLE,
     Announcement,
@@ -28,7 +29,6 @@ from relay_coord.protocol.messages import (
     RouteProgress,
 )
 from relay_coord.protocol.stop import StopSwitch
-from relay_coord.protocol.wire import BadMessage
 from relay_coord.scenario.model import Scenario
 
 BEACONS_PER_SILENCE = 6

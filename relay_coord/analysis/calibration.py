@@ -7,9 +7,9 @@ from scipy.optimize import lsq_linear
 
 from relay_coord.analysis.survey import SignalSurvey
 from relay_coord.errors import InputError
+from relay_coord.radio.model import RadioModel
 from relay_coord.scenario.schema import SCHEMA
 from relay_coord.world.occupancy import OccupancyMap
-from relay_coord.world.radio import RadioModel
 
 FEWEST_READINGS = 5
 

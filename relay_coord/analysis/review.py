@@ -8,9 +8,9 @@ import numpy as np
 
 from relay_coord.analysis.outcome import Frame, Outcome
 from relay_coord.errors import some_of
-from relay_coord.planning.guarantees import gap
-from relay_coord.planning.problem import Problem
-from relay_coord.planning.riccati import optimal_cost
+from relay_coord.lq.guarantees import gap
+from relay_coord.lq.problem import Problem
+from relay_coord.lq.riccati import optimal_cost
 from relay_coord.scenario.graph import without
 from relay_coord.scenario.model import Scenario
 

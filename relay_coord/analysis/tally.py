@@ -9,7 +9,7 @@ import numpy as np
 from relay_coord.analysis.connectivity import weakest_margin
 from relay_coord.analysis.outcome import Frame, History, Outcome
 from relay_coord.geometry import Point
-from relay_coord.planning.problem import Problem
+from relay_coord.lq.problem import Problem
 from relay_coord.scenario.graph import without
 from relay_coord.scenario.model import Scenario
 

@@ -6,7 +6,7 @@ from typing import Any
 from relay_coord.bringup.nodes import SETTINGS
 from relay_coord.errors import InputError, quoted
 from relay_coord.scenario.settings import NAMESPACE, RVIZ, SCENARIO
-from relay_coord.scenario.slips import near_miss, refuse_misnamed_scenario
+from relay_coord.scenario.typos import near_miss, refuse_misnamed_scenario
 
 ARGUMENTS = (SCENARIO, *SETTINGS, RVIZ)
 PUSHED_NAMESPACE = "ros_namespace"

@@ -17,12 +17,12 @@ def preflight(scenario: Scenario, choices: Choices) -> list[str]:
         if choices["plot"] and Path(choices["plot"]).resolve().is_relative_to(folder.resolve()):
             raise InputError(f"plot: {folder} is for the recording alone; draw beside it")
     if choices["plot"]:
-        from relay_coord.viz.pictures import check_picture
+        from relay_coord.viz.plots.pictures import check_picture
 
         check_picture(Path(choices["plot"]))
     if choices["only"] and "planner" not in choices["only"]:
         return []
-    from relay_coord.planning.planner import plan
+    from relay_coord.supervisor.planner import plan
 
     return plan(
         scenario, **{key: choices[key] for key in ("policy", "solver", "rounds", "seed")}

@@ -13,14 +13,14 @@ from relay_coord.analysis.survey_csv import read_csv
 from relay_coord.analysis.survey_recording import read_recording
 from relay_coord.cli.common import add_json, add_out, add_settings, note, print_json
 from relay_coord.errors import InputError
+from relay_coord.radio.model import RadioModel
 from relay_coord.scenario import parsers
 from relay_coord.scenario.loading import load_scenario
 from relay_coord.scenario.model import Scenario
 from relay_coord.scenario.settings import NAMESPACE, Setting
-from relay_coord.viz.calibration_plot import draw_calibration
-from relay_coord.viz.pictures import check_picture
+from relay_coord.viz.plots.calibration_plot import draw_calibration
+from relay_coord.viz.plots.pictures import check_picture
 from relay_coord.world.map_file import load_map
-from relay_coord.world.radio import RadioModel
 
 EXAMPLE = "relay-coord calibrate survey.csv --map office.yaml"
 

@@ -13,16 +13,16 @@ from relay_coord.cli.common import (
     print_json,
     progress,
 )
-from relay_coord.planning.planner import POLICIES
-from relay_coord.planning.tradeoff import TradeoffPoint
+from relay_coord.lq.tradeoff import TradeoffPoint
 from relay_coord.protocol.policies import hears_every_relay
 from relay_coord.scenario.loading import load_scenario
 from relay_coord.scenario.model import Scenario
 from relay_coord.scenario.settings import STEPS
 from relay_coord.sim.comparison import Comparison, compare
 from relay_coord.sim.simulation import DEFAULT_STEPS
-from relay_coord.viz import side_by_side
-from relay_coord.viz.pictures import check_picture
+from relay_coord.supervisor.planner import POLICIES
+from relay_coord.viz.plots import side_by_side
+from relay_coord.viz.plots.pictures import check_picture
 
 EXAMPLE = "relay-coord compare three_bases --steps 500 --out figures"
 

@@ -12,12 +12,12 @@ from relay_coord.cli.common import add_settings, note
 from relay_coord.errors import InputError, quoted
 from relay_coord.files import whole_file
 from relay_coord.geometry import Point
+from relay_coord.radio.model import RADIO_PRESETS
 from relay_coord.scenario import parsers
 from relay_coord.scenario.settings import Setting
 from relay_coord.scenario.site import MOST_ON_A_MAP, radio_model
 from relay_coord.scenario.starter import POINT, ROBOTS, body_on_a_map, map_starter, starter
 from relay_coord.world.map_file import load_map
-from relay_coord.world.radio import RADIO_PRESETS
 
 EXAMPLE = "relay-coord init lab.yaml --relays 3 --distance 6 --robot turtlebot3_burger"
 
@@ -91,7 +91,7 @@ def _on_a_plane(given: dict) -> str:
 
 
 def _on_a_map(given: dict, path: Path | None) -> str:
-    from relay_coord.planning.map_starter import chain_starts
+    from relay_coord.supervisor.map_starter import chain_starts
 
     ends, preset = (given["from"], given["to"]), RADIO.read(given["radio"])
     if None in ends:

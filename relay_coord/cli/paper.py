@@ -5,8 +5,8 @@ import argparse
 from relay_coord.analysis.text import energy, table
 from relay_coord.cli.common import add_json, add_out, note, print_json
 from relay_coord.sim.paper import PRINTED, STEPS, as_published, by_the_model
-from relay_coord.viz.pictures import check_picture
-from relay_coord.viz.side_by_side import draw_stage_costs, draw_trajectories
+from relay_coord.viz.plots.pictures import check_picture
+from relay_coord.viz.plots.side_by_side import draw_stage_costs, draw_trajectories
 
 EXAMPLE = "relay-coord paper --out figures"
 

@@ -10,11 +10,11 @@ from typing import Any
 from relay_coord.analysis.text import MOST_ROWS, energy, percent, positions_table, table
 from relay_coord.cli.common import add_json, add_scenario, add_settings, note, print_json
 from relay_coord.geometry import xy
-from relay_coord.planning.guarantees import Guarantees
-from relay_coord.planning.planner import Plan, plan
+from relay_coord.lq.guarantees import Guarantees
 from relay_coord.protocol.wire import encode_relay_plan
 from relay_coord.scenario.loading import load_scenario
 from relay_coord.scenario.settings import POLICY, ROUNDS, SOLVER
+from relay_coord.supervisor.planner import Plan, plan
 
 EXAMPLE = "relay-coord plan office --plot office.png"
 
@@ -31,7 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     scenario = load_scenario(arguments.scenario)
     if arguments.plot:
-        from relay_coord.viz.pictures import check_picture
+        from relay_coord.viz.plots.pictures import check_picture
 
         check_picture(arguments.plot)
     if len(scenario.relays) >= 1000:
@@ -43,7 +43,7 @@ def run(arguments: argparse.Namespace) -> int:
     else:
         print(_text(made))
     if arguments.plot:
-        from relay_coord.viz.plan_figure import draw_plan
+        from relay_coord.viz.plots.plan_figure import draw_plan
 
         draw_plan(made, arguments.plot)
         note(f"drew {arguments.plot}")

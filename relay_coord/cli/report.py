@@ -10,8 +10,8 @@ from relay_coord.analysis.text import MOST_ROWS, energy, percent, summary_text, 
 from relay_coord.cli.common import add_json, add_settings, note, print_json, progress
 from relay_coord.scenario.loading import load_scenario
 from relay_coord.scenario.settings import NAMESPACE, Setting
-from relay_coord.viz.pictures import check_picture
-from relay_coord.viz.review_pictures import PICTURES
+from relay_coord.viz.plots.pictures import check_picture
+from relay_coord.viz.plots.review_pictures import PICTURES
 
 EXAMPLE = "relay-coord report my_run --out my_report"
 

@@ -12,13 +12,13 @@ from relay_coord.analysis.text import summary_text
 from relay_coord.cli.common import add_json, add_scenario, add_settings, note, print_json, progress
 from relay_coord.errors import InputError, quoted
 from relay_coord.files import whole_file
-from relay_coord.planning.planner import plan
 from relay_coord.scenario import parsers
 from relay_coord.scenario import settings as s
 from relay_coord.scenario.loading import load_scenario
 from relay_coord.scenario.model import Scenario
 from relay_coord.sim.simulation import DEFAULT_STEPS, simulate
-from relay_coord.viz.pictures import check_picture, draw_run
+from relay_coord.supervisor.planner import plan
+from relay_coord.viz.plots.pictures import check_picture, draw_run
 
 EXAMPLE = "relay-coord simulate paper --policy filter --loss 0.3 --kill relay3@200 --plot run.png"
 

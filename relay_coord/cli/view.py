@@ -19,8 +19,8 @@ from relay_coord.scenario import parsers
 from relay_coord.scenario.loading import load_scenario
 from relay_coord.scenario.settings import NAMESPACE, Setting
 from relay_coord.viz import rviz_config
-from relay_coord.viz.film import Film, check_film, is_animation
-from relay_coord.viz.window import Window, open_window
+from relay_coord.viz.plots.film import Film, check_film, is_animation
+from relay_coord.viz.plots.window import Window, open_window
 
 EXAMPLE = "relay-coord view --out fleet.gif --seconds 20"
 

@@ -8,7 +8,9 @@ from relay_coord.geometry import Command, Point, Pose, unit
 from relay_coord.motion.coasting import Coasting
 from relay_coord.motion.constraints.assembly import constraint_sources
 from relay_coord.motion.constraints.source import Situation
-from relay_coord.motion.drives import DiffDrive, SingleIntegrator
+from relay_coord.motion.detour_goal import DetourGoal
+from relay_coord.motion.drive_models import DiffDrive, SingleIntegrator
+from relay_coord.motion.goal_checker import GoalChecker
 from relay_coord.motion.half_planes import HalfPlane
 from relay_coord.motion.inputs import PeerState, Scan, VelocityRequest
 from relay_coord.motion.kinematics import Brakes, reaction_time, shortened
@@ -17,8 +19,6 @@ from relay_coord.motion.lidar.scan_map import ScanMap
 from relay_coord.motion.paths.navigator import Navigator
 from relay_coord.motion.paths.right_of_way import RightOfWay
 from relay_coord.motion.paths.surroundings import Surroundings
-from relay_coord.motion.resting import Rest
-from relay_coord.motion.resting_place import RestingPlace
 from relay_coord.motion.safety import filtered
 from relay_coord.motion.tuning import Tuning
 from relay_coord.protocol.intent import Intent
@@ -51,8 +51,8 @@ class MotionController:
             RightOfWay(scenario, name),
             self._brakes,
         )
-        self._resting_place = RestingPlace(scenario, name)
-        self._rest = Rest(scenario, name, self._period)
+        self._detour_goal = DetourGoal(scenario, name)
+        self._goal_checker = GoalChecker(scenario, name, self._period)
         self._latest = self._commanded_at = self._steered_at = self._braking_until = -math.inf
         self._position = 0j
         self.remark = self._going_round = ""
@@ -76,7 +76,9 @@ class MotionController:
         velocity, limit = filtered(wanted, half_planes, self._brakes)
         is_retreating = limit is not None and limit.room < 0
         if (self._has_wheels or request.goal is not None) and not is_retreating:
-            velocity = self._rest.velocity(request, velocity, self._drive.velocity * seconds)
+            velocity = self._goal_checker.velocity(
+                request, velocity, self._drive.velocity * seconds
+            )
         velocity = 0j if now < self._braking_until else shortened(velocity, self._robot.max_speed)
         view = self._scans.view if self._scans else UNRESTRICTED
         command = self._drive.command(pose.heading, velocity, half_planes, seconds, view)
@@ -122,7 +124,7 @@ class MotionController:
             is_in_the_way = (
                 bool(obstruction) or navigator.is_detouring or navigator.is_claimed(situation)
             )
-            goal, pace = self._resting_place.goal(situation, request, is_in_the_way)
+            goal, pace = self._detour_goal.goal(situation, request, is_in_the_way)
         if goal is None:
             navigator.release()
             self._going_round = ""

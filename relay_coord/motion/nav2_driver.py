@@ -4,10 +4,10 @@ import cmath
 from collections.abc import Mapping
 
 from relay_coord.geometry import Point, Pose
+from relay_coord.motion.goal_checker import closing_time
 from relay_coord.motion.inputs import PeerState, Scan, VelocityRequest
 from relay_coord.motion.kinematics import shortened
 from relay_coord.motion.nav2_goals import Nav2Goals
-from relay_coord.motion.resting import closing_time
 from relay_coord.protocol.intent import Intent
 from relay_coord.scenario.model import Scenario
 from relay_coord.world.fence import Fence

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from relay_coord.geometry import FARTHEST, Point, xy
-from relay_coord.protocol.wire import BadMessage
+from relay_coord.protocol.errors import BadMessage
 
 MAX_POINTS = 12
 MAX_NUMBERS = 256

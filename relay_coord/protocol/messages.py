@@ -1,14 +1,11 @@
 """The messages that relays and the planner exchange."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 from relay_coord.geometry import Point
 from relay_coord.protocol.gains import Gains
+from relay_coord.protocol.intent import Intent
 from relay_coord.protocol.placement import Branch
-
-if TYPE_CHECKING:
-    from relay_coord.protocol.intent import Intent
 
 NOT_STARTED, NO_PLAN = 0, 1
 """In place of a plan's number: waiting for a first plan, and under way without one."""
@@ -93,7 +90,7 @@ class RouteProgress:
 
 @dataclass(frozen=True, slots=True)
 class IntentUpdate:
-    intent: "Intent | None"
+    intent: Intent | None
     """None once the robot needs no way from the others."""
 
 

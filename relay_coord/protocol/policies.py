@@ -13,7 +13,7 @@ from typing import Any
 @dataclass(frozen=True)
 class PolicyEntry:
     design: str
-    """Its subclass of `Policy`, as module.Class in planning/policies/."""
+    """Its subclass of `Policy`, as module.Class in lq/policies/."""
     laws: tuple[str, ...] = ()
     """Its subclasses of `Law`, as module.Class in agent/laws/. A weighted sum needs none."""
     hears_every_relay: bool = False
@@ -34,7 +34,7 @@ POLICY_NAMES = tuple(REGISTRY)
 
 def design_classes() -> dict[str, Any]:
     """Return each policy's subclass of `Policy`, by the policy's name."""
-    return {name: _imported("planning.policies", entry.design) for name, entry in REGISTRY.items()}
+    return {name: _imported("lq.policies", entry.design) for name, entry in REGISTRY.items()}
 
 
 @cache

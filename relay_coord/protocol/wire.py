@@ -9,6 +9,7 @@ from types import NoneType, UnionType
 from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
 from relay_coord.geometry import FARTHEST, Point, is_sane, xy
+from relay_coord.protocol.errors import BadMessage
 from relay_coord.protocol.gains import MAX_ROUNDS
 from relay_coord.protocol.messages import (
     STEP_CYCLE,
@@ -28,10 +29,6 @@ MAX_VALUES = 4096
 MAX_TEXT = 2**20
 _LARGEST_WHOLE = 2**53
 _LARGEST_VALUE = 1e100
-
-
-class BadMessage(ValueError):
-    """A message to drop. Its text is the word it is counted under."""
 
 
 class _Tag(IntEnum):

@@ -20,7 +20,7 @@ from relay_coord.ros.wait_loop import spin
 from relay_coord.scenario.loading import load_scenario
 from relay_coord.scenario.model import Scenario
 from relay_coord.scenario.settings import SCENARIO, USE_SIM_TIME, Setting
-from relay_coord.scenario.slips import near_miss, refuse_misnamed_scenario
+from relay_coord.scenario.typos import near_miss, refuse_misnamed_scenario
 from relay_coord.shutdown import EXIT_STACK
 
 _ANY_STEP_BACK = JumpThreshold(

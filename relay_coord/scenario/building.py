@@ -3,6 +3,7 @@
 from typing import Any
 
 from relay_coord.errors import some_of, suggest
+from relay_coord.radio.model import SQUARED_DISTANCE, RadioModel
 from relay_coord.scenario.auto_links import MOST_BASES, auto_links, chain
 from relay_coord.scenario.document import ScenarioError
 from relay_coord.scenario.graph import reachable
@@ -11,7 +12,6 @@ from relay_coord.scenario.name_checks import check_names, check_topics, mac_of
 from relay_coord.scenario.presets import PRESETS
 from relay_coord.scenario.site import check_starts, radio_model
 from relay_coord.world.occupancy import OccupancyMap
-from relay_coord.world.radio import SQUARED_DISTANCE, RadioModel
 
 Data = dict[str, Any]
 

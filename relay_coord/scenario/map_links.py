@@ -10,13 +10,13 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from relay_coord.geometry import Point
+from relay_coord.radio.model import RadioModel
 from relay_coord.scenario.auto_links import auto_links, chain
 from relay_coord.scenario.model import Base, Link, Relay
 from relay_coord.world.drivable import DrivableGrid
 from relay_coord.world.grid import Cell
 from relay_coord.world.lattice import DRIVE_MARGIN, lattice_of, nearest_node
 from relay_coord.world.occupancy import OccupancyMap
-from relay_coord.world.radio import RadioModel
 
 SAMPLES = 40
 """Points along a branch at which its relays are tried."""

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from relay_coord.geometry import Point, Pose
+from relay_coord.radio.model import RadioModel
 from relay_coord.world.occupancy import OccupancyMap
-from relay_coord.world.radio import SQUARED_DISTANCE, RadioModel
 
 
 @dataclass(frozen=True)
@@ -136,10 +136,6 @@ class Scenario:
         for link in self.links:
             weights[link.a][link.b] = weights[link.b][link.a] = link.weight
         return weights
-
-    def link_power(self, a: Point, b: Point) -> float:
-        """Return what a link between two points costs a step, before kappa_c and its weight."""
-        return (self.radio or SQUARED_DISTANCE).power(a, b, self.map)
 
     @property
     def is_empty_plane(self) -> bool:

@@ -7,11 +7,11 @@ from typing import Any
 
 from relay_coord.errors import InputError
 from relay_coord.geometry import Point
+from relay_coord.radio.model import RADIO_PRESETS, RadioModel
 from relay_coord.scenario.document import ScenarioError
 from relay_coord.scenario.model import Relay
 from relay_coord.world.map_file import load_map
 from relay_coord.world.occupancy import UNKNOWN, OccupancyMap
-from relay_coord.world.radio import RADIO_PRESETS, RadioModel
 
 MOST_ON_A_MAP = 100
 """Relays. The search for places slows with their square."""

@@ -6,14 +6,14 @@ from typing import Any
 
 from relay_coord.analysis.outcome import Outcome
 from relay_coord.errors import InputError
-from relay_coord.planning.guarantees import Guarantees
-from relay_coord.planning.one_exchange import MOST_RELAYS, mean_gap, one_exchange_limit
-from relay_coord.planning.planner import POLICIES, plan
-from relay_coord.planning.problem import Problem
-from relay_coord.planning.tradeoff import TradeoffPoint, tradeoff_points
+from relay_coord.lq.guarantees import Guarantees
+from relay_coord.lq.one_exchange import MOST_RELAYS, mean_gap, one_exchange_limit
+from relay_coord.lq.problem import Problem
+from relay_coord.lq.tradeoff import TradeoffPoint, tradeoff_points
 from relay_coord.protocol.policies import hears_every_relay
 from relay_coord.scenario.model import Scenario
 from relay_coord.sim.simulation import simulate
+from relay_coord.supervisor.planner import POLICIES, plan
 
 
 @dataclass

@@ -8,9 +8,9 @@ import numpy as np
 
 from relay_coord.errors import InputError, quoted, suggest
 from relay_coord.geometry import FARTHEST, Point
+from relay_coord.radio.model import MAX_WALL_DB
 from relay_coord.scenario import parsers
 from relay_coord.scenario.model import Scenario
-from relay_coord.world.radio import MAX_WALL_DB
 
 
 @dataclass(frozen=True)

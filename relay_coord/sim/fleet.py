@@ -9,8 +9,6 @@ from relay_coord.agent.agent import PLANNER
 from relay_coord.agent.controller import Controller
 from relay_coord.analysis.outcome import Frame
 from relay_coord.geometry import STAND_STILL, Command, Point, xy
-from relay_coord.planning.planner import Plan
-from relay_coord.planning.supervision.supervisor import Supervisor
 from relay_coord.sim.base_path import along_path
 from relay_coord.sim.extra_loss import ExtraLoss
 from relay_coord.sim.mesh import Mesh
@@ -19,6 +17,8 @@ from relay_coord.sim.robots import Body
 from relay_coord.sim.sensors import Sensors
 from relay_coord.sim.site import Disc, Site
 from relay_coord.sim.transport import Transport
+from relay_coord.supervisor.planner import Plan
+from relay_coord.supervisor.supervisor import Supervisor
 
 
 class SimulatedFleet:

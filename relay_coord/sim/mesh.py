@@ -7,9 +7,9 @@ from itertools import pairwise
 import numpy as np
 
 from relay_coord.geometry import Point
+from relay_coord.radio.packet_loss import mean_packet_loss, packet_loss
 from relay_coord.scenario.model import Scenario
 from relay_coord.sim.extra_loss import ExtraLoss
-from relay_coord.sim.packet_loss import mean_packet_loss, packet_loss
 
 HOP_COST = 1e-3
 """A route takes one more hop only to avoid this much loss."""

@@ -10,10 +10,10 @@ from itertools import islice
 
 from relay_coord.analysis.outcome import Outcome
 from relay_coord.analysis.tally import Tally
-from relay_coord.planning.planner import POLICIES, Plan, plan
 from relay_coord.scenario.loading import GALLERY, load_scenario
 from relay_coord.scenario.model import Scenario
 from relay_coord.sim.simulation import by_matrices, simulate
+from relay_coord.supervisor.planner import POLICIES, Plan, plan
 
 PRINTED = {"optimal": 2.62e6, "eap1": 3.94e6, "eap2": 2.91e6, "eap3": 2.88e6}
 STEPS = 1000

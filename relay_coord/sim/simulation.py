@@ -7,13 +7,13 @@ from typing import Any
 from relay_coord.analysis.outcome import Frame, Outcome
 from relay_coord.analysis.tally import Tally
 from relay_coord.errors import InputError, quoted, suggest
-from relay_coord.planning.planner import Plan
 from relay_coord.scenario import parsers
 from relay_coord.scenario.model import Scenario
 from relay_coord.scenario.settings import DELAY, LOSS, REPEAT, SEED, STEP, STEPS
 from relay_coord.sim.extra_loss import read_extra_loss
 from relay_coord.sim.fleet import SimulatedFleet
 from relay_coord.sim.network import ChannelFaults, Network
+from relay_coord.supervisor.planner import Plan
 
 DEFAULT_STEPS = 1000
 

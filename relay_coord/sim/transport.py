@@ -8,7 +8,6 @@ from typing import Any
 from relay_coord.agent.agent import PLANNER
 from relay_coord.agent.controller import Controller
 from relay_coord.geometry import Point
-from relay_coord.planning.supervision.supervisor import Supervisor
 from relay_coord.protocol.messages import (
     NOT_STARTED,
     Announcement,
@@ -24,6 +23,7 @@ from relay_coord.sim.latched import Latched
 from relay_coord.sim.mesh import Mesh
 from relay_coord.sim.message_sizes import message_bytes
 from relay_coord.sim.network import Network
+from relay_coord.supervisor.supervisor import Supervisor
 
 POLICY_MESSAGES = (Position, Estimate, RouteProgress)
 """What the tally counts, when it goes to a neighbour."""

@@ -7,9 +7,9 @@ import pytest
 from support.scenarios import random_graph
 
 from relay_coord import load_scenario, plan
-from relay_coord.planning.policies.policy import Options
-from relay_coord.planning.policies.polynomial_stream import PolynomialStream
-from relay_coord.planning.problem import Problem
+from relay_coord.lq.policies.policy import Options
+from relay_coord.lq.policies.polynomial_stream import PolynomialStream
+from relay_coord.lq.problem import Problem
 from relay_coord.scenario.schema import POLICIES
 from relay_coord.sim.fleet import SimulatedFleet
 from relay_coord.sim.network import ChannelFaults, Network

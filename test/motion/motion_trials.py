@@ -16,12 +16,12 @@ from shapely.geometry import box as rectangle
 from shapely.ops import unary_union
 
 from relay_coord.geometry import STAND_STILL, Pose, xy
-from relay_coord.planning.planner import plan
 from relay_coord.scenario.loading import load_scenario
 from relay_coord.scenario.model import Base, Cost, Link, Relay, Robot, Safety, Scenario
 from relay_coord.scenario.presets import PRESETS
 from relay_coord.sim.fleet import SimulatedFleet
 from relay_coord.sim.network import ChannelFaults, Network
+from relay_coord.supervisor.planner import plan
 
 BURGER = Robot(**PRESETS["turtlebot3_burger"])
 TURTLEBOT4 = Robot(**PRESETS["turtlebot4"])

@@ -14,9 +14,9 @@ from shapely.geometry import Point, Polygon
 from support.floor_plans import WALL, boxes_map, floor_plan, save_map
 
 from relay_coord.geometry import xy
-from relay_coord.planning.planner import plan
 from relay_coord.scenario.loading import load_scenario
 from relay_coord.scenario.model import Robot
+from relay_coord.supervisor.planner import plan
 
 PLANE_CASES = ("crossing", "head_on", "tethered", "notched", "tight", "dead")
 MAP_CASES = ("doorways", "corridor", "cluster", "reversed", "dead_in_door")

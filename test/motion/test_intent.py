@@ -2,8 +2,8 @@ import math
 
 import pytest
 
+from relay_coord.protocol.errors import BadMessage
 from relay_coord.protocol.intent import MAX_NUMBERS, MAX_POINTS, Intent, decode, encode
-from relay_coord.protocol.wire import BadMessage
 
 INTENT = Intent(2.25, 1, (1 + 2j, 3 - 4j), True)
 

@@ -6,8 +6,8 @@ from motion_trials import BURGER, box, chain
 
 from relay_coord.errors import InputError
 from relay_coord.geometry import xy
-from relay_coord.motion.resting_place import resting_places
-from relay_coord.planning.limits import check_limits
+from relay_coord.motion.detour_goal import resting_places
+from relay_coord.placement.limits import check_limits
 from relay_coord.scenario.loading import load_scenario
 from relay_coord.scenario.model import Link, Safety
 from relay_coord.world.fence import Fence

@@ -8,8 +8,8 @@ from random_fleets import scattered
 
 from relay_coord.geometry import STAND_STILL, Command, Pose, turned
 from relay_coord.motion.motion_controller import MotionController, PeerState, VelocityRequest
+from relay_coord.radio.model import SQUARED_DISTANCE
 from relay_coord.scenario.model import Robot, Safety
-from relay_coord.world.radio import SQUARED_DISTANCE
 
 HERE, EAST = Pose(1 + 0j), VelocityRequest(0.2 + 0j, 1.0)
 WHEELED = [name for name, robot in KINDS.items() if robot.model == "diff_drive"]

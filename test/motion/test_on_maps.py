@@ -14,11 +14,11 @@ from support.floor_plans import boxes_map, floor_plan, free_points
 from relay_coord.geometry import STAND_STILL, Pose
 from relay_coord.motion.paths.map_router import MapRouter
 from relay_coord.motion.paths.obstacles import Obstacles
+from relay_coord.radio.model import RadioModel
 from relay_coord.scenario.model import Base, Safety
 from relay_coord.world.drivable import DrivableGrid
 from relay_coord.world.occupancy import OccupancyMap
 from relay_coord.world.polyline import length
-from relay_coord.world.radio import RadioModel
 
 APART = Safety(SEPARATION)
 ONE_DOOR = boxes_map(5, 4, [(2.4, 0, 2.55, 1), (2.4, 1.8, 2.55, 4)])

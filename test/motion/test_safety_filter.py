@@ -11,9 +11,9 @@ from random_fleets import random_trial
 
 import relay_coord
 from relay_coord.geometry import dot, unit
+from relay_coord.motion.detour_goal import resting_places
 from relay_coord.motion.half_planes import HalfPlane, nearest_within
 from relay_coord.motion.motion_controller import MotionController, PeerState, VelocityRequest
-from relay_coord.motion.resting_place import resting_places
 from relay_coord.scenario.loading import load_scenario
 from relay_coord.scenario.model import Safety
 from relay_coord.sim.robots import Body

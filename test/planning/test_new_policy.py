@@ -37,7 +37,7 @@ class Toy(Law[ToyGains]):
 
 PLANNING_FILE = """
 from relay_coord.agent.laws.toy import ToyGains
-from relay_coord.planning.policies.policy import Certificate, Policy
+from relay_coord.lq.policies.policy import Certificate, Policy
 
 
 class Toy(Policy):
@@ -82,7 +82,7 @@ print(type(agent.law_selector.law).__name__, *sys.modules)
 def test_two_files_and_one_line_add_a_policy_everywhere(tmp_path):
     package = shutil.copytree(Path(relay_coord.__file__).parent, tmp_path / "relay_coord")
     (package / "agent" / "laws" / "toy.py").write_text(AGENT_FILE)
-    (package / "planning" / "policies" / "toy.py").write_text(PLANNING_FILE)
+    (package / "lq" / "policies" / "toy.py").write_text(PLANNING_FILE)
     registry = package / "protocol" / "policies.py"
     text = registry.read_text(encoding="utf-8")
     registry.write_text(text.replace("REGISTRY = {\n", "REGISTRY = {\n" + REGISTRATION), "utf-8")
@@ -98,4 +98,4 @@ def test_two_files_and_one_line_add_a_policy_everywhere(tmp_path):
     assert toy["discounted_cost"] == pytest.approx(compared["optimal_cost"] * (1 + toy["gap"]))
     law, *modules = output_of(RELAY_PROCESS).split()
     assert law == "Toy"
-    assert not [name for name in modules if name.startswith(("scipy", "relay_coord.planning"))]
+    assert not [name for name in modules if name.startswith(("scipy", "relay_coord.lq"))]

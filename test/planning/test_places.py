@@ -11,13 +11,13 @@ from support.scenarios import chain, saved
 
 from relay_coord import InputError, load_scenario, plan
 from relay_coord.geometry import Pose
-from relay_coord.planning.places.corrections import Corrections
-from relay_coord.planning.places.fleet_state import FleetState
-from relay_coord.planning.places.link_costs import FINAL, Candidates, LinkCosts, LinkModel
-from relay_coord.planning.places.tree_search import TOLERANCE, cheapest_choice
+from relay_coord.placement.fleet_state import FleetState
+from relay_coord.placement.link_costs import FINAL, Candidates, LinkCosts, LinkModel
+from relay_coord.placement.tree_search import TOLERANCE, cheapest_choice
+from relay_coord.radio.corrections import Corrections
+from relay_coord.radio.model import RadioModel
 from relay_coord.scenario.model import Link
 from relay_coord.world.occupancy import OccupancyMap
-from relay_coord.world.radio import RadioModel
 
 FLOOR = floor_plan(2, 18, 12, resolution=0.1)
 DOOR = [(6, 0, 6.2, 2.5), (6, 3.4, 6.2, 6)]

@@ -4,10 +4,10 @@ from support import textbook
 from support.scenarios import chain, random_graph
 
 from relay_coord import InputError, load_scenario, plan, simulate
-from relay_coord.planning.planner import POLICIES
-from relay_coord.planning.problem import SMALL, Problem, spectrum_ends
-from relay_coord.planning.riccati import DENSE_LIMIT, cost_to_go, optimal_cost
+from relay_coord.lq.problem import SMALL, Problem, spectrum_ends
+from relay_coord.lq.riccati import DENSE_LIMIT, cost_to_go, optimal_cost
 from relay_coord.scenario import schema
+from relay_coord.supervisor.planner import POLICIES
 
 PAPER = load_scenario("paper")
 

@@ -9,8 +9,8 @@ from support import textbook
 from support.scenarios import random_graph
 
 from relay_coord import load_scenario, plan, simulate
-from relay_coord.planning.problem import Problem
-from relay_coord.planning.riccati import cost_to_go, optimal_gain
+from relay_coord.lq.problem import Problem
+from relay_coord.lq.riccati import cost_to_go, optimal_gain
 from relay_coord.scenario.schema import POLICIES
 
 graphs = st.builds(random_graph, st.integers(0, 10**6), st.booleans())

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from relay_coord import load_scenario, plan, simulate
-from relay_coord.planning.problem import Problem
-from relay_coord.planning.riccati import cost_to_go
+from relay_coord.lq.problem import Problem
+from relay_coord.lq.riccati import cost_to_go
 
 EXPECTED = json.loads((Path(__file__).parents[1] / "data" / "expected.json").read_text())
 SCENARIOS = ["paper", "three_bases"]

@@ -13,12 +13,12 @@ from relay_coord import load_scenario, plan
 from relay_coord.agent.laws.law import Opening, View
 from relay_coord.agent.laws.memory import Memory, MemoryGains
 from relay_coord.agent.laws.stream import Stream as PolynomialLaw
-from relay_coord.planning.one_exchange import mean_gap, one_exchange_limit
-from relay_coord.planning.policies import offsets
-from relay_coord.planning.policies.eap3 import Eap3
-from relay_coord.planning.policies.policy import Options
-from relay_coord.planning.policies.polynomial_stream import PolynomialStream
-from relay_coord.planning.problem import SMALL, Problem
+from relay_coord.lq.one_exchange import mean_gap, one_exchange_limit
+from relay_coord.lq.policies import offsets
+from relay_coord.lq.policies.eap3 import Eap3
+from relay_coord.lq.policies.policy import Options
+from relay_coord.lq.policies.polynomial_stream import PolynomialStream
+from relay_coord.lq.problem import SMALL, Problem
 from relay_coord.protocol import wire
 
 # Relays, κ_M and α; the limit of one exchange; the mean gap of the best law with one vector.

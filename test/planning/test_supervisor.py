@@ -9,9 +9,9 @@ from support.grid_baseline import link_powers
 from support.scenarios import chain
 
 from relay_coord import load_scenario, plan
-from relay_coord.planning.places.trail import TrailRecorder
-from relay_coord.planning.supervision.supervisor import Supervisor
+from relay_coord.placement.trail import TrailRecorder
 from relay_coord.protocol.messages import Beacon, Position
+from relay_coord.supervisor.supervisor import Supervisor
 
 TICK = 0.5
 NAMES = ["a", "r1", "r2", "r3", "r4", "b"]

@@ -13,7 +13,7 @@ from support.messages import generated, sourced
 from support.robots import lidar, robots_of
 from support.scenarios import chain, evenly_spaced, saved
 
-from relay_coord.ros.adapters.scan_source import read_mounting, read_scan
+from relay_coord.ros.adapters.robot.scan_source import read_mounting, read_scan
 
 SLOW = {"kappa_c": 1.0, "kappa_m": 1e4, "alpha": 0.95}
 

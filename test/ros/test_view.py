@@ -17,8 +17,8 @@ from support.waiting import until
 
 from relay_coord.geometry import Pose
 from relay_coord.viz.map_image import WALL
+from relay_coord.viz.plots.window import TITLE
 from relay_coord.viz.scene import PLACE
-from relay_coord.viz.window import TITLE
 from relay_coord.world.occupancy import OccupancyMap
 
 DATA = chain([(1, 3), (5, 4)], cost={"kappa_c": 1.0, "kappa_m": 200.0, "alpha": 0.95})

@@ -6,8 +6,8 @@ from support.floor_plans import boxes_map
 from support.scenarios import chain
 
 from relay_coord import InputError, load_scenario
+from relay_coord.radio.model import RadioModel
 from relay_coord.scenario.loading import parse_scenario
-from relay_coord.world.radio import RadioModel
 
 PLAIN = chain([(3, 1), (6, 1)])
 

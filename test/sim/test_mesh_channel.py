@@ -9,11 +9,11 @@ from support.scenarios import chain, evenly_spaced, saved
 
 from relay_coord import load_scenario, plan, simulate
 from relay_coord.protocol.messages import Beacon
+from relay_coord.radio.packet_loss import mean_packet_loss, packet_loss
 from relay_coord.sim.extra_loss import LinkLoss, RegionLoss
 from relay_coord.sim.fleet import SimulatedFleet
 from relay_coord.sim.mesh import Mesh
 from relay_coord.sim.network import ChannelFaults, Network
-from relay_coord.sim.packet_loss import mean_packet_loss, packet_loss
 
 FIVE_METRES = {"tx_power": 15, "loss_at_1m": 40, "exponent": 2, "sensitivity": -39}
 """A margin of 14 − 20·log10(d) dB, which ends at 5.01 m."""

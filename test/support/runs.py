@@ -4,10 +4,10 @@ import numpy as np
 
 from relay_coord.analysis.recording import POSE, TEXT, message_types
 from relay_coord.analysis.run_tracker import RunTracker
-from relay_coord.planning.planner import plan
 from relay_coord.protocol import topics, wire
 from relay_coord.protocol.messages import Position
 from relay_coord.sim.simulation import simulate
+from relay_coord.supervisor.planner import plan
 from relay_coord.viz.scene_builder import SceneBuilder
 
 

@@ -10,8 +10,8 @@ from support.floor_plans import boxes_map
 
 from relay_coord import InputError
 from relay_coord.geometry import Pose
+from relay_coord.radio.model import RadioModel
 from relay_coord.world.occupancy import OccupancyMap
-from relay_coord.world.radio import RadioModel
 
 RNG = np.random.default_rng(0)
 CELLS = RNG.choice([0, 100, -1], (18, 25), p=[0.9, 0.07, 0.03])

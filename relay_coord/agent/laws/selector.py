@@ -4,10 +4,10 @@ from typing import Any
 
 from relay_coord.agent.laws.law import Law
 from relay_coord.agent.neighbour_table import NeighbourTable
+from relay_coord.protocol.errors import BadMessage
 from relay_coord.protocol.gains import Gains, eap3_gains
 from relay_coord.protocol.messages import NO_PLAN, NOT_STARTED, Beacon, RelayPlan
 from relay_coord.protocol.policies import hears_every_relay, law_classes, law_name
-from relay_coord.protocol.wire import BadMessage
 from relay_coord.scenario.model import Scenario
 
 

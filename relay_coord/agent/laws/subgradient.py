@@ -1,4 +1,4 @@
-"""EAP I and II by the paper's subgradient method. planning/policies/subgradient.py describes it."""
+"""EAP I and II by the paper's subgradient method. lq/policies/subgradient.py describes it."""
 
 from relay_coord.agent.laws.jacobi import Jacobi
 from relay_coord.agent.laws.law import Rounds, Values, View

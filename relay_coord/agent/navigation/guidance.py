@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 
 from relay_coord.agent.navigation.branch_route import BranchRoute
-from relay_coord.agent.navigation.link_margins import LinkMargins
 from relay_coord.agent.navigation.plane_link_guard import PlaneLinkGuard
 from relay_coord.agent.navigation.reconnect import CUT_OFF, ReconnectDrive, reconnect_speed
 from relay_coord.agent.navigation.route_follower import RouteFollower
@@ -14,6 +13,7 @@ from relay_coord.motion.driver import Driver
 from relay_coord.motion.inputs import VelocityRequest
 from relay_coord.motion.kinematics import shortened
 from relay_coord.protocol.messages import RelayPlan
+from relay_coord.radio.link_margins import LinkMargins
 from relay_coord.scenario.model import Scenario
 
 AT_REST = 0.01

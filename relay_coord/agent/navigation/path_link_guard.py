@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relay_coord.agent.navigation.link_margins import LinkMargins
 from relay_coord.agent.navigation.link_reserve import FULL_RESERVE, HORIZON, Reserve
 from relay_coord.geometry import Point
 from relay_coord.protocol.messages import RouteProgress
+from relay_coord.radio.link_margins import LinkMargins
 from relay_coord.world.polyline import Polyline, length, sampled, split
 
 RESERVE_SHARE, MAX_RESERVE = 0.4, 12.0

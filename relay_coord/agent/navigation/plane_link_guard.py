@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 
-from relay_coord.agent.navigation.link_margins import LinkMargins
 from relay_coord.agent.navigation.link_reserve import FULL_RESERVE, HORIZON, Reserve
 from relay_coord.geometry import Point, unit
 from relay_coord.motion.kinematics import shortened
+from relay_coord.radio.link_margins import LinkMargins
 
 
 class PlaneLinkGuard:

@@ -7,7 +7,6 @@ base, so the fleet rests exactly when every relay is at its place.
 import math
 
 from relay_coord.agent.navigation.branch_route import BranchRoute, Target
-from relay_coord.agent.navigation.link_margins import LinkMargins
 from relay_coord.agent.navigation.link_reserve import HORIZON
 from relay_coord.agent.navigation.path_link_guard import SPARE_TIME, PathLinkGuard, Peer
 from relay_coord.agent.navigation.reconnect import CUT_OFF, reconnect_speed
@@ -17,6 +16,7 @@ from relay_coord.geometry import Point
 from relay_coord.motion.driver import Driver
 from relay_coord.motion.inputs import VelocityRequest
 from relay_coord.protocol.messages import RouteProgress
+from relay_coord.radio.link_margins import LinkMargins
 from relay_coord.scenario.model import Robot, Scenario
 from relay_coord.world.polyline import Polyline, length, point_at
 

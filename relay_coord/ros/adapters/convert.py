@@ -9,8 +9,8 @@ from geometry_msgs.msg import PoseStamped, Quaternion, Twist
 from std_msgs.msg import Float64MultiArray
 
 from relay_coord.geometry import Command, Pose, is_sane
+from relay_coord.protocol.errors import BadMessage
 from relay_coord.protocol.messages import POSITION_CYCLE, Position
-from relay_coord.protocol.wire import BadMessage
 
 
 def seconds(stamp: Time) -> float:

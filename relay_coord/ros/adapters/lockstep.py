@@ -8,9 +8,9 @@ from builtin_interfaces.msg import Time
 from relay_coord.geometry import Command, Pose
 from relay_coord.motion.inputs import Scan
 from relay_coord.protocol.messages import Message, RelayPlan
-from relay_coord.ros.adapters.cmd_vel import CommandPublisher
 from relay_coord.ros.adapters.convert import stamp_at
 from relay_coord.ros.adapters.relay_loop import RelayLoop
+from relay_coord.ros.adapters.robot.cmd_vel import CommandPublisher
 from relay_coord.ros.runtime import FleetNode
 
 

@@ -8,13 +8,13 @@ from relay_coord.motion.inputs import Scan
 from relay_coord.motion.nav2_driver import Nav2Driver
 from relay_coord.protocol.messages import Message, RelayPlan
 from relay_coord.ros.adapters import qos
-from relay_coord.ros.adapters.cmd_vel import CommandPublisher
 from relay_coord.ros.adapters.diagnostics import Diagnostics, relay_status
-from relay_coord.ros.adapters.nav2_client import Nav2Client
 from relay_coord.ros.adapters.peer_topics import PeerTopics
-from relay_coord.ros.adapters.pose_sources import follow_pose
-from relay_coord.ros.adapters.scan_source import ScanSource
-from relay_coord.ros.adapters.signal_topics import SignalTopics
+from relay_coord.ros.adapters.robot.cmd_vel import CommandPublisher
+from relay_coord.ros.adapters.robot.nav2_client import Nav2Client
+from relay_coord.ros.adapters.robot.pose_sources import follow_pose
+from relay_coord.ros.adapters.robot.scan_source import ScanSource
+from relay_coord.ros.adapters.robot.signal_topics import SignalTopics
 from relay_coord.ros.adapters.stop_topic import follow_stop
 from relay_coord.ros.runtime import FleetNode, OneShotTimer
 from relay_coord.scenario.simulators import fleet_in, world_transform

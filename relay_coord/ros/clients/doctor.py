@@ -15,9 +15,9 @@ from relay_coord.doctor.diagnosis import Diagnosis, diagnose
 from relay_coord.doctor.survey import PLANNER, Endpoint, RobotSurvey, Status, Survey
 from relay_coord.protocol import nav2_topics, topics
 from relay_coord.ros.adapters import qos
-from relay_coord.ros.adapters.cmd_vel import listeners
 from relay_coord.ros.adapters.convert import seconds
 from relay_coord.ros.adapters.endpoints import count_publishers, fleet_of, publishers_of, subscribe
+from relay_coord.ros.adapters.robot.cmd_vel import listeners
 from relay_coord.ros.clients.command_node import (
     DISCOVERY_TIME,
     create_command_node,

@@ -13,7 +13,7 @@ from relay_coord.protocol import topics
 from relay_coord.ros.adapters import qos
 from relay_coord.ros.adapters.convert import read_pose, seconds
 from relay_coord.ros.adapters.endpoints import subscribe
-from relay_coord.ros.adapters.pose_sources import MESSAGE_TYPES, pose_field
+from relay_coord.ros.adapters.robot.pose_sources import MESSAGE_TYPES, pose_field
 from relay_coord.scenario.model import Relay
 
 

@@ -10,7 +10,7 @@ from relay_coord.protocol import topics
 from relay_coord.ros.adapters import qos
 from relay_coord.ros.adapters.convert import stamp_at, write_pose
 from relay_coord.ros.adapters.endpoints import Publisher
-from relay_coord.ros.adapters.pose_sources import follow_pose
+from relay_coord.ros.adapters.robot.pose_sources import follow_pose
 from relay_coord.ros.runtime import FleetNode
 from relay_coord.scenario.leads import lead_robots
 from relay_coord.scenario.settings import NODE_SIM

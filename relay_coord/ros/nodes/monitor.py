@@ -27,7 +27,7 @@ from relay_coord.ros.adapters.first_plan_hold import MONITOR_READY
 from relay_coord.ros.adapters.fleet_statuses import subscribe_to_statuses
 from relay_coord.ros.runtime import FleetNode
 from relay_coord.scenario.settings import LOCKSTEP, PLOT, PROGRESS, RECORD, RESULT, STEPS
-from relay_coord.viz.pictures import check_picture, draw_run
+from relay_coord.viz.plots.pictures import check_picture, draw_run
 from relay_coord.viz.scene_builder import SceneBuilder
 
 REFRESH_PERIOD = 0.25

@@ -8,8 +8,6 @@ from geometry_msgs.msg import PoseStamped
 from std_msgs.msg import Float64MultiArray, String
 
 from relay_coord.errors import some_of
-from relay_coord.planning.planner import plan
-from relay_coord.planning.supervision.supervisor import Supervisor
 from relay_coord.protocol import topics, wire
 from relay_coord.protocol.messages import RelayPlan
 from relay_coord.ros.adapters import qos
@@ -20,6 +18,8 @@ from relay_coord.ros.adapters.first_plan_hold import FirstPlanHold
 from relay_coord.ros.adapters.stop_topic import follow_stop
 from relay_coord.ros.runtime import FleetNode
 from relay_coord.scenario.settings import LOCKSTEP, POLICY, ROUNDS, SEED, SOLVER, WAIT_FOR_MONITOR
+from relay_coord.supervisor.planner import plan
+from relay_coord.supervisor.supervisor import Supervisor
 
 SEARCH_SHARE = 0.5
 """The most of its time that the node spends looking for better places; it must listen too."""

@@ -9,7 +9,7 @@ from std_msgs.msg import Float32
 
 from relay_coord.errors import InputError, RunError, quoted
 from relay_coord.protocol import topics
-from relay_coord.protocol.station_dump import read_signals
+from relay_coord.radio.station_dump import read_signals
 from relay_coord.ros.adapters import qos
 from relay_coord.ros.adapters.endpoints import Publisher
 from relay_coord.ros.runtime import FleetNode

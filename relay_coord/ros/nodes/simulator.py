@@ -11,7 +11,7 @@ from relay_coord.protocol import topics
 from relay_coord.ros.adapters import qos
 from relay_coord.ros.adapters.convert import stamp_at
 from relay_coord.ros.adapters.endpoints import Publisher
-from relay_coord.ros.adapters.simulated_robot import SimulatedLidar, SimulatedRobot
+from relay_coord.ros.adapters.robot.simulated_robot import SimulatedLidar, SimulatedRobot
 from relay_coord.ros.runtime import FleetNode
 from relay_coord.scenario.model import Base, Relay, Robot
 from relay_coord.scenario.settings import LOCKSTEP

@@ -12,9 +12,9 @@ from relay_coord.motion.nav2_goals import Nav2Goals
 from relay_coord.protocol import topics, wire
 from relay_coord.protocol.stop import StopSwitch
 from relay_coord.ros.adapters import qos
-from relay_coord.ros.adapters.cmd_vel import ZEROS_FOR, CommandPublisher
 from relay_coord.ros.adapters.endpoints import subscribe
-from relay_coord.ros.adapters.nav2_client import Nav2Client
+from relay_coord.ros.adapters.robot.cmd_vel import ZEROS_FOR, CommandPublisher
+from relay_coord.ros.adapters.robot.nav2_client import Nav2Client
 from relay_coord.ros.runtime import FleetNode
 from relay_coord.scenario.settings import NODE_SIM
 from relay_coord.scenario.simulators import as_simulated

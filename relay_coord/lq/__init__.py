@@ -1,0 +1,1 @@
+"""The paper: the Riccati solution K, the policies' gains, and their guarantees."""

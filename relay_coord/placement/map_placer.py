@@ -1,0 +1,168 @@
+"""Places on a map that keep a scenario's limits, and the routes between them."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property, partial
+from itertools import pairwise
+
+import numpy as np
+from tqdm import tqdm
+
+from relay_coord.geometry import Point
+from relay_coord.placement.fleet_state import FleetState
+from relay_coord.placement.floor import Floor
+from relay_coord.placement.link_costs import SPARE_ROOM, LinkModel
+from relay_coord.placement.link_tree import LinkTree, link_tree
+from relay_coord.placement.map_search import MapSearch, PlaceCost
+from relay_coord.protocol.placement import Branch, Placement
+from relay_coord.radio.corrections import Corrections
+from relay_coord.scenario.model import Scenario
+from relay_coord.scenario.site import MOST_ON_A_MAP
+from relay_coord.world.drivable import DrivableGrid
+from relay_coord.world.lattice import lattice_of
+
+MOST_ADDED = 60
+FUTILE_ADDITIONS = 8
+"""So many more relays that do not help show that no number will."""
+
+_bar = partial(tqdm, delay=1, leave=False, disable=None)
+"""A progress bar that appears on a terminal once the work has taken a second."""
+
+
+class MapPlacer:
+    """Keeps what does not change between one placement and the next."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self._floor: Floor | None = None
+        self._searches: dict[LinkModel, MapSearch] = {}
+
+    @cached_property
+    def lattice(self) -> DrivableGrid:
+        assert self.scenario.map is not None
+        return lattice_of(self.scenario.map)
+
+    def first_placement(self) -> Placement:
+        """Check the scenario against its map and place it, with a progress bar if that is slow."""
+        state = FleetState()
+        link_tree(self.scenario)  # refuses a loop before the slow work
+        with _bar(total=4, desc="placing", unit="stage") as bar:
+            _ = self.lattice
+            bar.update()
+            self.floor(state).check_bases()
+            bar.update()
+            places = self.places(state)
+            bar.update()
+            return self.routed(places, state)
+
+    def place(self, state: FleetState) -> Placement:
+        return self.routed(self.places(state), state)
+
+    def floor(self, state: FleetState) -> Floor:
+        """Relays cannot leave their areas, so the floor changes only with the obstacles."""
+        if self._floor is None or self._floor.dead != state.obstacles:
+            others = replace(state, dead=tuple(state.obstacles)).living(self.scenario)
+            self._floor = Floor(self.scenario, self.lattice, others, state.obstacles)
+            self._searches = {}
+        return self._floor
+
+    def places(
+        self, state: FleetState, drive_cost: PlaceCost | None = None, tree: LinkTree | None = None
+    ) -> dict[str, Point]:
+        """Return the places of least power; of those whose links all hold, if there are any.
+
+        A limit that cannot be kept is dropped, so there is always an answer.
+        """
+        tree = tree or link_tree(self.scenario, state.dead).weighted(state.corrections)
+        bases, wanted = state.bases(self.scenario), LinkModel.of(self.scenario, state.corrections)
+        unlimited = replace(wanted, max_length=math.inf)
+        crowded = [
+            replace(unlimited, separation=gap) for gap in (wanted.separation - SPARE_ROOM, 0)
+        ]
+        for model in dict.fromkeys((wanted, unlimited, *crowded)):
+            cost = self.place_cost(state, model.separation, drive_cost)
+            if solution := self._search(state, model).solve(tree, bases, cost):
+                break
+        if solution is None:
+            assert drive_cost, "without limits, every choice has a finite cost"
+            return self.places(state, None, tree)
+        if self.scenario.radio and model.weakest_margin(tree.links, bases | solution.places) < 0:
+            holding = self._search(state, replace(model, min_margin=0.0))
+            solution = holding.solve(tree, bases, cost) or solution
+        return solution.places
+
+    def _search(self, state: FleetState, model: LinkModel) -> MapSearch:
+        floor, walls = self.floor(state), model.corrections.walls
+        # The offset changes with every reading, and matters only to a limit on the margin.
+        offset = round(model.corrections.offset) if model.min_margin > -math.inf else 0
+        model = replace(model, corrections=Corrections(offset, (), walls))
+        if model not in self._searches:
+            kept = [each for each in self._searches if each.corrections.walls == walls][-3:]
+            self._searches = {each: self._searches[each] for each in kept}
+            self._searches[model] = MapSearch(floor, model)
+        return self._searches[model]
+
+    def place_cost(
+        self, state: FleetState, separation: float, more: PlaceCost | None = None
+    ) -> PlaceCost:
+        """Return `more`, or 0, where a relay may stand; and inf where it may not."""
+        floor, bases = self.floor(state), state.bases(self.scenario)
+        widest = max(floor.radii, key=floor.radii.__getitem__)
+
+        def cost(name: str, points: np.ndarray) -> np.ndarray:
+            like = name if name in floor.radii else widest
+            allowed = floor.standing[like][self.lattice.cell(points)]
+            for base in self.scenario.bases if separation else ():
+                bodies = floor.radii[like] + (base.robot.radius if base.robot else 0.0)
+                keep_out = max(bodies + SPARE_ROOM, separation if base.robot else 0.0)
+                allowed &= np.abs(points - bases[base.name]) >= keep_out
+            return np.where(allowed, more(name, points) if more else 0.0, np.inf)
+
+        return cost
+
+    def routed(self, places: Mapping[str, Point], state: FleetState) -> Placement:
+        floor = self.floor(state)
+        stops = {name: floor.approach(point) for name, point in state.bases(self.scenario).items()}
+        stops |= places
+        branches = tuple(
+            Branch(names, tuple(floor.leg(stops[a], stops[b]) for a, b in pairwise(names)))
+            for names in link_tree(self.scenario, state.dead).branches()
+        )
+        return Placement({name: places[name] for name in state.living(self.scenario)}, branches)
+
+    def relays_needed(self, spare: float = 0.0) -> int | None:
+        """Add relays to the worst link until all keep their limits, with `spare` dB of margin."""
+        state, tree = FleetState(), link_tree(self.scenario)
+        model, bases = LinkModel.of(self.scenario, state.corrections), state.bases(self.scenario)
+        least, futile = (math.inf, math.inf), 0
+        for added in _bar(
+            range(min(MOST_ADDED, MOST_ON_A_MAP - len(tree.relays)) + 1),
+            desc="adding relays",
+            unit="relay",
+        ):
+            points = bases | self.places(state, tree=tree)
+            shortfalls = _shortfalls(self.scenario, model, tree, points, spare)
+            if max(shortfalls) <= 0:
+                return len(tree.relays)
+            worst = (round(max(shortfalls), 1), sum(max(each, 0) for each in shortfalls))
+            futile = 0 if worst[0] < least[0] or worst[1] < least[1] - 1 else futile + 1
+            least = (min(least[0], worst[0]), min(least[1], worst[1]))
+            if futile >= FUTILE_ADDITIONS:
+                break
+            tree = tree.with_relay(f"added {added}", tree.links[int(np.argmax(shortfalls))])
+        return None
+
+
+def _shortfalls(
+    scenario: Scenario, model: LinkModel, tree: LinkTree, points: Mapping[str, Point], spare: float
+) -> list[float]:
+    """Return the dB by which each link misses its margin or its greatest length."""
+    shortfalls = []
+    for link in tree.links:
+        a, b = points[link.a], points[link.b]
+        too_long = 20 * math.log10(max(abs(a - b) / model.max_length, 1e-9))
+        shortfalls.append(
+            max(too_long, spare - model.margin(link, points) if scenario.radio else -1.0)
+        )
+    return shortfalls

@@ -1,1 +1,0 @@
-"""Scenario in, plan out: K, the gains of each policy, and what they guarantee."""

@@ -1,1 +1,0 @@
-"""Planning again while a fleet runs: after a death, for a moving base, or for measured signal."""

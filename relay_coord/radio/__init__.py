@@ -1,0 +1,1 @@
+"""The radio: loss, measured signal and calibration. Arrays in, arrays out."""

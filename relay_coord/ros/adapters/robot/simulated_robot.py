@@ -1,0 +1,84 @@
+"""The topics of one robot of the built-in simulator: cmd_vel in, its pose and its scan out."""
+
+import math
+from array import array
+from collections.abc import Callable
+from typing import Any
+
+from builtin_interfaces.msg import Time
+from geometry_msgs.msg import Twist, TwistStamped
+from nav_msgs.msg import Odometry
+from rclpy.qos import QoSProfile
+from sensor_msgs.msg import LaserScan
+
+from relay_coord.geometry import STAND_STILL, is_sane
+from relay_coord.protocol import topics
+from relay_coord.ros.adapters.convert import read_command, write_command, write_pose
+from relay_coord.ros.adapters.endpoints import Publisher, subscribe
+from relay_coord.ros.adapters.robot.pose_sources import MESSAGE_TYPES, origin_of, pose_field
+from relay_coord.ros.runtime import FleetNode
+from relay_coord.scenario.model import Relay
+from relay_coord.sim.lidar import SCAN_PERIOD, Lidar
+from relay_coord.sim.robots import Body
+from relay_coord.sim.site import Disc, Site
+
+
+class SimulatedRobot:
+    def __init__(self, node: FleetNode, relay: Relay, profile: QoSProfile) -> None:
+        robot = relay.robot
+        self._node, self._relay, self._origin = node, relay, origin_of(relay)
+        self.body = Body(robot, relay.start)
+        self.command = STAND_STILL
+        self.commanded_at = -math.inf
+        self._message = MESSAGE_TYPES[robot.pose_source]()
+        is_relative = robot.pose_source == "start_relative_odometry"
+        self._message.header.frame_id = "odom" if is_relative else node.scenario.frame
+        if isinstance(self._message, Odometry):
+            self._message.child_frame_id = robot.base_frame
+        topic = topics.of_robot(relay.name, robot.pose_topic)
+        self._poses = Publisher(node, type(self._message), topic, profile)
+
+    def obey(self, profile: QoSProfile, on_command: Callable[[], None] = lambda: None) -> None:
+        """Subscribe to the robot's cmd_vel."""
+
+        def hear(message: Any) -> None:
+            command = read_command(message.twist if isinstance(message, TwistStamped) else message)
+            is_usable = is_sane(command.linear) and is_sane(command.angular)
+            self.command = command if is_usable else STAND_STILL
+            self.commanded_at = self._node.now()
+            on_command()
+
+        robot = self._relay.robot
+        kind = TwistStamped if robot.cmd_vel_type == "twist_stamped" else Twist
+        topic = topics.of_robot(self._relay.name, robot.cmd_vel_topic)
+        subscribe(self._node, kind, topic, hear, profile)
+
+    def publish(self, stamp: Time) -> None:
+        self._message.header.stamp = stamp
+        write_pose(self.body.pose.relative_to(self._origin), pose_field(self._message))
+        if isinstance(self._message, Odometry):
+            write_command(self.body.velocity, self._message.twist.twist)
+        self._poses.publish(self._message)
+
+
+class SimulatedLidar:
+    """No tf is published, so a relay takes the mounting from the scenario, as this does."""
+
+    def __init__(self, node: FleetNode, relay: Relay, body: Body, profile: QoSProfile) -> None:
+        assert relay.robot.scan_topic
+        self._lidar, self._body = Lidar(relay.robot), body
+        self._message = LaserScan(
+            angle_min=float(self._lidar.angles[0]),
+            angle_max=float(self._lidar.angles[-1]),
+            angle_increment=self._lidar.angle_increment,
+            scan_time=SCAN_PERIOD,
+            range_max=self._lidar.range_max,
+        )
+        self._message.header.frame_id = f"{relay.name}/laser"
+        topic = topics.of_robot(relay.name, relay.robot.scan_topic)
+        self._scans = Publisher(node, LaserScan, topic, profile)
+
+    def publish(self, stamp: Time, site: Site, robots: list[Disc]) -> None:
+        self._message.header.stamp = stamp
+        self._message.ranges = array("f", self._lidar.ranges(self._body.pose, site, robots))
+        self._scans.publish(self._message)

@@ -1,0 +1,1 @@
+"""The planner's logic: events in, plans out, and no I/O."""

@@ -1,0 +1,268 @@
+"""Scenario in, plan out."""
+
+import math
+from collections.abc import Collection, Mapping
+from functools import cached_property
+
+import numpy as np
+
+from relay_coord.errors import InputError
+from relay_coord.geometry import Point, xy
+from relay_coord.lq.guarantees import Guarantees, guarantees
+from relay_coord.lq.policies.policy import Options, Policy
+from relay_coord.lq.problem import Problem
+from relay_coord.lq.riccati import DENSE_LIMIT
+from relay_coord.placement.approach import LinkDrop, first_link_drop
+from relay_coord.placement.fallback import fallback_places
+from relay_coord.placement.fleet_state import FleetState
+from relay_coord.placement.limits import check_fence_shape, check_limits, relays_for_length
+from relay_coord.placement.link_budget import LinkBudget, link_budgets, margin_notes, weakest
+from relay_coord.placement.link_tree import closing_link
+from relay_coord.placement.map_placer import MapPlacer
+from relay_coord.placement.outage import outage_after_death
+from relay_coord.placement.route_placer import place_on_routes
+from relay_coord.placement.trail import first_trails
+from relay_coord.protocol.messages import NO_PLAN, PlanSummary, RelayPlan
+from relay_coord.protocol.placement import Placement
+from relay_coord.protocol.policies import design_classes
+from relay_coord.protocol.wire import progress_bytes
+from relay_coord.scenario.graph import without
+from relay_coord.scenario.model import Safety, Scenario, digest
+from relay_coord.scenario.settings import POLICY, ROUNDS, SEED, SOLVER
+
+POLICIES: dict[str, type[Policy]] = design_classes()
+
+MOST_PREDICTED = 30
+"""The largest fleet whose way to its places is played through."""
+
+
+class Plan:
+    """One policy designed for one scenario, less its dead relays."""
+
+    def __init__(
+        self, scenario: Scenario, policy: str, options: Options, dead: Collection[str] = ()
+    ) -> None:
+        self.scenario = scenario
+        self.policy = policy
+        self.state = FleetState(tuple(sorted(dead)))
+        self.design = POLICIES[policy](Problem(without(scenario, frozenset(dead))), options)
+        self.placer = MapPlacer(scenario) if scenario.map else None
+        self.placement: Placement | None = None
+        """None where the links alone pull the relays to their places: on an empty plane."""
+
+    @property
+    def dead(self) -> tuple[str, ...]:
+        return self.state.dead
+
+    def __repr__(self) -> str:
+        return f"<Plan: {self.policy} for {self.scenario.source}>"
+
+    @property
+    def exchanges_per_step(self) -> int:
+        return 1 + self.design.rounds
+
+    def traffic(self) -> tuple[int, int]:
+        """Return the messages and bytes a step. On a route, each pose comes with its progress."""
+        messages, size = self.design.traffic()
+        reports = int(self.design.listeners().sum()) if self.placement else 0
+        return messages + reports, size + reports * progress_bytes()
+
+    @property
+    def notes(self) -> list[str]:
+        return self.design.notes
+
+    @cached_property
+    def guarantees(self) -> Guarantees:
+        """Raises InputError on a map, or with an exponent other than 2: nothing is proved there."""
+        if not self.scenario.is_empty_plane:
+            raise InputError(
+                f"{self.scenario.source}: the guarantees hold only on an empty plane where a link "
+                "costs its length squared; simulate this scenario instead"
+            )
+        return guarantees(self.design)
+
+    @property
+    def resting_positions(self) -> dict[str, list[float]]:
+        return {name: list(xy(place)) for name, place in self._places.items()}
+
+    @cached_property
+    def _places(self) -> dict[str, Point]:
+        return self.placement.places if self.placement else self._balanced(self.state.positions)
+
+    def _balanced(self, bases: Mapping[str, Point]) -> dict[str, Point]:
+        """Return where the relays rest on the plane."""
+        problem = self.design.problem
+        points = [xy(bases.get(base.name, base.position)) for base in self.scenario.bases]
+        rest = problem.balance(self.design.rows, np.array(points))[: problem.n].tolist()
+        return {name: complex(*point) for name, point in zip(problem.names, rest, strict=False)}
+
+    def points(self, moved_bases: Mapping[str, Point] | None = None) -> dict[str, Point]:
+        """Return where the living relays come to rest, and then where the bases are."""
+        bases = self.state.bases(self.scenario) | dict(moved_bases or {})
+        is_cached = self.placement or not moved_bases
+        return (self._places if is_cached else self._balanced(bases)) | bases
+
+    def rest(self, moved_bases: Mapping[str, Point] | None = None) -> np.ndarray:
+        return np.array([xy(point) for point in self.points(moved_bases).values()])
+
+    @property
+    def links(self) -> list[LinkBudget]:
+        """Each link's length, loss and margin at rest."""
+        return link_budgets(self.scenario, self.design.problem.scenario.links, self.points())
+
+    @property
+    def weakest_margin(self) -> float | None:
+        """In dB; None without a `radio`."""
+        found = weakest(self.links) if self.scenario.radio else None
+        return found[0] if found else None
+
+    def at_the_end_of_paths(self) -> "Plan":
+        """Plan for when every base has driven its `path`."""
+        driven = [base for base in self.scenario.bases if base.path]
+        trails = {base.name: (base.position, *base.path) for base in driven}
+        trails = {name: trails.get(name, trail) for name, trail in self.state.trails.items()}
+        return self.updated(FleetState((), {base.name: base.path[-1] for base in driven}, trails))
+
+    @cached_property
+    def relays_needed(self) -> int | None:
+        """How many relays would make every link hold; None if no number is found to."""
+        if self.placer:
+            return self.placer.relays_needed()
+        reach = self.scenario.radio.reach() if self.scenario.radio else math.inf
+        longest = max(link.length for link in self.links)
+        return relays_for_length(self.scenario, longest, reach) if reach else None
+
+    @cached_property
+    def link_drop(self) -> LinkDrop | None:
+        """Where a relay first goes out of reach of the first base on the way, if one does."""
+        if not self.predicts_the_way:
+            return None
+        assert self.placer and self.placement
+        floor = self.placer.floor(self.state)
+        return first_link_drop(self.scenario, self.placement, floor.grid(max(floor.radii.values())))
+
+    @property
+    def predicts_the_way(self) -> bool:
+        if not self.placer or self.dead or len(self.scenario.relays) > MOST_PREDICTED:
+            return False
+        return self.weakest_margin is not None and self.weakest_margin >= 0
+
+    def without(self, dead: Collection[str]) -> "Plan":
+        """Plan for the living. If `dead` maps names to points, those robots are obstacles."""
+        bodies = dict(dead) if isinstance(dead, Mapping) else {}
+        positions = {**self._places, **bodies} if bodies else {}
+        return self.updated(FleetState(tuple(sorted(dead)), positions))
+
+    def updated(self, state: FleetState, placement: Placement | None = None) -> "Plan":
+        """Plan for the fleet as it now is, with this placement or else with the best one."""
+        made = Plan.__new__(Plan)
+        made.scenario, made.policy, made.placer = self.scenario, self.policy, self.placer
+        made.state, made.design = state, self.design
+        if state.dead != self.dead:
+            living = without(self.scenario, frozenset(state.dead))
+            made.design = POLICIES[self.policy](Problem(living), self.design.options)
+        made.placement = placement or made._best_placement()
+        return made
+
+    def _best_placement(self) -> Placement | None:
+        if self.placer:
+            return self.placer.place(self.state)
+        if not (self.state.trails or self.state.corrections.moves_places) or closing_link(
+            self.scenario
+        ):
+            return None
+        trail_starts = {name: trail[0] for name, trail in self.state.trails.items()}
+        rest = self._balanced({**self.state.positions, **trail_starts})
+        return place_on_routes(self.scenario, self.state, rest)
+
+    @cached_property
+    def fallback(self) -> dict[str, tuple[Point | None, Point | None]]:
+        """Each relay's place if an earlier one dies, and if a later one does; or nothing."""
+        if not (self.placer and self.placement):
+            return {}
+        return fallback_places(self.placer, self.state, self.placement)
+
+    def relay_plans(self, stop_count: int = 0) -> list[RelayPlan]:
+        # A restarted planner comes to the same number, so the relays notice nothing.
+        fingerprint = self.scenario.fingerprint
+        number = NO_PLAN + 1 + digest((fingerprint, self.policy, self.design.options, self.dead))
+        problem, placement = self.design.problem, self.placement or Placement({}, ())
+        branches = {name: branch for branch in placement.branches for name in branch.names[1:]}
+        outage = self._outage()
+        return [
+            RelayPlan(
+                fingerprint,
+                number,
+                name,
+                self.policy,
+                self.design.gains(relay),
+                stop_count,
+                placement.places.get(name),
+                branches.get(name),
+                *self.fallback.get(name, (None, None)),
+                outage,
+            )
+            for relay, name in enumerate(problem.names[: problem.n])
+        ]
+
+    def _outage(self) -> float:
+        if not (self.dead and self.placer and self.scenario.radio):
+            return 0.0
+        floor, living = self.placer.floor(self.state), self.design.problem.scenario
+        return outage_after_death(floor, living, self.state, self._places)
+
+    def plan_summary(self, moved_bases: Mapping[str, Point] | None = None) -> PlanSummary:
+        points, problem = self.points(moved_bases), self.design.problem
+        return PlanSummary(
+            self.scenario.fingerprint,
+            self.policy,
+            self.exchanges_per_step,
+            *self.traffic(),
+            self.dead,
+            {name: points[name] for name in problem.names[: problem.n]},
+            tuple(branch.route for branch in self.placement.branches) if self.placement else (),
+        )
+
+
+def plan(
+    scenario: Scenario,
+    policy: str | None = None,
+    *,
+    solver: str = "jacobi",
+    rounds: int | None = None,
+    seed: int = 0,
+) -> Plan:
+    """Design a policy for a scenario: the scenario's own, unless another is named.
+
+    `solver` and `seed` concern eap1 and eap2. `rounds` overrides the planner's choice of
+    their rounds, or of the degree of filter and stream.
+    """
+    if not isinstance(scenario, Scenario):
+        raise InputError("plan takes a scenario; get one from load_scenario")
+    name = POLICY.read(policy) or scenario.policy
+    options = Options(SOLVER.read(solver), ROUNDS.read(rounds), SEED.read(seed))
+    kind = POLICIES[name]
+    if kind.needs_dense_k and len(scenario.relays) > DENSE_LIMIT:
+        scalable = ", ".join(other for other in POLICIES if not POLICIES[other].needs_dense_k)
+        raise InputError(
+            f"{name} needs a dense K, which is limited to {DENSE_LIMIT:,} relays, and "
+            f"{scenario.source} has {len(scenario.relays):,}; these policies scale: {scalable}"
+        )
+    made = Plan(scenario, name, options)
+    if options.rounds is not None and not kind.takes_rounds:
+        made.notes.append(f"{name} has no rounds to set")
+    if options.solver != Options.solver and not kind.takes_solver:
+        made.notes.append(f"{name} needs no solver")
+    made.notes.extend(scenario.notes)
+    if scenario.safety.geofence:
+        check_fence_shape(scenario)
+    if made.placer:
+        made.placement = made.placer.first_placement()
+        made.notes.extend(made.placer.floor(made.state).notes())
+    elif trails := first_trails(scenario):
+        made = made.updated(FleetState(trails=trails))
+    if scenario.safety != Safety():
+        check_limits(scenario, made.rest(), made.placer.relays_needed if made.placer else None)
+    if scenario.radio:
+        made.notes.extend(margin_notes(made.links))
+    return made

@@ -1,0 +1,1 @@
+"""Pictures, films and windows, drawn with Matplotlib."""
