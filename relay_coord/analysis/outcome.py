@@ -1,6 +1,6 @@
 """The result of a run, whether it was simulated, driven over ROS or read from a recording."""
 
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
@@ -41,6 +41,13 @@ class History:
 
 
 @dataclass(frozen=True)
+class PathLeft:
+    metres: float
+    seconds: float
+    """At the lead's own pace."""
+
+
+@dataclass(frozen=True)
 class Outcome:
     scenario: Scenario = field(repr=False)
     policy: str
@@ -61,6 +68,8 @@ class Outcome:
     """Why the tally may miss a part of the drive, if it may."""
     routes: tuple[tuple[Point, ...], ...] = field(default=(), repr=False)
     """Those of the latest plan, on a map."""
+    path_left: dict[str, PathLeft] | None = None
+    """For each lead that did not end its path; None unless `simulate` drove one."""
 
     @property
     def weakest_margin(self) -> float | None:
@@ -86,6 +95,7 @@ class Outcome:
     def summary(self) -> dict[str, Any]:
         """Return the object that `--json` prints."""
         radio = {"link_up_fraction": self.link_up_fraction, "weakest_margin": self.weakest_margin}
+        left = {name: asdict(rest) for name, rest in (self.path_left or {}).items()}
         return {
             "policy": self.policy,
             "steps": self.steps,
@@ -100,5 +110,6 @@ class Outcome:
             "dead": sorted(self.history.dead[-1]),
             "final_positions": self.final_positions,
             "incomplete": self.incomplete,
+            **({} if self.path_left is None else {"path_left": left}),
             **(radio if self.scenario.radio else {}),
         }

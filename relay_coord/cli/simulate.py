@@ -2,8 +2,10 @@
 
 import argparse
 import csv
+import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
@@ -16,17 +18,23 @@ from relay_coord.scenario import parsers
 from relay_coord.scenario import settings as s
 from relay_coord.scenario.loading import load_scenario
 from relay_coord.scenario.model import Scenario
+from relay_coord.sim.base_path import path_duration
 from relay_coord.sim.simulation import DEFAULT_STEPS, simulate
 from relay_coord.supervisor.planner import plan
 from relay_coord.viz.plots.pictures import check_picture, draw_run
 
 EXAMPLE = "relay-coord simulate paper --policy filter --loss 0.3 --kill relay3@200 --plot run.png"
 
+STEPS = replace(
+    s.STEPS,
+    description=f"stop after this many steps (default: {DEFAULT_STEPS}, "
+    "and on to the end of a lead's path)",
+)
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_scenario(parser)
-    add_settings(parser, s.POLICY, s.SOLVER, s.ROUNDS, s.STEPS, s.LOSS, s.DELAY, s.REPEAT, s.SEED)
-    parser.set_defaults(steps=DEFAULT_STEPS)
+    add_settings(parser, s.POLICY, s.SOLVER, s.ROUNDS, STEPS, s.LOSS, s.DELAY, s.REPEAT, s.SEED)
     for option, verb in (("--kill", "kill"), ("--revive", "start again")):
         parser.add_argument(
             option,
@@ -44,6 +52,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "may be repeated",
     )
     parser.add_argument("--csv", type=Path, help="write each relay's position at each step here")
+    parser.add_argument(
+        "--csv-bases", type=Path, metavar="CSV", help="write each base's position at each step here"
+    )
     add_settings(parser, s.PLOT)
     add_json(parser)
 
@@ -52,20 +63,27 @@ def run(arguments: argparse.Namespace) -> int:
     scenario = load_scenario(arguments.scenario)
     kill, revive = _schedule("--kill", arguments.kill), _schedule("--revive", arguments.revive)
     extra_loss = _extra_loss(arguments.extra_loss)
+    tables = [path.resolve() for path in (arguments.csv, arguments.csv_bases) if path]
+    if len(set(tables)) < len(tables):
+        raise InputError(f"--csv and --csv-bases both name {arguments.csv}; give two files")
     if arguments.plot:
         check_picture(Path(arguments.plot))
     choices = {name: getattr(arguments, name) for name in ("solver", "rounds", "seed")}
     made = plan(scenario, arguments.policy, **choices)
     note(*made.notes)
     faults = {name: getattr(arguments, name) for name in ("loss", "delay", "repeat", "seed")}
-    with _csv_writer(arguments.csv, scenario) as write, progress(total=arguments.steps + 1) as bar:
+    with (
+        _csv_writer(arguments.csv, scenario, ["relay", "x", "y", "alive"], _relay_rows) as relays,
+        _csv_writer(arguments.csv_bases, scenario, ["base", "x", "y"], _base_rows) as bases,
+        progress(total=(arguments.steps or _expected_steps(scenario)) + 1) as bar,
+    ):
         outcome = simulate(
             made,
             arguments.steps,
             kill=kill,
             revive=revive,
             extra_loss=extra_loss,
-            on_frame=lambda frame: (write(frame), bar.update()),
+            on_frame=lambda frame: (relays(frame), bases(frame), bar.update()),
             **faults,
         )
     if arguments.plot:
@@ -75,6 +93,11 @@ def run(arguments: argparse.Namespace) -> int:
     else:
         print(summary_text(outcome.summary()))
     return 0
+
+
+def _expected_steps(scenario: Scenario) -> int:
+    longest = max(path_duration(base) for base in scenario.bases)
+    return max(DEFAULT_STEPS, math.ceil(longest / scenario.step_period))
 
 
 def _schedule(option: str, entries: list[str]) -> dict[str, int]:
@@ -100,19 +123,34 @@ def _extra_loss(entries: list[str]) -> dict[tuple[str, ...], float]:
     return losses
 
 
+def _relay_rows(scenario: Scenario, frame: Frame) -> Iterator[list[object]]:
+    for name, point in zip(scenario.relay_named, frame.positions.tolist(), strict=False):
+        yield [name, *point, int(name not in frame.dead)]
+
+
+def _base_rows(scenario: Scenario, frame: Frame) -> Iterator[list[object]]:
+    points = frame.positions[len(scenario.relays) :].tolist()
+    for base, point in zip(scenario.bases, points, strict=True):
+        yield [base.name, *point]
+
+
 @contextmanager
-def _csv_writer(path: Path | None, scenario: Scenario) -> Iterator[Callable[[Frame], object]]:
+def _csv_writer(
+    path: Path | None,
+    scenario: Scenario,
+    columns: list[str],
+    rows_of: Callable[[Scenario, Frame], Iterator[list[object]]],
+) -> Iterator[Callable[[Frame], object]]:
     if path is None:
         yield lambda frame: None
         return
     with whole_file(path) as scratch, scratch.open("w", newline="") as file:
-        rows, steps = csv.writer(file), count()
-        rows.writerow(["step", "time", "relay", "x", "y", "alive"])
+        table, steps = csv.writer(file), count()
+        table.writerow(["step", "time", *columns])
 
         def write(frame: Frame) -> None:
             step = next(steps)
             time = round(step * scenario.step_period, 9)
-            for name, (x, y) in zip(scenario.relay_named, frame.positions.tolist(), strict=False):
-                rows.writerow([step, time, name, x, y, int(name not in frame.dead)])
+            table.writerows([step, time, *row] for row in rows_of(scenario, frame))
 
         yield write

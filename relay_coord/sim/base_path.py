@@ -1,9 +1,15 @@
 """Where a base with a `path` is at a given time."""
 
 import cmath
+from itertools import pairwise
 
 from relay_coord.geometry import STAND_STILL, Command, Pose, unit
 from relay_coord.scenario.model import Base
+
+
+def path_duration(base: Base) -> float:
+    """Return the seconds that a base's path takes if it never slows down."""
+    return sum(abs(b - a) for a, b in pairwise((base.position, *base.path))) / base.speed
 
 
 def along_path(base: Base, seconds: float) -> tuple[Pose, Command]:

@@ -43,6 +43,8 @@ class SimulatedFleet:
         self.site = Site(scenario.map, obstacles)
         self.mesh = Mesh(scenario, network.seed, extra_loss) if scenario.radio else None
         self.bases: dict[str, Point] = {base.name: base.position for base in scenario.bases}
+        self.path_seconds = {base.name: 0.0 for base in scenario.bases if base.path}
+        """How far each lead is along its path's own timetable."""
         self.bodies = {relay.name: Body(relay.robot, relay.start) for relay in scenario.relays}
         self.commands: dict[str, Command] = dict.fromkeys(self.bodies, STAND_STILL)
         self.relays: dict[str, Controller] = {}
@@ -118,7 +120,8 @@ class SimulatedFleet:
         self.steps += 1
         for base in self._scenario.bases:
             if base.path:
-                self.bases[base.name] = along_path(base, self.now)[0].position
+                self.path_seconds[base.name] += period
+                self.bases[base.name] = along_path(base, self.path_seconds[base.name])[0].position
 
     def sense(self, now: float, name: str) -> None:
         """Give a relay its sensors' readings. This precedes each update of its controller."""

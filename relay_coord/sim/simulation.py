@@ -1,7 +1,7 @@
 """One run without ROS."""
 
 from collections.abc import Callable, Iterator, Mapping
-from itertools import islice
+from dataclasses import replace
 from typing import Any
 
 from relay_coord.analysis.outcome import Frame, Outcome
@@ -13,6 +13,7 @@ from relay_coord.scenario.settings import DELAY, LOSS, REPEAT, SEED, STEP, STEPS
 from relay_coord.sim.extra_loss import read_extra_loss
 from relay_coord.sim.fleet import SimulatedFleet
 from relay_coord.sim.network import ChannelFaults, Network
+from relay_coord.sim.path_progress import PathProgress
 from relay_coord.supervisor.planner import Plan
 
 DEFAULT_STEPS = 1000
@@ -20,7 +21,7 @@ DEFAULT_STEPS = 1000
 
 def simulate(
     plan: Plan,
-    steps: int = DEFAULT_STEPS,
+    steps: int | None = DEFAULT_STEPS,
     *,
     loss: float = 0.0,
     delay: float = 0.0,
@@ -33,6 +34,7 @@ def simulate(
 ) -> Outcome:
     """Run a plan and tally its energy.
 
+    With `steps=None` it runs for 1000 steps, and on until every lead has ended its path.
     `loss` and `repeat` are chances for each message between relays, and `delay` the most seconds
     that one takes. `kill` and `revive` give the step at which a relay, or "planner", dies or
     starts again. `extra_loss` gives decibels that no map shows, by (name, name) for a link or by
@@ -40,7 +42,7 @@ def simulate(
     """
     if not isinstance(plan, Plan):
         raise InputError("simulate takes a plan; get one from plan(scenario)")
-    count = STEPS.read(steps) or DEFAULT_STEPS
+    count = STEPS.read(steps)
     network = Network(
         ChannelFaults(LOSS.read(loss), DELAY.read(delay), REPEAT.read(repeat)), SEED.read(seed)
     )
@@ -55,13 +57,22 @@ def simulate(
     fleet = None if is_ideal else SimulatedFleet(plan, network, extra_loss=losses)
     frames = by_agents(fleet, deaths, returns) if fleet else by_matrices(plan)
     tally = Tally(plan.scenario)
-    for frame in islice(frames, count + 1):
+    paths = PathProgress(plan.scenario, fleet) if fleet and fleet.path_seconds else None
+    last_fault_at = max([0, *deaths.values(), *returns.values()]) * plan.scenario.step_period
+    for frame in frames:
         tally.add(frame)
         if on_frame:
             on_frame(frame)
+        follows_a_lead = not count and paths is not None and paths.goes_on(last_fault_at)
+        if tally.steps >= (count or DEFAULT_STEPS) and not follows_a_lead:
+            break
     placement = (fleet.planner.plan if fleet and fleet.planner else plan).placement
     routes = tuple(branch.route for branch in placement.branches) if placement else ()
-    return tally.outcome(plan.policy, plan.exchanges_per_step, routes if plan.scenario.map else ())
+    routes = routes if plan.scenario.map else ()
+    outcome = tally.outcome(plan.policy, plan.exchanges_per_step, routes)
+    return (
+        replace(outcome, incomplete=paths.shortfall(), path_left=paths.left) if paths else outcome
+    )
 
 
 def by_matrices(plan: Plan) -> Iterator[Frame]:
