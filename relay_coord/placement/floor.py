@@ -14,6 +14,7 @@ from relay_coord.placement.link_costs import POSITION_ERROR
 from relay_coord.scenario.model import Scenario
 from relay_coord.scenario.site import solid_at, written
 from relay_coord.world.drivable import DrivableGrid
+from relay_coord.world.fence import Fence
 from relay_coord.world.lattice import DRIVE_MARGIN, NEAR, nearest_node
 
 COASTING = 0.25
@@ -60,7 +61,8 @@ class Floor:
 
     def _clearance(self, radius: float, points: np.ndarray) -> np.ndarray:
         safety = self.scenario.safety
-        room = depth_inside(safety.geofence, points)
+        fence = safety.geofence
+        room = Fence(fence).depths(points) if fence else np.full(points.shape, np.inf)
         for name, point in self.dead.items():
             body = self.scenario.relay_named[name].robot.radius
             keep_out = max(body, (safety.min_separation or 0.0) - radius) + COASTING
@@ -149,17 +151,3 @@ class Floor:
 
 def union(areas: Mapping[str, np.ndarray]) -> np.ndarray:
     return np.logical_or.reduce(list({id(area): area for area in areas.values()}.values()))
-
-
-def depth_inside(polygon: tuple[Point, ...] | None, points: np.ndarray) -> np.ndarray:
-    """Return each point's distance to a fence: negative outside it, and inf without one."""
-    distances, is_inside = np.full(points.shape, np.inf), np.full(points.shape, not polygon)
-    for a, b in zip(polygon, polygon[1:] + polygon[:1], strict=True) if polygon else ():
-        if a != b:
-            local = (points - a) / (b - a)
-            distances = np.minimum(
-                distances, abs(b - a) * np.abs(local - np.clip(local.real, 0, 1))
-            )
-            spans = (a.imag > points.imag) != (b.imag > points.imag)
-            is_inside ^= spans & ((local.imag > 0) == (b.imag > a.imag))
-    return np.where(is_inside, distances, -distances)

@@ -7,11 +7,11 @@ import numpy as np
 
 from relay_coord.geometry import Point
 from relay_coord.placement.fleet_state import FleetState
-from relay_coord.placement.floor import depth_inside
 from relay_coord.placement.link_costs import LinkModel
 from relay_coord.placement.link_tree import link_tree
 from relay_coord.protocol.placement import Branch, Placement
 from relay_coord.scenario.model import Scenario
+from relay_coord.world.fence import Fence
 from relay_coord.world.polyline import Polyline, length, point_at, split
 
 SAMPLES = 400
@@ -69,7 +69,8 @@ def _spread(
     costs = np.abs(lengths) ** model.radio.exponent * 10 ** (losses / 10)
     costs[(lengths < model.separation) | (lengths > model.max_length)] = np.inf
     radius = max(relay.robot.radius for relay in scenario.relays)
-    costs[1:][depth_inside(scenario.safety.geofence, points[1:]) < radius] = np.inf
+    if fence := scenario.safety.geofence:
+        costs[1:][Fence(fence).depths(points[1:]) < radius] = np.inf
     totals, choices = weights[0] * costs[0], []
     for weight in weights[1:]:
         options = totals[:, None] + weight * costs
