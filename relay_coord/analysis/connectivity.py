@@ -3,6 +3,8 @@
 import math
 
 import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
 
 from relay_coord.analysis.outcome import Frame
 from relay_coord.scenario.model import Scenario
@@ -30,23 +32,18 @@ def weakest_margin(scenario: Scenario, frame: Frame) -> float:
     else:
         margins = frame.margins[living[a], living[b]]
 
-    # Kruskal's algorithm, strongest hop first, until one group holds all the bases.
-    parents = list(range(len(points)))
-    bases_in = [0] * (len(points) - len(scenario.bases)) + [1] * len(scenario.bases)
-
-    def root(node: int) -> int:
-        while parents[node] != node:
-            parents[node] = node = parents[parents[node]]
-        return node
-
-    for hop in np.argsort(-margins).tolist():
-        one, other = root(int(a[hop])), root(int(b[hop]))
-        if one != other:
-            parents[other] = one
-            bases_in[one] += bases_in[other]
-            if bases_in[one] == len(scenario.bases):
-                return float(margins[hop])
-    raise AssertionError("the hops join every node")
+    # The best ways lie in the spanning tree of the strongest hops. Each hop weighs its rank.
+    order, size = np.argsort(-margins), len(points)
+    graph = csr_matrix((np.arange(len(order)) + 1.0, (a[order], b[order])), (size, size))
+    tree = minimum_spanning_tree(graph, overwrite=True)
+    parents = breadth_first_order(tree, size - 1, directed=False)[1]
+    on_the_way = np.zeros(size, bool)
+    for node in range(size - len(scenario.bases), size - 1):
+        while node != size - 1 and not on_the_way[node]:
+            on_the_way[node], node = True, parents[node]
+    hops = order[tree.data.astype(int) - 1]
+    children = np.where(parents[a[hops]] == b[hops], a[hops], b[hops])
+    return float(margins[hops[on_the_way[children]]].min())
 
 
 def _hops(positions: np.ndarray) -> tuple[np.ndarray, ...]:
@@ -57,4 +54,5 @@ def _hops(positions: np.ndarray) -> tuple[np.ndarray, ...]:
     # QJ joggles the points, so that a straight chain has triangles too.
     centred = positions - positions.mean(axis=0)
     triangles = Delaunay(centred if centred.any() else centred + 1, qhull_options="QJ").simplices
-    return triangles.ravel(), np.roll(triangles, 1, axis=1).ravel()
+    sides = np.sort([triangles.ravel(), np.roll(triangles, 1, axis=1).ravel()], axis=0)
+    return tuple(np.unique(sides, axis=1))

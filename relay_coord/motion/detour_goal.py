@@ -7,6 +7,8 @@ it in a corner. Its resting place depends on nobody's motion.
 import math
 from collections.abc import Mapping
 
+import numpy as np
+
 from relay_coord.geometry import Point, dot
 from relay_coord.motion.constraints.source import Situation
 from relay_coord.motion.goal_checker import closing_time
@@ -69,24 +71,15 @@ class DetourGoal:
 
 
 def resting_places(scenario: Scenario, bases: Mapping[str, Point]) -> dict[str, Point]:
-    """Find where the pulls on every relay cancel, by conjugate gradients."""
-
-    def pulls(at: Mapping[str, Point]) -> dict[str, Point]:
-        return {
-            name: sum(w * (at.get(n, 0j) - at[name]) for n, w in scenario.neighbours[name].items())
-            for name in scenario.relay_named
-        }
-
+    """Find where the pulls on every relay cancel. A relay on the plane does not load SciPy."""
     places = scenario.starts | dict(bases)
-    search = residual = pulls(places)
-    size = first_size = sum(abs(pull) ** 2 for pull in residual.values())
-    for _ in range(3 * len(residual)):
-        if size <= 1e-20 * first_size:
-            break
-        response = pulls(search)
-        step = -size / sum(dot(search[name], response[name]) for name in search)
-        places |= {name: places[name] + step * search[name] for name in search}
-        residual = {name: residual[name] + step * response[name] for name in search}
-        size, last_size = sum(abs(pull) ** 2 for pull in residual.values()), size
-        search = {name: residual[name] + size / last_size * search[name] for name in search}
-    return places
+    rows = {name: row for row, name in enumerate(scenario.relay_named)}
+    laplacian, pulls = np.zeros((len(rows), len(rows))), np.zeros(len(rows), complex)
+    for name, row in rows.items():
+        for other, weight in scenario.neighbours[name].items():
+            pulls[row] += weight * (places[other] - places[name])
+            laplacian[row, row] += weight
+            if other in rows:
+                laplacian[row, rows[other]] = -weight
+    moves = np.linalg.solve(laplacian, pulls).tolist()
+    return places | {name: places[name] + moves[row] for name, row in rows.items()}

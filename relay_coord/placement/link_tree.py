@@ -1,8 +1,12 @@
 """A scenario's links as a tree that is rooted at the first base."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+
+import numpy as np
+from scipy.sparse import coo_matrix
+from scipy.sparse.csgraph import minimum_spanning_tree
 
 from relay_coord.errors import InputError
 from relay_coord.radio.corrections import Corrections
@@ -92,20 +96,8 @@ def link_tree(scenario: Scenario, dead: Collection[str] = ()) -> LinkTree:
     return LinkTree(tuple(links), frozenset(base.name for base in scenario.bases))
 
 
-def _without_loops(links: Collection[Link]) -> list[Link]:
-    """Kruskal's algorithm: keep each link that joins two groups."""
-    leader: dict[str, str] = {}
-
-    def group(name: str) -> str:
-        while leader.setdefault(name, name) != name:
-            leader[name] = leader[leader[name]]
-            name = leader[name]
-        return name
-
-    kept = []
-    for link in links:
-        a, b = group(link.a), group(link.b)
-        if a != b:
-            leader[b] = a
-            kept.append(link)
-    return kept
+def _without_loops(links: Sequence[Link]) -> list[Link]:
+    """Keep each link that joins two groups. No two weigh the same, so there is one answer."""
+    names, ends = np.unique([k.a for k in links] + [k.b for k in links], return_inverse=True)
+    graph = coo_matrix((np.arange(len(links)) + 1, ends.reshape(2, -1)), (len(names),) * 2)
+    return [links[int(rank) - 1] for rank in sorted(minimum_spanning_tree(graph).data)]

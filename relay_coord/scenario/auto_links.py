@@ -1,13 +1,15 @@
 """`links: chain` and `links: auto`: links made from where everybody stands."""
 
 import heapq
-from collections.abc import Sequence
-from itertools import pairwise
+from collections.abc import Callable, Sequence
+from itertools import pairwise, product
+from typing import Any, TypeVar
 
 from relay_coord.geometry import Point
 from relay_coord.scenario.model import Base, Link, Relay
 
 Branch = tuple[Base, Base]
+End = TypeVar("End")
 
 MOST_BASES = 32
 """Each branch looks at every relay that is left."""
@@ -22,7 +24,8 @@ def auto_links(bases: Sequence[Base], relays: Sequence[Relay]) -> list[Link]:
     if len(bases) == 1:
         outward = sorted(relays, key=lambda relay: abs(relay.position - bases[0].position))
         return chain([bases[0].name, *(relay.name for relay in outward)])
-    options = [(_spanning_tree(bases), list(relays))]
+    tree = spanning_tree(bases, lambda a, b: (_length((a, b)), bases.index(b)))
+    options = [(tree, list(relays))]
     if len(bases) > 2:
         centre = sum(base.position for base in bases) / len(bases)
         hub = min(relays, key=lambda relay: abs(relay.position - centre))
@@ -39,15 +42,12 @@ def auto_links(bases: Sequence[Base], relays: Sequence[Relay]) -> list[Link]:
     return links
 
 
-def _spanning_tree(bases: Sequence[Base]) -> list[Branch]:
-    """Prim's algorithm. A relay loads this module, so it cannot call on SciPy's."""
-    nearest = {base.name: (bases[0], base) for base in bases[1:]}
-    tree = []
-    while nearest:
-        tree.append(nearest.pop(min(nearest, key=lambda name: _length(nearest[name]))))
-        joined = tree[-1][1]
-        for name, branch in nearest.items():
-            nearest[name] = min(branch, (joined, branch[1]), key=_length)
+def spanning_tree(ends: Sequence[End], length: Callable[[End, End], Any]) -> list[tuple[End, End]]:
+    """Prim's algorithm. Fingerprints hold its order of branches, which SciPy's would not keep."""
+    joined, tree = [ends[0]], []
+    while rest := [end for end in ends if end not in joined]:
+        tree.append(min(product(joined, rest), key=lambda branch: length(*branch)))
+        joined.append(tree[-1][1])
     return tree
 
 

@@ -11,7 +11,7 @@ from scipy.optimize import linear_sum_assignment
 
 from relay_coord.geometry import Point
 from relay_coord.radio.model import RadioModel
-from relay_coord.scenario.auto_links import auto_links, chain
+from relay_coord.scenario.auto_links import auto_links, chain, spanning_tree
 from relay_coord.scenario.model import Base, Link, Relay
 from relay_coord.world.drivable import DrivableGrid
 from relay_coord.world.grid import Cell
@@ -58,7 +58,8 @@ def map_links(
     if len(bases) == 1:
         outward = sorted(range(len(relays)), key=lambda index: ends[0].drive_to(starts[index]))
         return chain([bases[0].name, *(relays[index].name for index in outward)])
-    layouts = [_layout(grid, radio, _spanning_tree(ends), len(relays), None)]
+    tree = spanning_tree(ends, lambda a, b: a.drive_to(b.cell))
+    layouts = [_layout(grid, radio, tree, len(relays), None)]
     if len(bases) > 2:
         node = np.round(sum(end.field.costs**2 for end in ends)).argmin()
         cell = int(grid.graph.rows[node]), int(grid.graph.columns[node])
@@ -72,15 +73,6 @@ def map_links(
         for (a, b), count in zip(layout.branches, layout.counts, strict=True)
         for link in chain([a.name or "", *(next(names) for _ in range(count)), b.name or hub_name])
     ]
-
-
-def _spanning_tree(ends: Sequence[_End]) -> list[tuple[_End, _End]]:
-    joined, tree = [ends[0]], []
-    while len(joined) < len(ends):
-        options = ((a, b) for a in joined for b in ends if b not in joined)
-        tree.append(min(options, key=lambda branch: branch[0].drive_to(branch[1].cell)))
-        joined.append(tree[-1][1])
-    return tree
 
 
 def _layout(
