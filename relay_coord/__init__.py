@@ -13,15 +13,22 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from relay_coord.agent.laws.law import Law, View
     from relay_coord.errors import InputError
+    from relay_coord.lq.policies.policy import Policy
+    from relay_coord.protocol.gains import Gains
     from relay_coord.scenario.loading import load_scenario
     from relay_coord.sim.simulation import simulate
     from relay_coord.supervisor.planner import plan
 
-__all__ = ["InputError", "load_scenario", "plan", "simulate"]
+__all__ = ["Gains", "InputError", "Law", "Policy", "View", "load_scenario", "plan", "simulate"]
 
 _HOMES = {
+    "Gains": "protocol.gains",
     "InputError": "errors",
+    "Law": "agent.laws.law",
+    "Policy": "lq.policies.policy",
+    "View": "agent.laws.law",
     "load_scenario": "scenario.loading",
     "plan": "supervisor.planner",
     "simulate": "sim.simulation",

@@ -38,7 +38,7 @@ def damaged_relay_plans(draw):
     part = draw(st.sampled_from([data, data["gains"], data["gains"]]))
     while True:
         key = draw(st.sampled_from(list(part) if isinstance(part, dict) else range(len(part))))
-        if not isinstance(part[key], dict | list) or draw(st.booleans()):
+        if not (isinstance(part[key], dict | list) and part[key]) or draw(st.booleans()):
             part[key] = draw(scalars | values)
             return json.dumps(data)
         part = part[key]

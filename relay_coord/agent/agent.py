@@ -243,8 +243,8 @@ class Agent:
                 self._answer(self._estimate_buffer.round(step, self._round), out_of_time)
         except StopIteration as finished:
             self.late_steps += out_of_time and not self._is_idle
-            if not is_sane(finished.value):
-                return self._decided(Decision(hold_reason="its move is not finite"))
+            if fault := self.law_selector.fault_of(finished.value):
+                return self._decided(Decision(hold_reason=fault))
             return self._decided(Decision(finished.value, self._imbalance))
         return None
 
@@ -267,6 +267,8 @@ class Agent:
             return STOPPED
         if self._here is None:
             return "it has no pose"
+        if fault := self.law_selector.fault:
+            return fault
         if self.mismatched and (
             mismatched := self.mismatched.intersection(self.neighbour_table.peers)
         ):

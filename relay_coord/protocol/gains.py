@@ -1,7 +1,7 @@
 """One relay's gains under each kind of law. They name only the relays and bases it hears."""
 
 import random
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from relay_coord.geometry import Point
 
@@ -16,6 +16,8 @@ class Gains:
     """u_i = Σ_j weight_j·(z_j − z_i): all that `optimal` and `eap3` need."""
 
     weights: dict[str, float]
+    parameters: dict[str, float] = field(default_factory=dict, kw_only=True)
+    """Numbers that a user's policy hands to its own law."""
 
     def is_sound(self) -> bool:
         return all(weight >= 0 for weight in self.weights.values())
@@ -74,6 +76,33 @@ class FilterGains(Gains):
 @dataclass(frozen=True)
 class StreamGains(FilterGains):
     """The same, applied to the terms of the step before."""
+
+
+@dataclass(frozen=True)
+class MemoryGains(Gains):
+    """Row i of M, and the 3 × 4 matrices G of (u, s⁺, t⁺) = G·(y, Ms, s, t)."""
+
+    fresh: tuple[tuple[float, ...], ...]
+    """G for a step in which every neighbour's position and s arrived."""
+    stale: tuple[tuple[float, ...], ...]
+    """G for one in which some did not."""
+    memoryless: float
+    """The p of u = −p·y, for positions older than `stale` is certified for."""
+
+    def is_sound(self) -> bool:
+        shapes = [[len(row) for row in matrix] for matrix in (self.fresh, self.stale)]
+        return super().is_sound() and shapes == [[4, 4, 4]] * 2 and self.memoryless >= 0
+
+
+LAW_NAMES: dict[type[Gains], str] = {
+    Gains: "linear",
+    JacobiGains: "jacobi",
+    SubgradientGains: "subgradient",
+    FilterGains: "filter",
+    StreamGains: "stream",
+    MemoryGains: "memory",
+}
+"""What a plan calls each kind of gains on the wire."""
 
 
 def eap3_gains(links: dict[str, float], kappa_c: float, kappa_m: float, alpha: float) -> Gains:

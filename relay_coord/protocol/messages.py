@@ -1,6 +1,7 @@
 """The messages that relays and the planner exchange."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from relay_coord.geometry import Point
 from relay_coord.protocol.gains import Gains
@@ -121,6 +122,8 @@ class RelayPlan:
     place_if_later_dies: Point | None = None
     outage: float = 0.0
     """Seconds in which the relays drive to these places whatever that does to their links."""
+    policy_class: Any = field(default=None, compare=False, kw_only=True)
+    """For simulated relays. It never travels: a node finds the class by the policy's name."""
 
 
 Message = Position | Estimate | Beacon | RouteProgress | IntentUpdate | Announcement

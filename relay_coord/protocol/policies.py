@@ -1,59 +1,55 @@
-"""The list of policies. Each has one line here, and everything else follows from it.
+"""The policies that have a name: our six, and those that installed packages add.
 
 Classes are named as text and imported on first use, so that a relay loads no planning code.
 Only this list says what may be imported: a name from a message or a file is just a key into it.
 """
 
-from dataclasses import dataclass
 from functools import cache
-from importlib import import_module
+from importlib.metadata import entry_points
+from pkgutil import resolve_name
 from typing import Any
 
+from relay_coord.errors import InputError, suggest
 
-@dataclass(frozen=True)
-class PolicyEntry:
-    design: str
-    """Its subclass of `Policy`, as module.Class in lq/policies/."""
-    laws: tuple[str, ...] = ()
-    """Its subclasses of `Law`, as module.Class in agent/laws/. A weighted sum needs none."""
-    hears_every_relay: bool = False
-    """Whether a relay's gains name relays beyond its neighbours."""
+ENTRY_POINTS = "relay_coord.policies"
 
-
-REGISTRY = {
-    "optimal": PolicyEntry("optimal.Optimal", hears_every_relay=True),
-    "eap1": PolicyEntry("lookahead.Eap1", ("jacobi.Jacobi", "subgradient.Subgradient")),
-    "eap2": PolicyEntry("lookahead.Eap2", ("jacobi.Jacobi", "subgradient.Subgradient")),
-    "eap3": PolicyEntry("eap3.Eap3"),
-    "filter": PolicyEntry("filter.Filter", ("filter.Filter",)),
-    "stream": PolicyEntry("stream.Stream", ("memory.Memory", "stream.Stream")),
+BUILT_IN = {
+    "optimal": "relay_coord.lq.policies.optimal:Optimal",
+    "eap1": "relay_coord.lq.policies.lookahead:Eap1",
+    "eap2": "relay_coord.lq.policies.lookahead:Eap2",
+    "eap3": "relay_coord.lq.policies.eap3:Eap3",
+    "filter": "relay_coord.lq.policies.filter:Filter",
+    "stream": "relay_coord.lq.policies.stream:Stream",
 }
 
-POLICY_NAMES = tuple(REGISTRY)
+POLICY_NAMES = tuple(BUILT_IN)
 
 
-def design_classes() -> dict[str, Any]:
-    """Return each policy's subclass of `Policy`, by the policy's name."""
-    return {name: _imported("lq.policies", entry.design) for name, entry in REGISTRY.items()}
+def is_policy_name(name: str) -> bool:
+    """Tell whether a message can carry this name."""
+    return name.isidentifier() and len(name) <= 64
 
 
 @cache
-def law_classes() -> dict[str, Any]:
-    """Return each subclass of `Law` by its name on the wire, which is that of its module."""
-    paths = [path for entry in REGISTRY.values() for path in entry.laws]
-    laws = {path.partition(".")[0]: _imported("agent.laws", path) for path in paths}
-    return {"linear": _imported("agent.laws", "law.Law"), **laws}
+def installed_policies() -> dict[str, str]:
+    """Return each policy's class as module:Class, by name. No package can replace one of ours."""
+    added = sorted((entry.name, entry.value) for entry in entry_points(group=ENTRY_POINTS))
+    return BUILT_IN | {n: path for n, path in added if n not in BUILT_IN and is_policy_name(n)}
 
 
-def law_name(gains: object) -> str:
-    """Return the name of the law that runs these gains."""
-    return next(name for name, law in law_classes().items() if type(gains) is law.gains_type)
+def policy_class(name: str) -> Any:
+    """Import the subclass of `Policy` that has this name."""
+    if name in BUILT_IN:
+        return resolve_name(BUILT_IN[name])
+    known = installed_policies()
+    if name not in known:
+        raise InputError(f"no policy named '{name}' is installed here; {suggest(name, known)}")
+    try:
+        return resolve_name(known[name])
+    except Exception as error:
+        raise InputError(f"policy {name}: cannot import {known[name]}: {error!r}") from error
 
 
 def hears_every_relay(policy: str) -> bool:
-    return policy in REGISTRY and REGISTRY[policy].hears_every_relay
-
-
-def _imported(package: str, path: str) -> Any:
-    module, _, name = path.partition(".")
-    return getattr(import_module(f"relay_coord.{package}.{module}"), name)
+    """Tell whether a relay's gains name relays beyond its neighbours."""
+    return policy == "optimal"

@@ -10,7 +10,7 @@ from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
 from relay_coord.geometry import FARTHEST, Point, is_sane, xy
 from relay_coord.protocol.errors import BadMessage
-from relay_coord.protocol.gains import MAX_ROUNDS
+from relay_coord.protocol.gains import LAW_NAMES, MAX_ROUNDS
 from relay_coord.protocol.messages import (
     STEP_CYCLE,
     Announcement,
@@ -21,7 +21,6 @@ from relay_coord.protocol.messages import (
     RelayPlan,
     RouteProgress,
 )
-from relay_coord.protocol.policies import law_classes, law_name
 
 Record = TypeVar("Record")
 
@@ -123,14 +122,18 @@ def decode_announcement(
 
 
 def encode_relay_plan(relay_plan: RelayPlan) -> str:
-    return json.dumps({"law": law_name(relay_plan.gains), **asdict(relay_plan)}, default=xy)
+    data = {"law": LAW_NAMES[type(relay_plan.gains)], **asdict(relay_plan)}
+    del data["policy_class"]
+    return json.dumps(data, default=xy)
 
 
 def decode_relay_plan(text: str) -> RelayPlan:
     data = _parsed(text)
-    if not isinstance(data.get("law"), str) or data["law"] not in law_classes():
+    data.pop("policy_class", None)
+    gains = next((kind for kind, name in LAW_NAMES.items() if name == data.get("law")), None)
+    if gains is None:
         raise BadMessage("malformed")
-    relay_plan = _record(RelayPlan, data, gains=law_classes()[data["law"]].gains_type)
+    relay_plan = _record(RelayPlan, data, gains=gains)
     if not (relay_plan.gains.is_sound() and _is_on_its_branch(relay_plan)):
         raise BadMessage("malformed")
     return relay_plan

@@ -9,7 +9,7 @@ from typing import Any
 from jsonschema import Draft7Validator, ValidationError
 
 from relay_coord.errors import InputError, quoted, suggest
-from relay_coord.protocol.policies import POLICY_NAMES
+from relay_coord.protocol.policies import installed_policies
 from relay_coord.scenario import parsers
 from relay_coord.scenario.document import COMMA_HINT, Node, Path, ScenarioError
 
@@ -28,8 +28,8 @@ def _inline_references(part: Any, definitions: Schema) -> Any:
 
 _WRITTEN = json.loads(FilePath(__file__).with_name("schema.json").read_text(encoding="utf-8"))
 SCHEMA: Schema = _inline_references(_WRITTEN, _WRITTEN.pop("definitions"))
-SCHEMA["properties"]["policy"]["enum"] = list(POLICY_NAMES)
-POLICIES = POLICY_NAMES
+POLICIES = tuple(installed_policies())
+SCHEMA["properties"]["policy"]["enum"] = list(POLICIES)
 VERSION: int = SCHEMA["properties"]["version"]["maximum"]
 
 _NAME = SCHEMA["properties"]["bases"]["items"]["properties"]["name"]

@@ -48,7 +48,9 @@ class Transport:
         self._scenario, self._relays, self._network, self._mesh = scenario, relays, network, mesh
         self.planner: Supervisor | None = None
         self.messages = self.bytes = 0
-        """The policy's traffic in this step."""
+        """What the policy sent in this step, whether or not it arrives."""
+        self.delivered = 0
+        """How many of those messages arrive, in time or not. A repeat counts once."""
         self.bytes_sent: Counter[str] = Counter()
         """By relay, since the start: every message, once for each listener, without headers."""
         self._planner_radio = scenario.bases[0].name
@@ -82,7 +84,7 @@ class Transport:
                         self._relays[name].agent.hear(now, sender, message)
 
     def begin_step(self, now: float) -> None:
-        self.messages = self.bytes = 0
+        self.messages = self.bytes = self.delivered = 0
         for relay_plan in self.planner.review(now) if self.planner else ():
             self._plans[relay_plan.relay] = Latched(relay_plan)
         for name in self._relays:
@@ -120,11 +122,13 @@ class Transport:
             size = message_bytes(message, self._scenario)
             for name in self._listeners[sender]:
                 is_watched = self._watches(name, sender)
-                if is_watched or not isinstance(message, NEIGHBOURS_ONLY):
-                    self._send(now, sender, size, name, message)
+                if not is_watched and isinstance(message, NEIGHBOURS_ONLY):
+                    continue
+                arrives = self._send(now, sender, size, name, message)
                 if is_watched and isinstance(message, POLICY_MESSAGES):
                     self.messages += 1
                     self.bytes += size
+                    self.delivered += arrives
 
     def _offer_beacon(self, now: float, sender: str) -> None:
         subscribers = [name for name in self._listeners[sender] if self._watches(name, sender)]

@@ -10,6 +10,7 @@ from relay_coord.errors import InputError
 from relay_coord.geometry import Point, xy
 from relay_coord.lq.guarantees import Guarantees, guarantees
 from relay_coord.lq.policies.policy import Options, Policy
+from relay_coord.lq.policies.registry import POLICIES, design, named_policy
 from relay_coord.lq.problem import Problem
 from relay_coord.lq.riccati import DENSE_LIMIT
 from relay_coord.placement.approach import LinkDrop, first_link_drop
@@ -24,13 +25,10 @@ from relay_coord.placement.route_placer import place_on_routes
 from relay_coord.placement.trail import first_trails
 from relay_coord.protocol.messages import NO_PLAN, PlanSummary, RelayPlan
 from relay_coord.protocol.placement import Placement
-from relay_coord.protocol.policies import design_classes
 from relay_coord.protocol.wire import progress_bytes
 from relay_coord.scenario.graph import without
 from relay_coord.scenario.model import Safety, Scenario, digest
-from relay_coord.scenario.settings import POLICY, ROUNDS, SEED, SOLVER
-
-POLICIES: dict[str, type[Policy]] = design_classes()
+from relay_coord.scenario.settings import ROUNDS, SEED, SOLVER
 
 MOST_PREDICTED = 30
 """The largest fleet whose way to its places is played through."""
@@ -40,12 +38,17 @@ class Plan:
     """One policy designed for one scenario, less its dead relays."""
 
     def __init__(
-        self, scenario: Scenario, policy: str, options: Options, dead: Collection[str] = ()
+        self,
+        scenario: Scenario,
+        policy: str | type[Policy],
+        options: Options,
+        dead: Collection[str] = (),
     ) -> None:
         self.scenario = scenario
-        self.policy = policy
+        self.policy, kind = named_policy(policy)
         self.state = FleetState(tuple(sorted(dead)))
-        self.design = POLICIES[policy](Problem(without(scenario, frozenset(dead))), options)
+        problem = Problem(without(scenario, frozenset(dead)))
+        self.design = design(self.policy, kind, problem, options)
         self.placer = MapPlacer(scenario) if scenario.map else None
         self.placement: Placement | None = None
         """None where the links alone pull the relays to their places: on an empty plane."""
@@ -160,7 +163,9 @@ class Plan:
         made.state, made.design = state, self.design
         if state.dead != self.dead:
             living = without(self.scenario, frozenset(state.dead))
-            made.design = POLICIES[self.policy](Problem(living), self.design.options)
+            made.design = design(
+                self.policy, type(self.design), Problem(living), self.design.options
+            )
         made.placement = placement or made._best_placement()
         return made
 
@@ -201,6 +206,7 @@ class Plan:
                 branches.get(name),
                 *self.fallback.get(name, (None, None)),
                 outage,
+                policy_class=type(self.design),
             )
             for relay, name in enumerate(problem.names[: problem.n])
         ]
@@ -226,29 +232,29 @@ class Plan:
 
 def plan(
     scenario: Scenario,
-    policy: str | None = None,
+    policy: str | type[Policy] | None = None,
     *,
     solver: str = "jacobi",
     rounds: int | None = None,
     seed: int = 0,
 ) -> Plan:
-    """Design a policy for a scenario: the scenario's own, unless another is named.
+    """Design a policy for a scenario: the scenario's own, unless a name or a class is given.
 
     `solver` and `seed` concern eap1 and eap2. `rounds` overrides the planner's choice of
     their rounds, or of the degree of filter and stream.
     """
     if not isinstance(scenario, Scenario):
         raise InputError("plan takes a scenario; get one from load_scenario")
-    name = POLICY.read(policy) or scenario.policy
+    policy = policy or scenario.policy
+    name, kind = named_policy(policy)
     options = Options(SOLVER.read(solver), ROUNDS.read(rounds), SEED.read(seed))
-    kind = POLICIES[name]
     if kind.needs_dense_k and len(scenario.relays) > DENSE_LIMIT:
         scalable = ", ".join(other for other in POLICIES if not POLICIES[other].needs_dense_k)
         raise InputError(
             f"{name} needs a dense K, which is limited to {DENSE_LIMIT:,} relays, and "
             f"{scenario.source} has {len(scenario.relays):,}; these policies scale: {scalable}"
         )
-    made = Plan(scenario, name, options)
+    made = Plan(scenario, policy, options)
     if options.rounds is not None and not kind.takes_rounds:
         made.notes.append(f"{name} has no rounds to set")
     if options.solver != Options.solver and not kind.takes_solver:

@@ -1,101 +1,148 @@
-"""A policy added as docs/architecture.md describes, to a copy of the package."""
+"""A user's own policy, given as a class."""
 
-import json
-import os
-import shutil
-import subprocess
+import math
 import sys
-from pathlib import Path
+import threading
+import time
 
 import pytest
-import yaml
 from support.scenarios import chain
+from support.waiting import until
 
-import relay_coord
+from relay_coord import Gains, InputError, Law, Policy, View, load_scenario, plan
+from relay_coord.agent.laws import factory, guard
+from relay_coord.geometry import STAND_STILL
+from relay_coord.sim.fleet import SimulatedFleet
+from relay_coord.sim.network import ChannelFaults, Network
 
-REGISTRATION = '    "toy": PolicyEntry("toy.Toy", ("toy.Toy",)),\n'
-
-AGENT_FILE = """
-from dataclasses import dataclass
-
-from relay_coord.agent.laws.law import Law
-from relay_coord.protocol.gains import Gains
-
-
-@dataclass(frozen=True)
-class ToyGains(Gains):
-    scale: float
+SCENARIO = load_scenario(chain([(1, 2), (8, 1)]))
 
 
-class Toy(Law[ToyGains]):
-    gains_type = ToyGains
-
-    def step(self, view):
-        yield from ()
-        return self.gains.scale * self.pull(view.here, view.positions)
-"""
-
-PLANNING_FILE = """
-from relay_coord.agent.laws.toy import ToyGains
-from relay_coord.lq.policies.policy import Certificate, Policy
+def fleet_after(steps, policy):
+    fleet = SimulatedFleet(plan(SCENARIO, policy), Network(ChannelFaults(), 0))
+    for _ in range(steps):
+        fleet.step()
+    return fleet
 
 
-class Toy(Policy):
-    def mover(self):
-        return lambda z: -0.1 * (self.rows @ z)
+def failing_on_r1(misdeed):
+    """Return a policy that works for two steps, after which r1 returns what `misdeed` does."""
 
-    def gains(self, relay):
-        return ToyGains(self.problem.row(self.rows, relay), 0.1)
+    class Flaky(Law):
+        steps = 0
 
-    def certificate(self):
-        return Certificate(0.01, worst_gap=None)
-"""
+        def move(self, view):
+            self.steps += 1
+            return misdeed() if self.name == "r1" and self.steps > 2 else 0.1 * super().move(view)
 
-PLANNER_PROCESS = """
-from relay_coord import load_scenario, plan, simulate
-from relay_coord.cli.main import main
-from relay_coord.protocol.wire import encode_relay_plan
-from relay_coord.scenario.settings import POLICY
-
-assert "toy" in POLICY.description
-made = plan(load_scenario("toy.yaml"))
-by_agents, by_matrices = simulate(made, 20, repeat=0.5), simulate(made, 20)
-assert abs(by_agents.total_cost / by_matrices.total_cost - 1) < 1e-9
-open("plan.json", "w").write(encode_relay_plan(made.relay_plans()[0]))
-main(["compare", "toy.yaml", "--steps", "5", "--json", "--out", "figures"])
-"""
-
-RELAY_PROCESS = """
-import sys
-
-from relay_coord import load_scenario
-from relay_coord.agent.agent import PLANNER, Agent
-from relay_coord.protocol.wire import decode_relay_plan
-
-agent = Agent(load_scenario("toy.yaml"), "r1")
-agent.hear(0.0, PLANNER, decode_relay_plan(open("plan.json").read()))
-agent.update(0.0, 1j)
-print(type(agent.law_selector.law).__name__, *sys.modules)
-"""
+    return type("Mine", (Policy,), {"law": Flaky})
 
 
-def test_two_files_and_one_line_add_a_policy_everywhere(tmp_path):
-    package = shutil.copytree(Path(relay_coord.__file__).parent, tmp_path / "relay_coord")
-    (package / "agent" / "laws" / "toy.py").write_text(AGENT_FILE)
-    (package / "lq" / "policies" / "toy.py").write_text(PLANNING_FILE)
-    registry = package / "protocol" / "policies.py"
-    text = registry.read_text(encoding="utf-8")
-    registry.write_text(text.replace("REGISTRY = {\n", "REGISTRY = {\n" + REGISTRATION), "utf-8")
-    (tmp_path / "toy.yaml").write_text(yaml.safe_dump(chain([(1, 2), (8, 1)], policy="toy")))
+def spin():
+    while True:
+        pass
 
-    def output_of(program):
-        path = os.pathsep.join([str(tmp_path), *sys.path])
-        options = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": path}, "text": True}
-        return subprocess.check_output([sys.executable, "-c", program], **options)
 
-    compared = json.loads(output_of(PLANNER_PROCESS))
-    toy = compared["policies"]["toy"]
-    assert toy["discounted_cost"] == pytest.approx(compared["optimal_cost"] * (1 + toy["gap"]))
-    law, *modules = output_of(RELAY_PROCESS).split()
-    assert law == "Toy"
-    assert not [name for name in modules if name.startswith(("scipy", "relay_coord.lq"))]
+def test_a_law_runs_with_the_parameters_of_its_policy():
+    class Drift(Law):
+        def move(self, view):
+            return 1j * self.gains.parameters["north"]
+
+    class Northward(Policy):
+        law = Drift
+
+        def gains(self, relay):
+            return Gains(super().gains(relay).weights, parameters={"north": 0.5 + relay})
+
+    positions = fleet_after(4, Northward).positions
+    assert (positions["r1"], positions["r2"]) == pytest.approx((1 + 4j, 8 + 7j))
+
+
+def test_a_law_exchanges_values_with_its_peers():
+    class Swap(Law):
+        def step(self, view):
+            heard = yield (view.here,)
+            return heard[self.peers[0]][0] - view.here
+
+    positions = fleet_after(1, type("Swapping", (Policy,), {"law": Swap})).positions
+    assert (positions["r1"], positions["r2"]) == pytest.approx((8 + 1j, 1 + 2j))
+
+
+@pytest.mark.parametrize(
+    ("misdeed", "words"),
+    [
+        (lambda: 1 / 0, "raised ZeroDivisionError: division by zero (test_new_policy.py, line"),
+        (sys.exit, "raised SystemExit"),
+        (lambda: complex(math.nan, 0), "returned nan+0j, which is not finite"),
+        (lambda: 1e300, "absurdly far"),
+        (lambda: (1, 2), "returned (1, 2), not a point"),
+        (lambda: None, "returned None, not a point"),
+        (spin, "hangs"),
+        (lambda: time.sleep(1.5), "hangs"),
+    ],
+)
+def test_a_failing_law_stops_its_own_relay_and_is_named(misdeed, words, monkeypatch):
+    for module in (guard, factory) if words == "hangs" else ():
+        monkeypatch.setattr(module, "HANG", 1.0)
+    threads = threading.active_count()
+    fleet = fleet_after(6, failing_on_r1(misdeed))
+    reason = fleet.relays["r1"].hold_reason
+    assert reason.startswith("policy Mine ") and words in reason
+    assert fleet.commands["r1"] == STAND_STILL != fleet.commands["r2"]
+    assert fleet.positions["r1"] == fleet_after(2, failing_on_r1(misdeed)).positions["r1"]
+    until(lambda: threading.active_count() <= threads)
+
+
+def test_a_law_that_never_ends_its_rounds_is_stopped():
+    class Chatty(Law):
+        def step(self, view):
+            while True:
+                yield (0j,)
+
+    fleet = fleet_after(1, type("Endless", (Policy,), {"law": Chatty}))
+    assert fleet.relays["r1"].hold_reason == "policy Endless hangs: no move after 1000 rounds"
+
+
+def test_a_law_that_is_only_late_is_left_out_until_it_returns():
+    may_answer = threading.Event()
+
+    class Slow(Law):
+        def move(self, view):
+            may_answer.wait()
+            return 1j
+
+    def move():
+        with pytest.raises(StopIteration) as finished:
+            next(law.step(View(0j, {}, 0, {})))
+        return finished.value.value
+
+    law = guard.GuardedLaw(Slow, Gains({}), "r1", (), wait=0.3)
+    assert (move(), law.fault()) == (0j, "takes over 0.3 s to answer")
+    may_answer.set()
+    until(lambda: not law.fault())
+    assert move() == 1j
+
+
+@pytest.mark.parametrize(
+    ("gains", "words"),
+    [
+        (lambda weights: 1 / 0, "raised ZeroDivisionError"),
+        (lambda weights: weights, "not a relay_coord.Gains"),
+        (lambda weights: Gains({"r2": 1.0}), "must name its neighbours"),
+        (lambda weights: Gains(dict.fromkeys(weights, math.nan)), "must be finite"),
+        (lambda weights: Gains(weights, parameters={"a b": 1.0}), "named like variables"),
+    ],
+)
+def test_gains_that_a_relay_could_not_use_are_refused_by_the_planner(gains, words):
+    class Mine(Policy):
+        def gains(self, relay):
+            return gains(super().gains(relay).weights)
+
+    with pytest.raises(InputError, match=f"policy Mine.*{words}"):
+        plan(SCENARIO, Mine)
+
+
+@pytest.mark.parametrize("policy", [Law, 3, type("filter", (Policy,), {})])
+def test_what_is_no_policy_is_refused(policy):
+    with pytest.raises(InputError, match="policy: "):
+        plan(SCENARIO, policy)

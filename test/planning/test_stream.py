@@ -11,8 +11,7 @@ from support.scenarios import chain, random_graph
 
 from relay_coord import load_scenario, plan
 from relay_coord.agent.laws.law import Opening, View
-from relay_coord.agent.laws.memory import Memory, MemoryGains
-from relay_coord.agent.laws.stream import Stream as PolynomialLaw
+from relay_coord.agent.laws.memory import Memory
 from relay_coord.lq.one_exchange import mean_gap, one_exchange_limit
 from relay_coord.lq.policies import offsets
 from relay_coord.lq.policies.eap3 import Eap3
@@ -20,6 +19,7 @@ from relay_coord.lq.policies.policy import Options
 from relay_coord.lq.policies.polynomial_stream import PolynomialStream
 from relay_coord.lq.problem import SMALL, Problem
 from relay_coord.protocol import wire
+from relay_coord.protocol.gains import MemoryGains, StreamGains
 
 # Relays, κ_M and α; the limit of one exchange; the mean gap of the best law with one vector.
 CHAINS = [
@@ -146,7 +146,7 @@ def test_plans_of_the_polynomial_are_still_read_and_asked_for_with_rounds():
     gains = {"weights": {"a": 0.1}, "centre": 0.2, "half_width": 0.1, "polynomials": [[1], [1, 2]]}
     released = {"law": "stream", "scenario": 1, "plan": 2, "relay": "r1", "policy": "stream"}
     text = json.dumps(released | {"gains": gains, "stop_count": 0})
-    assert type(wire.decode_relay_plan(text).gains) is PolynomialLaw.gains_type
+    assert type(wire.decode_relay_plan(text).gains) is StreamGains
     paper = load_scenario("paper")
     assert len(plan(paper, "stream", rounds=2).relay_plans()[0].gains.polynomials) == 3
     assert type(plan(paper, "stream").relay_plans()[0].gains) is MemoryGains

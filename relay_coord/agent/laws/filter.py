@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 from operator import mul
-from typing import ClassVar
 
 from relay_coord.agent.laws.law import Heard, Law, Rounds, View
 from relay_coord.geometry import Point
-from relay_coord.protocol.gains import FilterGains, Gains
+from relay_coord.protocol.gains import FilterGains
 
 
 class Filter(Law[FilterGains]):
@@ -15,8 +14,6 @@ class Filter(Law[FilterGains]):
     Filling the gap with an old value instead can diverge.
     """
 
-    gains_type: ClassVar[type[Gains]] = FilterGains
-
     def step(self, view: View) -> Rounds:
         terms = [self.pull(view.here, view.positions)]
         while view.lag == 0 and len(terms) < len(self.gains.polynomials):
@@ -24,7 +21,7 @@ class Filter(Law[FilterGains]):
             if len(heard) < len(self.peers):
                 break
             terms.append(self.next_term(terms, terms[-1], heard, slot=0))
-        return self.move(terms)
+        return self.polynomial(terms)
 
     def next_term(self, terms: Sequence[Point], own: Point, heard: Heard, slot: int) -> Point:
         """Return 2·S·t − (the term before t), where S is M scaled to [−1, 1]."""
@@ -33,5 +30,5 @@ class Filter(Law[FilterGains]):
         product = ((self.total_weight - gains.centre) * own - around) / gains.half_width
         return 2 * product - terms[-2] if len(terms) > 1 else product
 
-    def move(self, terms: Sequence[Point]) -> Point:
+    def polynomial(self, terms: Sequence[Point]) -> Point:
         return sum(map(mul, self.gains.polynomials[len(terms) - 1], terms), 0j)

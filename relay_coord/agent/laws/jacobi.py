@@ -1,11 +1,11 @@
 """EAP I and II by Jacobi's method."""
 
 from collections.abc import Mapping
-from typing import ClassVar, TypeVar
+from typing import TypeVar
 
 from relay_coord.agent.laws.law import Law, Rounds, View
 from relay_coord.geometry import Point
-from relay_coord.protocol.gains import Gains, JacobiGains
+from relay_coord.protocol.gains import JacobiGains
 
 G = TypeVar("G", bound=JacobiGains)
 
@@ -15,8 +15,6 @@ class Jacobi(Law[G]):
 
     Each answer is a weighted mean of such places, so old or missing ones cannot make it diverge.
     """
-
-    gains_type: ClassVar[type[Gains]] = JacobiGains
 
     def __init__(self, gains: G, name: str, peers: tuple[str, ...]) -> None:
         super().__init__(gains, name, peers)

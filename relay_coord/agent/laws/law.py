@@ -2,7 +2,7 @@
 
 from collections.abc import Generator, Mapping
 from dataclasses import dataclass
-from typing import ClassVar, Generic, TypeVar
+from typing import Generic, TypeVar
 
 from relay_coord.geometry import Point
 from relay_coord.protocol.gains import Gains
@@ -42,9 +42,6 @@ class View:
 class Law(Generic[G]):
     """u_i = Σ_j weight_j·(z_j − z_i), with no rounds. Other laws build on it."""
 
-    gains_type: ClassVar[type[Gains]] = Gains
-    """The dataclass that this law's gains are decoded into. No two laws share one."""
-
     def __init__(self, gains: G, name: str, peers: tuple[str, ...]) -> None:
         """`peers` are the relays among those that the gains name; the rest are bases."""
         self.gains = gains
@@ -59,9 +56,18 @@ class Law(Generic[G]):
     def expects(self, sender: str, values: Values) -> bool:
         return len(values) == 1
 
-    def step(self, view: View) -> Rounds:
-        yield from ()
+    def move(self, view: View) -> Point:
+        """Return how far to move in this step, in metres."""
         return self.pull(view.here, view.positions)
+
+    def step(self, view: View) -> Rounds:
+        """Override this in place of `move` to exchange values with the peers first."""
+        yield from ()
+        return self.move(view)
+
+    def fault(self) -> str:
+        """Return what keeps the law from running, as words that follow the policy's name."""
+        return ""
 
     def pull(self, here: Point, positions: Mapping[str, Point]) -> Point:
         return sum([w * (positions[name] - here) for name, w in self.gains.weights.items()], 0j)

@@ -1,26 +1,8 @@
 """`stream` with memory: two vectors on each relay, one of which travels with its position."""
 
-from dataclasses import dataclass
-
-from relay_coord.agent.laws.law import Law, Rounds, Values, View
+from relay_coord.agent.laws.law import Law, Values, View
 from relay_coord.geometry import Point, is_sane
-from relay_coord.protocol.gains import STREAM_MAX_AGE, Gains
-
-
-@dataclass(frozen=True)
-class MemoryGains(Gains):
-    """Row i of M, and the 3 × 4 matrices G of (u, s⁺, t⁺) = G·(y, Ms, s, t)."""
-
-    fresh: tuple[tuple[float, ...], ...]
-    """G for a step in which every neighbour's position and s arrived."""
-    stale: tuple[tuple[float, ...], ...]
-    """G for one in which some did not."""
-    memoryless: float
-    """The p of u = −p·y, for positions older than `stale` is certified for."""
-
-    def is_sound(self) -> bool:
-        shapes = [[len(row) for row in matrix] for matrix in (self.fresh, self.stale)]
-        return super().is_sound() and shapes == [[4, 4, 4]] * 2 and self.memoryless >= 0
+from relay_coord.protocol.gains import STREAM_MAX_AGE, MemoryGains
 
 
 class Memory(Law[MemoryGains]):
@@ -29,7 +11,6 @@ class Memory(Law[MemoryGains]):
     So it stays bounded while a robot does not follow, and is zero wherever the offsets cancel.
     """
 
-    gains_type = MemoryGains
     _sent: Point = 0j
     _kept: Point = 0j
 
@@ -39,8 +20,7 @@ class Memory(Law[MemoryGains]):
     def expects(self, sender: str, values: Values) -> bool:
         return len(values) == 1 and is_sane(values[0])
 
-    def step(self, view: View) -> Rounds:
-        yield from ()
+    def move(self, view: View) -> Point:
         gains, y = self.gains, -self.pull(view.here, view.positions)
         if view.lag > STREAM_MAX_AGE:
             self._sent = self._kept = 0j

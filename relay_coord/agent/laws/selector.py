@@ -2,12 +2,14 @@
 
 from typing import Any
 
+from relay_coord.agent.laws.factory import planned_law
 from relay_coord.agent.laws.law import Law
 from relay_coord.agent.neighbour_table import NeighbourTable
+from relay_coord.geometry import Point, is_sane
 from relay_coord.protocol.errors import BadMessage
 from relay_coord.protocol.gains import Gains, eap3_gains
 from relay_coord.protocol.messages import NO_PLAN, NOT_STARTED, Beacon, RelayPlan
-from relay_coord.protocol.policies import hears_every_relay, law_classes, law_name
+from relay_coord.protocol.policies import hears_every_relay
 from relay_coord.scenario.model import Scenario
 
 
@@ -37,6 +39,17 @@ class LawSelector:
     def policy(self) -> str:
         return self._relay_plan.policy if self._relay_plan and self.follows_plan else "eap3"
 
+    @property
+    def fault(self) -> str:
+        """Why the planned law cannot run, if it cannot. The relay then stands, on any law."""
+        if self._relay_plan and self._planned and (fault := self._planned.fault()):
+            return f"policy {self._relay_plan.policy} {fault}"
+        return ""
+
+    def fault_of(self, move: Point) -> str:
+        """Return why a move that the law has just returned must not be made, if it must not."""
+        return self.fault if is_sane(move) else f"policy {self.policy}: its move is not finite"
+
     def adopt(self, relay_plan: RelayPlan) -> None:
         """Take a plan into use from the next step."""
         gains = relay_plan.gains
@@ -50,7 +63,10 @@ class LawSelector:
             self._relay_plan.plan,
             self._relay_plan.gains,
         ):
-            self._relay_plan, self._planned = relay_plan, self._law(gains)
+            self._relay_plan, self._planned = (
+                relay_plan,
+                planned_law(relay_plan, self._peers(gains)),
+            )
             self._neighbour_table.also_watch(
                 gains.weights if hears_every_relay(relay_plan.policy) else ()
             )
@@ -73,7 +89,8 @@ class LawSelector:
         else:
             cost, relay = self._scenario.cost, self._scenario.relay_named[self._name]
             links = self._neighbour_table.neighbours
-            self.law = self._law(eap3_gains(links, cost.kappa_c, relay.kappa_m, cost.alpha))
+            gains = eap3_gains(links, cost.kappa_c, relay.kappa_m, cost.alpha)
+            self.law = Law(gains, self._name, self._peers(gains))
 
     def _peer_has_other_plan(self, now: float, beacons: list[Beacon]) -> bool:
         """Tell whether a peer has long been under way on another plan, so no planner is coming."""
@@ -94,9 +111,6 @@ class LawSelector:
         if hears_every_relay(self._relay_plan.policy):
             return neighbours <= named and named.isdisjoint(self._neighbour_table.dead)
         return named == neighbours
-
-    def _law(self, gains: Gains) -> Law[Any]:
-        return law_classes()[law_name(gains)](gains, self._name, self._peers(gains))
 
     def _peers(self, gains: Gains) -> tuple[str, ...]:
         return tuple(name for name in gains.weights if name in self._scenario.relay_named)

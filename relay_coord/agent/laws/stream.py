@@ -2,11 +2,10 @@
 
 from relay_coord.agent.laws.filter import Filter
 from relay_coord.agent.laws.law import Rounds, Values, View
-from relay_coord.protocol.gains import STREAM_MAX_AGE, StreamGains
+from relay_coord.protocol.gains import STREAM_MAX_AGE
 
 
 class Stream(Filter):
-    gains_type = StreamGains
     _earlier: Values = ()
 
     def opening(self) -> Values | None:
@@ -24,4 +23,4 @@ class Stream(Filter):
             for slot in range(min([len(self._earlier), *lengths])):
                 terms.append(self.next_term(terms, self._earlier[slot], heard, slot))
         self._earlier = tuple(terms[: len(self.gains.polynomials) - 1])
-        return self.move(terms)
+        return self.polynomial(terms)

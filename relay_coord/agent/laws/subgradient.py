@@ -6,8 +6,6 @@ from relay_coord.protocol.gains import RandomStart, SubgradientGains
 
 
 class Subgradient(Jacobi[SubgradientGains]):
-    gains_type = SubgradientGains
-
     def __init__(self, gains: SubgradientGains, name: str, peers: tuple[str, ...]) -> None:
         super().__init__(gains, name, peers)
         self._start = RandomStart(gains.seed, self.name)

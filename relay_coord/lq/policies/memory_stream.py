@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from relay_coord.agent.laws.memory import MemoryGains
 from relay_coord.lq.policies.memory_modes import (
     ModeCosts,
     closed_loop,
@@ -16,7 +15,7 @@ from relay_coord.lq.policies.memory_modes import (
 from relay_coord.lq.policies.policy import Certificate, Mover, Policy
 from relay_coord.lq.policies.polynomial_stream import PolynomialStream
 from relay_coord.lq.riccati import mode_cost
-from relay_coord.protocol.gains import Gains
+from relay_coord.protocol.gains import Gains, MemoryGains
 
 SHARES = np.linspace(1, 0.1, 10)
 

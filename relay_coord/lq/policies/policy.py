@@ -1,15 +1,18 @@
 """The base class of policies: the fleet's law, each relay's gains, and a certificate."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from relay_coord.lq.problem import Problem
+from relay_coord.errors import InputError
 from relay_coord.protocol.gains import Gains
 from relay_coord.protocol.wire import estimate_bytes, pose_bytes
+
+if TYPE_CHECKING:  # a relay imports this with a user's policy, and should not load SciPy
+    from relay_coord.agent.laws.law import Law
+    from relay_coord.lq.problem import Problem
 
 Mover = Callable[[np.ndarray], np.ndarray]
 """Positions (N + m, 2) to moves (N, 2), called once a step: the fleet with a perfect radio."""
@@ -34,14 +37,19 @@ class Certificate:
     """The paper's bound is this times the largest ‖z‖² on the way."""
 
 
-class Policy(ABC):
-    """A policy, designed for one problem."""
+class Policy:
+    """The planner's half of a policy: it works out the `Gains` with which each relay runs `law`.
 
+    The planner makes one for the fleet, and another whenever a relay dies or returns.
+    """
+
+    law: ClassVar["type[Law[Any]] | None"] = None
+    """The relay's half. None is our own law for the gains: for `Gains`, the weighted sum."""
     needs_dense_k = False
     takes_rounds = False
     takes_solver = False
 
-    def __init__(self, problem: Problem, options: Options) -> None:
+    def __init__(self, problem: "Problem", options: Options) -> None:
         self.problem = problem
         self.options = options
         self.rounds = 0
@@ -51,16 +59,21 @@ class Policy(ABC):
         self.rows = problem.Q[: problem.n]
         """The fleet is at rest where rows·z = 0."""
 
-    @abstractmethod
-    def mover(self) -> Mover:
-        """Return the whole fleet's law, ready for the first step of a run."""
-
-    @abstractmethod
     def gains(self, relay: int) -> Gains:
-        """Return what one relay needs to do its part of the same."""
+        """Return one relay's gains. By default: its links' weights, scaled to a sum of 1."""
+        links = self.problem.row(self.rows, relay)
+        return Gains({name: weight / sum(links.values()) for name, weight in links.items()})
 
-    @abstractmethod
-    def certificate(self) -> Certificate: ...
+    def mover(self) -> Mover:
+        """Return the whole fleet's law, ready for the first step of a run. Guarantees need it."""
+        raise InputError(f"{type(self).__name__} has no mover; simulate this policy instead")
+
+    def certificate(self) -> Certificate:
+        return Certificate(stability_margin=0.0, worst_gap=None)
+
+    @property
+    def has_mover(self) -> bool:
+        return type(self).mover is not Policy.mover
 
     def traffic(self) -> tuple[int, int]:
         """Return the messages and bytes a step, counted once for each relay that hears them."""

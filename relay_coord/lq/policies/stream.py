@@ -33,19 +33,19 @@ class Stream(Policy):
     def __init__(self, problem: Problem, options: Options) -> None:
         super().__init__(problem, options)
         polynomial = PolynomialStream(problem, options)
-        self.law: Policy = _best_law(polynomial) if options.rounds is None else polynomial
+        self.chosen: Policy = _best_law(polynomial) if options.rounds is None else polynomial
 
     def mover(self) -> Mover:
-        return self.law.mover()
+        return self.chosen.mover()
 
     def gains(self, relay: int) -> Gains:
-        return self.law.gains(relay)
+        return self.chosen.gains(relay)
 
     def certificate(self) -> Certificate:
-        return self.law.certificate()
+        return self.chosen.certificate()
 
     def estimates(self) -> tuple[int, Any]:
-        return self.law.estimates()
+        return self.chosen.estimates()
 
 
 def _best_law(polynomial: PolynomialStream) -> Policy:
