@@ -1,13 +1,17 @@
 """Whether a plan's links hold: each one's loss and margin."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from relay_coord.geometry import Point
+from relay_coord.radio.walls import radio_walls
 from relay_coord.scenario.model import Link, Scenario
 
 GOOD_MARGIN = 6.0
 """A radio model is wrong by about this many dB, so a link with less may not hold."""
+
+ROOM_WIDTH = 3.0
+"""Metres. This much unmapped space can hide a room, with walls that the model does not count."""
 
 
 @dataclass(frozen=True)
@@ -20,6 +24,8 @@ class LinkBudget:
     loss: float | None
     """In dB; None without a `radio`, as is the margin."""
     margin: float | None
+    unmapped: float = 0.0
+    """The metres of it that cross unknown cells."""
 
 
 def link_budgets(
@@ -28,10 +34,11 @@ def link_budgets(
     budgets, radio, occupancy = [], scenario.radio, scenario.map
     for link in links:
         a, b = points[link.a], points[link.b]
-        walls = occupancy.walls(a, b)[0] if occupancy else 0
+        walls = radio_walls(occupancy).crossed(a, b)[0] if occupancy else 0
+        unmapped = radio_walls(occupancy).unmapped(a, b) if occupancy else 0.0
         loss = radio.loss(a, b, occupancy) if radio else None
         margin = radio.margin(a, b, occupancy) if radio else None
-        budgets.append(LinkBudget((link.a, link.b), abs(a - b), walls, loss, margin))
+        budgets.append(LinkBudget((link.a, link.b), abs(a - b), walls, loss, margin, unmapped))
     return budgets
 
 
@@ -41,7 +48,7 @@ def weakest(budgets: Iterable[LinkBudget]) -> tuple[float, tuple[str, str]] | No
     return min(margins, default=None)
 
 
-def margin_notes(budgets: Iterable[LinkBudget]) -> Iterator[str]:
+def margin_notes(budgets: Sequence[LinkBudget]) -> Iterator[str]:
     margin, (a, b) = weakest(budgets) or (GOOD_MARGIN, ("", ""))
     if margin < 0:
         yield f"the link from {a} to {b} will not hold: it is {-margin:.1f} dB short"
@@ -50,3 +57,10 @@ def margin_notes(budgets: Iterable[LinkBudget]) -> Iterator[str]:
             f"the link from {a} to {b} has {margin:.1f} dB of margin, and a radio model can be "
             f"wrong by {GOOD_MARGIN:g} dB"
         )
+    for each in budgets:
+        if each.margin is not None and each.unmapped >= ROOM_WIDTH:
+            yield (
+                f"the link from {each.ends[0]} to {each.ends[1]} crosses {each.unmapped:.1f} m of "
+                "unmapped space, whose walls are not known, so its margin is a guess; map that "
+                "space, or measure the link"
+            )

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from relay_coord.radio.walls import radio_walls
 from relay_coord.world.occupancy import OccupancyMap, Points
 
 MAX_WALL_DB = 1000.0
@@ -54,7 +55,15 @@ class RadioModel:
     def loss_in_walls(self, a: Points, b: Points, occupancy: OccupancyMap | None) -> Any:
         if occupancy is None or not (self.wall_loss or self.wall_loss_per_metre):
             return 0.0
-        return self.loss_in(*occupancy.walls(a, b, with_depth=self.wall_loss_per_metre > 0))
+        return self.loss_in(*radio_walls(occupancy).crossed(a, b, self.wall_loss_per_metre > 0))
+
+    def loss_in_walls_at_least(
+        self, a: np.ndarray, b: np.ndarray, occupancy: OccupancyMap | None
+    ) -> np.ndarray:
+        """Return a quick lower bound on `loss_in_walls`, for two flat arrays."""
+        if occupancy is None:
+            return np.zeros(len(a))
+        return self.loss_in(*radio_walls(occupancy).crossed_at_least(a, b))
 
     def loss_in(self, walls: Any, depth: Any) -> Any:
         return self.wall_loss * walls + self.wall_loss_per_metre * depth

@@ -3,14 +3,33 @@
 Both take a map's cells as they are, with its origin at (0, 0) and no yaw.
 """
 
+from functools import lru_cache
+
 import numpy as np
 from scipy import ndimage
+
+
+@lru_cache(maxsize=8)
+def wall_cells(occupancy):
+    """Cells that are not free, less the islands of up to 0.1 m² that are wholly unknown."""
+    cells, walls = np.pad(occupancy.cells, 1, constant_values=100), occupancy.cells != 0
+    most = round(0.1 / occupancy.resolution**2)
+    for row, column in np.argwhere((cells == -1) & (np.roll(cells, 1, axis=0) == 0)).tolist():
+        island = [(row, column)]
+        for y, x in island:
+            if cells[y, x] != -1 or len(island) > most:
+                break
+            around = [(y + up, x + right) for up in (-1, 0, 1) for right in (-1, 0, 1)]
+            island += [cell for cell in around if cells[cell] and cell not in island]
+        else:
+            walls[tuple(np.transpose(island) - 1)] = False
+    return walls
 
 
 def link_powers(occupancy, a, b, exponent, wall_loss, samples_per_cell=2):
     """dⁿ·10^(wall dB/10) for arrays of ends, with walls counted from samples along each line."""
     a, b = np.broadcast_arrays(np.atleast_1d(a), b)
-    solid, size = np.pad(occupancy.cells != 0, 1, constant_values=True), occupancy.resolution
+    solid, size = np.pad(wall_cells(occupancy), 1, constant_values=True), occupancy.resolution
     lengths = np.abs(b - a)
     walls = np.zeros(len(a))
     order = np.argsort(lengths)

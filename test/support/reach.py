@@ -10,6 +10,7 @@ from relay_coord.sim.fleet import SimulatedFleet
 from relay_coord.sim.network import ChannelFaults, Network
 from relay_coord.world.drivable import DrivableGrid
 from support.floor_plans import floor_plan, free_points, save_map
+from support.grid_baseline import wall_cells
 from support.scenarios import chain
 
 
@@ -34,11 +35,11 @@ def radio_of_range(metres):
 
 
 def walls_between(occupancy, a, b):
-    """Count runs of cells that are not free, sampling the line ten times a cell."""
+    """Count runs of cells that are neither free nor specks, sampling the line ten times a cell."""
     count = int(10 * abs(b - a) / occupancy.resolution) + 2
     turn = np.exp(-1j * occupancy.origin.heading)
     cells = (np.linspace(a, b, count) - occupancy.origin.position) * turn / occupancy.resolution
-    solid = occupancy.cells[cells.imag.astype(int), cells.real.astype(int)] != 0
+    solid = wall_cells(occupancy)[cells.imag.astype(int), cells.real.astype(int)]
     return int(np.count_nonzero(np.diff(solid.astype(int), prepend=0) == 1))
 
 
