@@ -5,8 +5,9 @@ import pytest
 from relay_coord.radio.station_dump import read_signals
 
 
-def station(*lines, mac="02:00:00:00:00:0A", inactive=40):
-    fields = [f"inactive time:\t{inactive} ms", "rx packets:\t812", *lines, "mesh plink:\tESTAB"]
+def station(*lines, mac="02:00:00:00:00:0A", inactive=40, plink="ESTAB"):
+    fields = [f"inactive time:\t{inactive} ms", "rx packets:\t812", *lines]
+    fields += [f"mesh plink:\t{plink}"] if plink else []
     return f"Station {mac} (on mesh0)\n" + "".join(f"\t{field}\n" for field in fields)
 
 
@@ -19,6 +20,13 @@ def station(*lines, mac="02:00:00:00:00:0A", inactive=40):
         (station("signal:  \t0 dBm", "signal avg:\t-58 [-58] dBm"), -58),
         (station("signal:  \t0 dBm", "signal avg:\t0 dBm"), None),
         (station("signal:  \t37 dBm"), None),
+        (station("signal:  \t0 dBm", "signal avg:\t-95 dBm", "avg ack signal:\t-61 dBm"), None),
+        (station("signal:  \t-95 [-95, -95] dBm", "signal avg:\t-95 dBm"), None),
+        (station("signal:  \t-128 dBm", "signal avg:\t-71 dBm"), -71),
+        (station("signal:  \t-94 dBm"), -94),
+        (station("signal:  \t-61 dBm", plink="LISTEN"), None),
+        (station("signal:  \t-61 dBm", plink="BLOCKED"), None),
+        (station("signal:  \t-61 dBm", plink=None), -61),
         (station(), None),
         (station("signal:  \t-61 dBm", inactive=9000), None),
         ("", None),

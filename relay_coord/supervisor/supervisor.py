@@ -1,7 +1,6 @@
 """Keeps the plan current: relays die or return, bases move, and signal is measured."""
 
 from dataclasses import replace
-from statistics import fmean
 
 from relay_coord.agent.clock import MonotonicTime
 from relay_coord.geometry import Point
@@ -11,6 +10,7 @@ from relay_coord.placement.link_tree import closing_link
 from relay_coord.protocol.messages import Beacon, PlanSummary, RelayPlan
 from relay_coord.protocol.stop import StopSwitch
 from relay_coord.radio.corrections import Ends
+from relay_coord.radio.link_reports import Reports, excess_loss, misreading_warning
 from relay_coord.radio.signal_fit import SignalFit
 from relay_coord.supervisor.base_tracker import BaseTracker
 from relay_coord.supervisor.cut_off import CutOffJudge, after_deaths
@@ -125,15 +125,18 @@ class Supervisor:
             return
         self._considered = (state, bool(velocities))
 
-    def _excess_loss(self, now: float) -> dict[Ends, float]:
-        """Return the mean of both ends' reports, for each link that has any."""
-        reports: dict[Ends, list[float]] = {}
+    def _signal_reports(self, now: float) -> Reports:
         neighbours = self.plan.design.problem.scenario.neighbours
-        for name, beacon in self._liveness.fresh_beacons(now).items():
-            for other, decibels in beacon.excess_loss.items():
-                if other in neighbours.get(name, ()):
-                    reports.setdefault(frozenset((name, other)), []).append(decibels)
-        return {ends: fmean(values) for ends, values in reports.items()}
+        return {
+            name: {o: dB for o, dB in beacon.excess_loss.items() if o in neighbours.get(name, ())}
+            for name, beacon in self._liveness.fresh_beacons(now).items()
+        }
+
+    def _excess_loss(self, now: float) -> dict[Ends, float]:
+        return excess_loss(self._signal_reports(now))
+
+    def radio_warning(self, now: float) -> str | None:
+        return misreading_warning(self._signal_reports(self._time.read(now)))
 
     def range_warning(self, now: float) -> str | None:
         """Say if a base that has moved is about to take a link below a good margin."""

@@ -84,7 +84,9 @@ class PlannerNode(FleetNode):
         message = f"planned {current.policy}"
         message += f" without {some_of(current.dead)}" if current.dead else ""
         message += f"; {some_of(mismatched)} runs another scenario" if mismatched else ""
-        warning = self._supervisor.range_warning(self._fleet_time())
+        now = self._fleet_time()
+        warnings = self._supervisor.range_warning(now), self._supervisor.radio_warning(now)
+        warning = "; ".join(filter(None, warnings))
         message += f"; {warning}" if warning else ""
         values = {"dead": ",".join(current.dead), "stopped": self._supervisor.stop.stopped}
         self._diagnostics.publish(
