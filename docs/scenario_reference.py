@@ -75,7 +75,7 @@ def _value(schema: Schema) -> str:
     if choices := schema.get("then", schema).get("enum"):
         return ", ".join(map(_written, choices)) + (" or a list" if "then" in schema else "")
     if schema["type"] in ("number", "integer"):
-        return f"{schema['type']}, {allowed_range(schema)}"
+        return ", ".join(filter(None, (schema["type"], allowed_range(schema))))
     if schema["type"] == "string":
         if "maxLength" not in schema:
             return schema["title"]

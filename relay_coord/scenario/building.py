@@ -11,6 +11,7 @@ from relay_coord.scenario.model import Base, Cost, Link, Relay, Robot, Safety, S
 from relay_coord.scenario.name_checks import check_names, check_topics, mac_of
 from relay_coord.scenario.presets import PRESETS
 from relay_coord.scenario.site import check_starts, radio_model
+from relay_coord.scenario.traffic import modem_of, traffic_of
 from relay_coord.world.occupancy import OccupancyMap
 
 Data = dict[str, Any]
@@ -33,6 +34,7 @@ def build(
     bases = tuple(_base(entry) for entry in data["bases"])
     relays = _relays(data, cost)
     radio = radio_model(data["radio"]) if "radio" in data else None
+    modem = modem_of(data.get("radio", {}))
     if occupancy:
         check_starts(occupancy, relays)
     settings = {key: data[key] for key in ("policy", "tolerance", "max_rounds") if key in data}
@@ -51,6 +53,8 @@ def build(
         map=occupancy,
         radio=radio,
         notes=tuple(notes),
+        modem=modem,
+        traffic=traffic_of(data, modem.rate_model(radio.sensitivity) if radio else None),
         **settings,
     )
     _check_connected(scenario)

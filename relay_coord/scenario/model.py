@@ -6,6 +6,7 @@ from functools import cached_property
 
 from relay_coord.geometry import Point, Pose
 from relay_coord.radio.model import RadioModel
+from relay_coord.radio.rates import Modem, RateModel
 from relay_coord.world.occupancy import OccupancyMap
 
 
@@ -98,6 +99,12 @@ class Safety:
 
 
 @dataclass(frozen=True)
+class Traffic:
+    rate: float
+    """The Mbit/s that must cross between the first base and each other one."""
+
+
+@dataclass(frozen=True)
 class Scenario:
     bases: tuple[Base, ...]
     relays: tuple[Relay, ...]
@@ -118,6 +125,12 @@ class Scenario:
     radio: RadioModel | None = None
     notes: tuple[str, ...] = field(default=(), compare=False, repr=False)
     """What the user should know of how the file was read."""
+    modem: Modem = field(default=Modem(), repr=False)
+    traffic: Traffic | None = field(default=None, repr=False)
+
+    @cached_property
+    def rates(self) -> RateModel | None:
+        return self.modem.rate_model(self.radio.sensitivity) if self.radio else None
 
     @cached_property
     def relay_named(self) -> dict[str, Relay]:
@@ -164,7 +177,9 @@ class Scenario:
         relays = [(relay.name, relay.position, relay.kappa_m) for relay in self.relays]
         timing = (self.step_period, self.dead_after)
         shared = (self.bases, relays, self.links, self.cost, self.safety, timing, self.frame)
-        return digest((*shared, self.map, self.radio) if self.map or self.radio else shared)
+        site = (self.map, self.radio) if self.map or self.radio else ()
+        demand = (self.traffic, self.modem) if self.traffic else ()
+        return digest((*shared, *site, *demand))
 
 
 def digest(content: object) -> int:

@@ -10,6 +10,7 @@ from relay_coord.geometry import Point
 from relay_coord.radio.model import RADIO_PRESETS, RadioModel
 from relay_coord.scenario.document import ScenarioError
 from relay_coord.scenario.model import Relay
+from relay_coord.scenario.traffic import RATE_KEYS
 from relay_coord.world.map_file import load_map
 from relay_coord.world.occupancy import UNKNOWN, OccupancyMap
 
@@ -26,7 +27,8 @@ def read_map(folder: Path, name: str) -> tuple[OccupancyMap, list[str]]:
 
 def radio_model(written: dict[str, Any]) -> RadioModel:
     keys = RADIO_PRESETS.get(written.get("preset", ""), {}) | written
-    return RadioModel(**{key: float(value) for key, value in keys.items() if key != "preset"})
+    others = ("preset", *RATE_KEYS)
+    return RadioModel(**{key: float(value) for key, value in keys.items() if key not in others})
 
 
 def check_starts(occupancy: OccupancyMap, relays: Sequence[Relay]) -> None:
