@@ -31,7 +31,7 @@ def build(
 ) -> Scenario:
     check_names(data)
     cost = Cost(**data["cost"])
-    bases = tuple(_base(entry) for entry in data["bases"])
+    bases = tuple(_base(index, entry) for index, entry in enumerate(data["bases"]))
     relays = _relays(data, cost)
     radio = radio_model(data["radio"]) if "radio" in data else None
     modem = modem_of(data.get("radio", {}))
@@ -62,16 +62,30 @@ def build(
     return scenario
 
 
-def _base(entry: Data) -> Base:
+def _base(index: int, entry: Data) -> Base:
     robot = _robot(entry["robot"]) if "robot" in entry else None
+    position, repeat = complex(*entry["position"]), entry.get("repeat", False)
+    stops = [
+        (complex(*stop["position"]), stop.get("pause", 0.0))
+        if isinstance(stop, dict)
+        else (complex(*stop), 0.0)
+        for stop in entry.get("path", ())
+    ]
+    if repeat and all(point == position for point, _ in stops):
+        message = "there is nothing to repeat; give a `path` that leads away from `position`"
+        raise ScenarioError(message, ("bases", index, "repeat"))
+    if repeat and stops[-1][0] != position:
+        stops.append((position, 0.0))
     return Base(
         entry["name"],
-        complex(*entry["position"]),
+        position,
         entry.get("heading", 0.0),
         robot,
-        tuple(complex(*point) for point in entry.get("path", ())),
+        tuple(point for point, _ in stops),
         entry.get("speed", (robot and robot.max_speed) or Base.speed),
         mac_of(entry),
+        pauses=tuple(pause for _, pause in stops),
+        repeat=repeat,
     )
 
 

@@ -48,6 +48,10 @@ class Base:
     """The points that simulators drive it through, after `position`."""
     speed: float = field(default=0.5, repr=False)
     mac: str | None = field(default=None, repr=False)
+    pauses: tuple[float, ...] = field(default=(), repr=False)
+    """Seconds for which it stands at each point of `path`. Points beyond its end have none."""
+    repeat: bool = field(default=False, repr=False)
+    """Whether it drives `path` again and again. Such a path ends at `position`."""
 
     @property
     def start(self) -> Pose:

@@ -42,6 +42,7 @@ _BOUNDS = {
     "exclusiveMaximum": "below",
 }
 _MET_BY_TYPING = ("type", "properties", "additionalProperties", "items", "if", "then", "enum")
+_CONTAINERS = ("object", "array", ["array", "object"])
 _ANNOTATIONS = ("$schema", "title", "description", "default")
 _VALIDATORS: dict[int, Draft7Validator] = {}
 
@@ -81,7 +82,7 @@ def _typed(node: Node, schema: Schema, path: Path) -> Any:
         return _typed_mapping(node.value, schema, path)
     if isinstance(node.value, list) and "items" in schema:
         return _typed_list(node.value, schema, path)
-    if not isinstance(node.value, str) or schema["type"] in ("object", "array"):
+    if not isinstance(node.value, str) or schema["type"] in _CONTAINERS:
         raise ScenarioError(f"expected {_shape(schema)}", path)
     if not node.value.strip():
         raise ScenarioError(f"the value is missing; write {_shape(schema)}", path)
@@ -146,7 +147,7 @@ def _typed_scalar(text: str, schema: Schema) -> str | float | bool:
 
 
 def _shape(schema: Schema) -> str:
-    if "title" in schema and "properties" not in schema:
+    if "title" in schema and schema["type"] != "object":
         return schema["title"]
     if "properties" in schema:
         return f"keys such as `{next(iter(schema['properties']))}: ...`"

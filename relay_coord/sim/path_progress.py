@@ -5,7 +5,7 @@ import math
 from relay_coord.analysis.outcome import PathLeft
 from relay_coord.geometry import Point
 from relay_coord.scenario.model import Scenario
-from relay_coord.sim.base_path import path_duration
+from relay_coord.sim.base_path import metres_left, path_duration
 from relay_coord.sim.fleet import SimulatedFleet
 
 LONGEST_STANDSTILL = 120.0
@@ -31,7 +31,7 @@ class PathProgress:
         """For each lead that has not reached the end of its path."""
         done = self._fleet.path_seconds
         return {
-            base.name: PathLeft(seconds * base.speed, seconds)
+            base.name: PathLeft(metres_left(base, done[base.name]), seconds)
             for base, duration in self._leads
             if (seconds := duration - done[base.name]) > 1e-6
         }
