@@ -12,9 +12,9 @@ from pathlib import Path
 
 import numpy as np
 
-from relay_coord.analysis.survey import SignalSurvey, usable_survey
 from relay_coord.errors import InputError, quoted
 from relay_coord.geometry import FARTHEST
+from relay_coord.radio.survey import SignalSurvey, usable_survey
 
 UNITS = {"x1": "m", "y1": "m", "x2": "m", "y2": "m", "signal": "dbm"}
 """The columns that are read, each with the only unit that it may name."""

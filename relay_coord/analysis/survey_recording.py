@@ -6,10 +6,10 @@ import numpy as np
 
 from relay_coord.analysis.bags import Bag
 from relay_coord.analysis.recording import POSE, SIGNAL, signal_topics
-from relay_coord.analysis.survey import SignalSurvey, usable_survey
 from relay_coord.errors import InputError, some_of
 from relay_coord.geometry import Point, is_sane
 from relay_coord.protocol import topics
+from relay_coord.radio.survey import SignalSurvey, usable_survey
 from relay_coord.scenario.model import Scenario
 
 POSE_AGE = 1.0

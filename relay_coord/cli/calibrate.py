@@ -6,14 +6,14 @@ from functools import partial
 from pathlib import Path
 
 from relay_coord.analysis.bags import Bag
-from relay_coord.analysis.calibration import Calibration, calibrate
 from relay_coord.analysis.replay import read_header, recorded_scenario
-from relay_coord.analysis.survey import SignalSurvey
 from relay_coord.analysis.survey_csv import read_csv
 from relay_coord.analysis.survey_recording import read_recording
 from relay_coord.cli.common import add_json, add_out, add_settings, note, print_json
 from relay_coord.errors import InputError
+from relay_coord.radio.calibration import Calibration, calibrate
 from relay_coord.radio.model import RadioModel
+from relay_coord.radio.survey import SignalSurvey
 from relay_coord.scenario import parsers
 from relay_coord.scenario.loading import load_scenario
 from relay_coord.scenario.model import Scenario

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from relay_coord.analysis.calibration import Calibration
-from relay_coord.analysis.survey import SignalSurvey
+from relay_coord.radio.calibration import Calibration
+from relay_coord.radio.survey import SignalSurvey
 from relay_coord.viz import style
 from relay_coord.viz.plots.panels import label_axes
 from relay_coord.viz.plots.pictures import picture

@@ -5,13 +5,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import lsq_linear
 
-from relay_coord.analysis.survey import SignalSurvey
 from relay_coord.errors import InputError
 from relay_coord.radio.model import RadioModel
-from relay_coord.scenario.schema import SCHEMA
+from relay_coord.radio.survey import SignalSurvey
 from relay_coord.world.occupancy import OccupancyMap
 
 FEWEST_READINGS = 5
+
+LIMITS = {
+    "loss_at_1m": (-100, 200),
+    "exponent": (1, 8),
+    "wall_loss": (0, 200),
+    "wall_loss_per_metre": (0, 1000),
+}
+"""The values that a scenario accepts."""
 
 
 @dataclass(frozen=True)
@@ -112,9 +119,7 @@ def _least_squares(
 ) -> dict[str, float]:
     """Return values that a scenario accepts, rounded as they are printed."""
     A = np.column_stack(list(terms.values()))
-    schemas = SCHEMA["properties"]["radio"]["properties"]
-    bounds = [[schemas[key][end] for key in terms] for end in ("minimum", "maximum")]
-    fit = lsq_linear(A, loss, bounds, method="bvls")
+    fit = lsq_linear(A, loss, np.transpose([LIMITS[key] for key in terms]), method="bvls")
     variance = 2 * fit.cost / (len(loss) - len(terms))
     errors = np.sqrt(variance * np.linalg.inv(A.T @ A).diagonal())
     values = {key: round(float(value), 2) + 0.0 for key, value in zip(terms, fit.x, strict=True)}

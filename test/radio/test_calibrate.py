@@ -11,12 +11,13 @@ from support.floor_plans import boxes_map, save_map
 from support.scenarios import chain
 
 from relay_coord import InputError, load_scenario
-from relay_coord.analysis.calibration import calibrate
 from relay_coord.analysis.recording import SIGNAL, Recorder, message_types
-from relay_coord.analysis.survey import SignalSurvey
 from relay_coord.analysis.survey_csv import read_csv
 from relay_coord.protocol.messages import Position
+from relay_coord.radio.calibration import LIMITS, calibrate
 from relay_coord.radio.model import RadioModel
+from relay_coord.radio.survey import SignalSurvey
+from relay_coord.scenario.schema import SCHEMA
 
 FLOOR = boxes_map(30, 10, [(10, 0, 10.2, 10), (20, 0, 21, 10)], resolution=0.1)
 HEADER = "x1,y1,x2,y2,signal\n"
@@ -53,6 +54,11 @@ def test_a_noisy_survey_gives_its_radio_as_json_and_as_a_block_that_loads(cli, t
     radio = load_scenario(chain([(5, 0)]) | yaml.safe_load(block)).radio
     assert (status, radio.tx_power) == (0, 20)
     assert radio.loss_at_1m == pytest.approx(result["radio"]["loss_at_1m"] + 5)
+
+
+def test_the_fit_keeps_to_the_limits_of_a_scenario():
+    keys = SCHEMA["properties"]["radio"]["properties"]
+    assert {key: (keys[key]["minimum"], keys[key]["maximum"]) for key in LIMITS} == LIMITS
 
 
 def test_the_loss_for_each_metre_of_wall_is_fitted_on_request():
