@@ -1,5 +1,7 @@
 """Which goals Nav2 gets, and when they are cancelled."""
 
+import random
+
 import pytest
 from support.scenarios import chain
 
@@ -8,11 +10,19 @@ from relay_coord.agent.controller import Controller
 from relay_coord.geometry import STAND_STILL, Pose
 from relay_coord.motion.inputs import VelocityRequest
 from relay_coord.motion.nav2_driver import Nav2Driver
-from relay_coord.motion.nav2_goals import FAILED, NO_ANSWER, NOT_RUNNING, GoalState, Nav2Goals
+from relay_coord.motion.nav2_goals import (
+    FAILED,
+    NO_ANSWER,
+    NOT_RUNNING,
+    SHORT,
+    TAKEN_OVER,
+    GoalState,
+    Nav2Goals,
+)
 from relay_coord.sim.fleet import SimulatedFleet
 from relay_coord.sim.network import ChannelFaults, Network
 
-ACTIVE, SUCCEEDED = GoalState.ACTIVE, GoalState.SUCCEEDED
+ACTIVE, SUCCEEDED, CANCELLED = GoalState.ACTIVE, GoalState.SUCCEEDED, GoalState.CANCELLED
 GOAL = Pose(4 + 0j)
 
 
@@ -133,3 +143,78 @@ def test_a_preempting_goal_that_is_reported_reached_too_early_is_sent_once_more(
     assert goals.goal_to_send(11) == moved
     goals.hear_states(12, {b"second": SUCCEEDED, b"third": SUCCEEDED})
     assert goals.goal_to_send(14) is None
+
+
+@pytest.mark.parametrize("short", [0.4, 0.75])
+def test_success_short_of_the_goal_is_blocked_and_is_tried_ever_more_rarely(goals, short):
+    states, sent_at = {b"own": SUCCEEDED}, []
+    goals.hear_states(10, states)
+    for now in (tenth / 10 for tenth in range(100, 1000)):
+        goals.want(GOAL, 4 - short)
+        if goals.goal_to_send(now):
+            sent_at.append(now)
+            for state in (ACTIVE, SUCCEEDED):
+                assert goals.trouble == SHORT
+                states = states | {bytes(len(sent_at)): state}
+                goals.hear_states(now, states)
+        assert goals.trouble == SHORT
+    assert sent_at == pytest.approx([15, 25, 55, 85], abs=0.5)
+    goals.want(Pose(2j), 4 - short)
+    assert (goals.goal_to_send(100), goals.trouble) == (Pose(2j), "")
+
+
+@pytest.mark.parametrize(
+    "states", [{b"own": CANCELLED}, {b"own": GoalState.FAILED, b"operator's": ACTIVE}]
+)
+def test_an_operators_cancel_or_goal_outlasts_new_goals_and_waits_until_resume(goals, states):
+    goals.hear_states(3, states)
+    for now in range(4, 100):
+        goals.want(Pose(now + 0j), 0j) if now % 3 else goals.want_none()
+        assert not goals.should_cancel(now) and not goals.goal_to_send(now)
+        assert goals.trouble == TAKEN_OVER
+    goals.resume()
+    goals.want(GOAL, 0j)
+    assert (goals.goal_to_send(100), goals.trouble) == (GOAL, "")
+
+
+def test_a_stop_cancels_an_operators_goal_too(goals):
+    goals.hear_states(3, {b"own": GoalState.FAILED, b"operator's": ACTIVE})
+    goals.want_none()
+    goals.rearm()
+    assert goals.should_cancel(4)
+
+
+def test_an_operators_cancel_also_ends_the_goal_that_was_on_its_way(goals):
+    goals.want(Pose(9 + 0j), 0j)
+    assert goals.goal_to_send(2)
+    goals.hear_states(2, {b"own": CANCELLED})
+    goals.hear_states(2.1, {b"own": CANCELLED, b"next": ACTIVE})
+    assert goals.should_cancel(2.1) and goals.trouble == TAKEN_OVER
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_its_own_cancels_and_preemptions_are_never_taken_for_an_operators(seed):
+    """Goals and status lists take up to 0.9 s each. A cancel is answered before the next goal."""
+    rng, goals = random.Random(seed), Nav2Goals()
+    states, to_nav2, from_nav2, waits, sent = {}, [], [], False, 0
+
+    def post(queue, now, item):
+        queue.append((max([now + rng.uniform(0, 0.9), *(due for due, _ in queue)]), item))
+
+    def end_all(state):
+        return {goal: state if old is ACTIVE else old for goal, old in states.items()}
+
+    for now in (tenth / 10 for tenth in range(1000)):
+        waits ^= rng.random() < 0.1
+        goals.want_none() if waits else goals.want(Pose(now + 1 + 0j), complex(now))
+        if goals.should_cancel(now):
+            post(from_nav2, now, states := end_all(CANCELLED))
+        elif goals.goal_to_send(now):
+            post(to_nav2, now, bytes(sent := sent + 1))
+        while to_nav2 and to_nav2[0][0] <= now:
+            states = end_all(GoalState.FAILED) | {to_nav2.pop(0)[1]: ACTIVE}
+            post(from_nav2, now, states)
+        while from_nav2 and from_nav2[0][0] <= now:
+            goals.hear_states(now, from_nav2.pop(0)[1])
+        assert not goals.trouble
+    assert sent > 20

@@ -31,7 +31,7 @@ class RelayLoop:
         relay = fleet.relay_named[name]
         # In lockstep no message may be missed, whichever node starts first.
         sensor_qos, command_qos = (qos.LATCHED,) * 2 if lockstep else (qos.LATEST, qos.RELIABLE)
-        nav2 = Nav2Driver(fleet, name) if relay.robot.driver == "nav2" else None
+        self._nav2 = nav2 = Nav2Driver(fleet, name) if relay.robot.driver == "nav2" else None
         period = fleet.step_period if lockstep else COMMAND_PERIOD
         self._controller = Controller(
             fleet, name, period, check_pose=sim == "none", lockstep=lockstep, driver=nav2
@@ -83,6 +83,8 @@ class RelayLoop:
 
     def _on_stop(self, stop: bool) -> None:
         self._controller.request_stop(self._now(), stop)
+        if self._nav2 and not stop:
+            self._nav2.goals.resume()
         self._update()
 
     def _update(self) -> None:
@@ -102,6 +104,8 @@ class RelayLoop:
             self._signals.set_neighbours(table.neighbours.keys())
 
     def _command_robot(self, command: Command | None) -> None:
+        if isinstance(self._robot, Nav2Client):
+            self._robot.follow_stop(self._agent.stop.stopped)
         self._robot.drive(command)
         if command:
             self._controller.pose_monitor.robot_listens = self._robot.is_heard

@@ -35,6 +35,9 @@ class WatchdogNode(FleetNode):
         )
         self._timeout = watchdog_timeout(self.scenario)
         self._heard_at = self.now()
+        if relay.robot.driver == "nav2":
+            # A relay that is only undiscovered would take the cancellation for an operator's.
+            self._heard_at += self.scenario.dead_after
         self._was_heard = False
         self._stopped_at = math.inf
         subscribe(self, PoseStamped, topics.pose(relay.name), self._on_pose, qos.LATEST)

@@ -2,7 +2,8 @@
 
 As in bt_navigator, each goal gets a new id, a goal that is preempted is aborted, and a cancel
 request with no id and no stamp cancels every goal. Without the navigator, the controller server
-drives on until its own action is cancelled.
+drives on until its own action is cancelled. A goal in an obstacle is moved out of it, as by the
+planner's `tolerance`, and succeeds there.
 """
 
 import uuid
@@ -18,6 +19,8 @@ PERIOD, TOLERANCE = 0.05, 0.05
 class BtNavigator:
     def __init__(self, node, name, robot, speed):
         self.goals, self.speed = [], speed
+        self.obstacle = None
+        """A disc: its centre and radius."""
         self._node, self._robot, self._array = node, robot, GoalStatusArray()
         action = f"/{name}/navigate_to_pose/_action"
         self._statuses = node.create_publisher(
@@ -58,10 +61,17 @@ class BtNavigator:
         self.end(GoalStatus.STATUS_CANCELED)
         return response
 
+    def _free(self, goal):
+        centre, radius = self.obstacle or (goal, 0)
+        if abs(goal - centre) >= radius:
+            return goal
+        outward = self._robot.position - centre
+        return centre + radius * outward / abs(outward)
+
     def _drive(self):
         if self.is_driving:
             goal = self.goals[-1].pose.position
-            way = complex(goal.x, goal.y) - self._robot.position
+            way = self._free(complex(goal.x, goal.y)) - self._robot.position
             if abs(way) < TOLERANCE:
                 self.end(GoalStatus.STATUS_SUCCEEDED)
             else:
