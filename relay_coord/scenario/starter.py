@@ -64,12 +64,16 @@ radio:  # `relay-coord calibrate` fits these keys to measurements
   sensitivity: -82  # dBm; 802.11n needs -82 for 6.5 Mbit/s, and -64 for 65 Mbit/s
 """
 
+_ODOMETRY = "start_relative_odometry  # wheel odometry reads zero wherever the robot starts"
+_LOCALISER = "tf  # from a localiser such as AMCL; wheel odometry would drift off the map"
+
 DISC_RADIUS = 0.2
 _DISC = f"""\
 robot:
   model: single_integrator  # slides in any direction; a diff_drive drives forward and turns
   max_speed: 0.5  # in m/s
   radius: {DISC_RADIUS}
+  pose_source: {{pose_source}}
   # scan_topic: scan  # to stop for what the map does not show
 
 safety:  # each limit is off unless set
@@ -79,7 +83,7 @@ safety:  # each limit is off unless set
 _WHEELED = """\
 robot:
   preset: {robot}  # its drive, limits and radius; keys beside it win
-  pose_source: start_relative_odometry  # wheel odometry reads zero wherever the robot starts
+  pose_source: {pose_source}
 
 safety:  # each limit is off unless set
   min_separation: {separation:g}  # between robots, centre to centre
@@ -116,7 +120,7 @@ def starter(relays: int, distance: float, robot: str) -> str:
         alpha=ALPHA,
         period=Scenario.step_period,
         robot=(_WHEELED if body else _POINT).format(
-            robot=robot, separation=separation, distance=distance
+            robot=robot, pose_source=_ODOMETRY, separation=separation, distance=distance
         ),
     )
 
@@ -148,6 +152,7 @@ def map_starter(
         period=Scenario.step_period,
         robot=body.format(
             robot=robot,
+            pose_source=_LOCALISER,
             separation=body_on_a_map(robot)[1],
             distance=math.ceil(abs(bases[1] - bases[0])),
         ),
