@@ -7,8 +7,8 @@ import json
 from collections.abc import Iterator
 from pathlib import Path
 
+from relay_coord import yaml_tree
 from relay_coord.radio.model import RADIO_PRESETS
-from relay_coord.scenario import document
 from relay_coord.scenario.auto_links import MOST_BASES
 from relay_coord.scenario.presets import PRESETS
 from relay_coord.scenario.schema import SCHEMA, Schema, allowed_range
@@ -17,14 +17,14 @@ PAGE = Path(__file__).with_name("scenarios.md")
 MARK = "<!-- scenario_reference.py writes the rest of this page. -->\n"
 
 LIMITS = {
-    "size of the file": f"{document.MAX_BYTES // 2**20} MiB",
-    "relays, links, or entries of any list": f"{document.MAX_ENTRIES:,}",
+    "size of the file": f"{yaml_tree.MAX_BYTES // 2**20} MiB",
+    "relays, links, or entries of any list": f"{yaml_tree.MAX_ENTRIES:,}",
     "bases": f"{SCHEMA['properties']['bases']['maxItems']:,}; {MOST_BASES} with `links: auto`",
-    "values, with every alias written out": f"{document.MAX_VALUES:,}",
-    "levels of nesting": f"{document.MAX_DEPTH}",
-    "keys side by side": f"{document.MAX_KEYS}",
-    "characters in a key or a value": f"{document.MAX_CHARACTERS:,}",
-    "`%` directives": f"{document.MAX_DIRECTIVES}",
+    "values, with every alias written out": f"{yaml_tree.MAX_VALUES:,}",
+    "levels of nesting": f"{yaml_tree.MAX_DEPTH}",
+    "keys side by side": f"{yaml_tree.MAX_KEYS}",
+    "characters in a key or a value": f"{yaml_tree.MAX_CHARACTERS:,}",
+    "`%` directives": f"{yaml_tree.MAX_DIRECTIVES}",
 }
 
 

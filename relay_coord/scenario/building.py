@@ -10,7 +10,7 @@ from relay_coord.scenario.graph import reachable
 from relay_coord.scenario.model import Base, Cost, Link, Relay, Robot, Safety, Scenario
 from relay_coord.scenario.name_checks import check_names, check_topics, mac_of
 from relay_coord.scenario.presets import PRESETS
-from relay_coord.scenario.site import check_starts, radio_model
+from relay_coord.scenario.site import check_starts, radio_model, yaw_notes
 from relay_coord.scenario.traffic import modem_of, traffic_of
 from relay_coord.world.occupancy import OccupancyMap
 
@@ -37,6 +37,7 @@ def build(
     modem = modem_of(data.get("radio", {}))
     if occupancy:
         check_starts(occupancy, relays)
+        notes = [*notes, *yaw_notes(occupancy, (*relays, *bases))]
     settings = {key: data[key] for key in ("policy", "tolerance", "max_rounds") if key in data}
     period = data.get("step_period", Scenario.step_period)
     scenario = Scenario(

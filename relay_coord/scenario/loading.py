@@ -8,11 +8,12 @@ from typing import Any
 
 from relay_coord.errors import InputError, quoted, suggest
 from relay_coord.scenario.building import build
-from relay_coord.scenario.document import MAX_BYTES, Node, ScenarioError, decode, parse
+from relay_coord.scenario.document import ScenarioError
 from relay_coord.scenario.model import Scenario
 from relay_coord.scenario.schema import validated
 from relay_coord.scenario.site import read_map
 from relay_coord.world.occupancy import OccupancyMap
+from relay_coord.yaml_tree import MAX_BYTES, Node, decode, parse
 
 GALLERY = Path(__file__).with_name("gallery")
 
@@ -56,7 +57,8 @@ def parse_scenario(
     tree: Node | None = None
     try:
         text = decode(content)
-        tree = parse(text)
+        if not (tree := parse(text)):
+            raise ScenarioError("the file is empty; `relay-coord init` writes a starter")
         data, notes = validated(tree), list[str]()
         if "map" in data and occupancy is None:
             occupancy, notes = read_map(folder, data["map"])

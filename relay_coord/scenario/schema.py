@@ -11,7 +11,8 @@ from jsonschema import Draft7Validator, ValidationError
 from relay_coord.errors import InputError, quoted, suggest
 from relay_coord.protocol.policies import installed_policies
 from relay_coord.scenario import parsers
-from relay_coord.scenario.document import COMMA_HINT, Node, Path, ScenarioError
+from relay_coord.scenario.document import ScenarioError
+from relay_coord.yaml_tree import COMMA_HINT, Node, Path
 
 Schema = dict[str, Any]
 

@@ -1,21 +1,25 @@
 """The `map` and `radio` keys, and the checks of starts against the map."""
 
+import cmath
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from relay_coord.errors import InputError
+from relay_coord.errors import InputError, some_of
 from relay_coord.geometry import Point
 from relay_coord.radio.model import RADIO_PRESETS, RadioModel
 from relay_coord.scenario.document import ScenarioError
-from relay_coord.scenario.model import Relay
+from relay_coord.scenario.model import Base, Relay
 from relay_coord.scenario.traffic import RATE_KEYS
 from relay_coord.world.map_file import load_map
 from relay_coord.world.occupancy import UNKNOWN, OccupancyMap
 
 MOST_ON_A_MAP = 100
 """Relays. The search for places slows with their square."""
+
+LOCALISED = ("tf", "pose_with_covariance")
+"""The pose sources that AMCL feeds."""
 
 
 def read_map(folder: Path, name: str) -> tuple[OccupancyMap, list[str]]:
@@ -39,6 +43,23 @@ def check_starts(occupancy: OccupancyMap, relays: Sequence[Relay]) -> None:
         if where := solid_at(occupancy, relay.position):
             message = f"{relay.name} starts {where}; move it onto free floor"
             raise ScenarioError(message, ("relays", index, "position"))
+
+
+def yaw_notes(occupancy: OccupancyMap, carriers: Sequence[Base | Relay]) -> Iterator[str]:
+    """map_server publishes an origin's yaw, but AMCL and the costmap's static layer ignore it."""
+    yaw, (near, _, far, _) = occupancy.origin.heading, occupancy.corners
+    shift = abs(far - near) * abs(cmath.rect(1, yaw) - 1)
+    names = [
+        each.name
+        for each in carriers
+        if each.robot and (each.robot.driver == "nav2" or each.robot.pose_source in LOCALISED)
+    ]
+    if names and shift > occupancy.resolution:
+        yield (
+            f"the map's origin has a yaw of {yaw:g}, which Nav2's costmap and AMCL ignore: with "
+            f"them, {some_of(names)} will see the walls up to {shift:.2f} m from where the plan "
+            "has them; set the yaw to 0, and give the positions in that frame"
+        )
 
 
 def solid_at(occupancy: OccupancyMap, point: Point) -> str | None:

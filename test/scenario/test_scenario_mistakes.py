@@ -4,8 +4,7 @@ import pytest
 from scenario_texts import CLEAN, loaded, refusal, retyped
 from support.scenarios import chain
 
-from relay_coord import InputError, load_scenario
-from relay_coord.scenario import document
+from relay_coord import InputError, load_scenario, yaml_tree
 
 LINKS = "[[west, r1], [r1, r2], [r2, east]]"
 COST = "cost:\n  kappa_c: 1.0\n  kappa_m: 1000.0\n  alpha: 0.95"
@@ -137,7 +136,7 @@ def test_command_given_a_wrong_file_exits_2_with_one_line(cli, tmp_path):
 
 def filled(start, unit):
     """Return a file of the largest size, whose end is invalid YAML if it is ever read."""
-    return start + unit * ((document.MAX_BYTES - len(start) - 2) // len(unit)) + "\n@"
+    return start + unit * ((yaml_tree.MAX_BYTES - len(start) - 2) // len(unit)) + "\n@"
 
 
 def laughs():
@@ -146,7 +145,7 @@ def laughs():
 
 
 HOSTILE = {
-    "limit of 16 MiB": lambda: "#" * (document.MAX_BYTES + 1),
+    "limit of 16 MiB": lambda: "#" * (yaml_tree.MAX_BYTES + 1),
     "nested deeper than the limit of 16": lambda: filled("", "["),
     "[0]: nested deeper": lambda: filled("", "- "),
     "relays: has more entries than the limit of 250,000": lambda: filled("relays: [", "0,"),
@@ -165,7 +164,7 @@ def test_hostile_file_is_refused_at_the_limit_and_not_read_on(words):
 
 
 def test_file_of_the_largest_size_loads():
-    assert loaded(CLEAN.encode().ljust(document.MAX_BYTES, b"#")) == loaded(CLEAN)
+    assert loaded(CLEAN.encode().ljust(yaml_tree.MAX_BYTES, b"#")) == loaded(CLEAN)
 
 
 @pytest.mark.parametrize(("count", "words"), [(33, "up to 32 bases"), (1001, "limit is 1,000")])

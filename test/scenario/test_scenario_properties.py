@@ -13,7 +13,8 @@ from scenario_texts import CLEAN, loaded
 
 from relay_coord import InputError, load_scenario
 from relay_coord.scenario import schema
-from relay_coord.scenario.document import ScenarioError, parse
+from relay_coord.scenario.document import ScenarioError
+from relay_coord.yaml_tree import parse
 
 FULL = (Path(__file__).parents[1] / "data" / "format_version_1.yaml").read_text(encoding="utf-8")
 WRITTEN = json.loads(Path(schema.__file__).with_name("schema.json").read_text(encoding="utf-8"))
