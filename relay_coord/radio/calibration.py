@@ -20,6 +20,12 @@ LIMITS = {
 }
 """The values that a scenario accepts."""
 
+FREE_SPACE_AT_1M = (15.0, 80.0)
+"""dB. A metre of free space at 130 MHz and at 240 GHz: robots' radios lie between."""
+
+WRONG_MODEL = 12.0
+"""An RMS error in dB that is twice what walls and fading usually leave."""
+
 
 @dataclass(frozen=True)
 class _Key:
@@ -86,6 +92,7 @@ def calibrate(
         undetermined[key] = _KEYS[key].missing
         if key != "exponent" and not walls.any():
             undetermined[key] = "no reading crosses a wall" if occupancy else "there is no map"
+    _check_possible(fitted, loss, np.abs(survey.a - survey.b), assumed)
     values = _least_squares(fitted, loss, notes)
     radio = replace(assumed, **values)
     if values.get("exponent", 2) < 2:
@@ -94,7 +101,58 @@ def calibrate(
             f"{10 ** (decibels.max() / 10):.3g} m that the survey spans"
         )
     errors = survey.signal - radio.signal(survey.a, survey.b, occupancy)
-    return Calibration(radio, undetermined, walls, errors, notes)
+    fit = Calibration(radio, undetermined, walls, errors, notes)
+    if fit.rms_error > WRONG_MODEL:
+        notes.append(
+            f"an error of {fit.rms_error:.0f} dB is more than walls and fading explain; check "
+            "that all readings come from one kind of radio, and are in one frame"
+        )
+    return fit
+
+
+def _check_possible(
+    terms: dict[str, np.ndarray], loss: np.ndarray, distances: np.ndarray, assumed: RadioModel
+) -> None:
+    """Refuse a fit that no radio could give, even allowing for its standard error."""
+    A = np.column_stack(list(terms.values()))
+    best = np.linalg.lstsq(A, loss, rcond=None)[0]
+    variance = np.sum((A @ best - loss) ** 2) / (len(loss) - len(terms))
+    covariance = variance * np.linalg.inv(A.T @ A)
+
+    def beyond(limits: tuple[float, float], offset: float = 0.0, **weights: float) -> float:
+        """Return by how much a weighted sum of the keys surely passes its limits, with a sign."""
+        row = np.array([weights.get(key, 0.0) for key in terms])
+        value, error = row @ best + offset, np.sqrt(row @ covariance @ row)
+        return float(min(value + error - limits[0], 0) + max(value - error - limits[1], 0))
+
+    exponent = dict(zip(terms, best, strict=True)).get("exponent", assumed.exponent)
+    # The nearest readings are judged, since far ones may fall off at any rate.
+    nearest = 10 * np.log10(max(np.quantile(distances, 0.05), 1.0))
+    slope = (0.0 if "exponent" in terms else exponent) - 2
+    too_lossy = beyond(FREE_SPACE_AT_1M, slope * nearest, loss_at_1m=1, exponent=nearest)
+    span = f"the distances run from {distances.min():.3g} to {distances.max():.3g} m"
+    if distances.max() < 1 and (distances.max() < 0.1 or variance > WRONG_MODEL**2 / 4):
+        cause = f"{span}; are the positions in degrees or km? Give metres"
+    elif "exponent" in terms and (steep := beyond(LIMITS["exponent"], exponent=1)):
+        cause = f"the exponent would be {exponent:.1f}, where free space has 2; " + (
+            "is the signal a quality in percent, or are there walls that --map should count?"
+            if steep > 0
+            else "the signal hardly falls with distance. Are columns swapped, or the two ends in "
+            "different frames, or was one column sorted alone?"
+        )
+    elif too_lossy < 0:
+        cause = (
+            f"the signal is far stronger than free space allows, and {span}; are the positions in "
+            f"cm, mm or pixels, or is --tx-power far above {assumed.tx_power:g} dBm?"
+        )
+    elif beyond((-np.inf, FREE_SPACE_AT_1M[1]), loss_at_1m=1) and too_lossy > 0:
+        cause = (
+            f"the first metre would lose {best[0]:.0f} dB, where Wi-Fi loses 40; is the signal in "
+            f"dBm, and is --tx-power {assumed.tx_power:g} dBm?"
+        )
+    else:
+        return
+    raise InputError(f"no radio gives these readings: {cause}")
 
 
 def _check_on_map(survey: SignalSurvey, occupancy: OccupancyMap | None) -> list[str]:

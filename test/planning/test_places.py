@@ -227,6 +227,7 @@ def test_init_writes_a_scenario_that_holds_wherever_it_is_read(cli, tmp_path, mo
     monkeypatch.chdir("/")
     made = plan(load_scenario(tmp_path / "sub" / "site.yaml"))
     assert made.weakest_margin >= 12 and made.link_drop is None and made.notes == []
+    assert {relay.robot.pose_source for relay in made.scenario.relays} == {"tf"}
 
 
 @pytest.mark.parametrize(

@@ -92,10 +92,12 @@ def test_walls_that_grow_with_distance_are_not_told_apart_from_it():
 def test_a_doubtful_fit_stays_a_valid_radio_and_says_why():
     survey = survey_of(8, noise=12)
     assert "known only to" in " ".join(calibrate(survey, FLOOR, RadioModel()).notes)
-    backwards = SignalSurvey(survey.a + 100, survey.b + 100, -90 + np.abs(survey.a - survey.b))
-    fit = calibrate(backwards, FLOOR, RadioModel())
-    assert fit.radio.exponent == 1
-    assert all(words in " ".join(fit.notes) for words in ("off the map", "held at its limit"))
+    survey = survey_of(200)
+    off_map = SignalSurvey(survey.a + 100, survey.b + 100, survey.signal)
+    assert "off the map" in " ".join(calibrate(off_map, FLOOR, RadioModel()).notes)
+    gaining = survey.signal + 6 * FLOOR.walls(survey.a, survey.b)[0]
+    fit = calibrate(SignalSurvey(survey.a, survey.b, gaining), FLOOR, RadioModel())
+    assert fit.radio.wall_loss == 0 and "held at its limit" in " ".join(fit.notes)
     with pytest.raises(InputError, match="needs 5 usable readings, and there are 4"):
         calibrate(survey_of(4), FLOOR, RadioModel())
 
@@ -112,8 +114,15 @@ def test_a_doubtful_fit_stays_a_valid_radio_and_says_why():
         CSV.replace("-70", "-70 dBm\n1,1,2,2,\n1,1,2,2,0\n" + HEADER).encode(),
         "Büro, 2. OG\n\nRSSI (dBm), Y2,X2,Größe,X1 [m],y_1\n-60.5,4,-3,ä,1.5,2\n\n"
         '-70,8.25,7,"a,\nb",5,6'.encode("cp1252"),
+        CSV.replace(HEADER, "x1 (meters),y1 [metres],x2_meter,y2 in m,signal/dBm\n").encode(),
+        CSV.replace("\n", "\nm,[m],(m),meters,dBm\n", 1).encode(),
+        ('"Hall, 2nd floor\n' + CSV + "# 9,9,9,9,-99\n#the end").encode(),
+        b"note,x1,y1,x2,y2,signal\n# 3 door,1.5,2,-3,4,-60.5\n# a, b\n#4,5,6,7,8.25,-70",
+        b'x1,y1,x2,y2,signal,note\n1.5,2,-3,4,-60.5,"big room\n5,6,7,8.25,-70,hall\n',
+        b'x1,y1,x2,y2,signal,note\n1.5,2,-3,4,-60.5,"big room\n5,6,7,8.25,-70,"hall"\n',
+        b'note,x1,y1,x2,y2,signal\n"big room,1.5,2,-3,4,-60.5\n"two\nlines",5,6,7,8.25,-70',
     ],
-    ids=range(8),
+    ids=range(15),
 )
 def test_csv_is_read_as_spreadsheets_save_it(content, tmp_path):
     (tmp_path / "s.csv").write_bytes(content)
@@ -130,7 +139,9 @@ def test_csv_is_read_as_spreadsheets_save_it(content, tmp_path):
         (CSV.replace("signal", "signal,rssi"), "two columns hold signal"),
         (CSV.replace("x1", "x1 (ft)"), "positions in m"),
         (CSV.replace("8.25", "eight"), "line 3, y2: 'eight' is not a number"),
-        (CSV.replace("8.25", ""), "line 3, y2: '' is not a number"),
+        (CSV.replace("\n", "\ncm,cm,cm,cm,dBm\n", 1), "line 2, x1: 'cm': give positions in m"),
+        (CSV.replace("x1", "x1_mm"), "positions in m"),
+        (CSV.replace("8.25", '"eight') + "1,1,2,2,-50", "line 3 opens a quote"),
         (CSV.replace("1.5", "#REF!"), "line 2, x1: .#ref!. is not a number"),
         (CSV.replace("8.25", "1e999"), "line 3, y2: '1e999' is further"),
         (CSV.replace(".", ","), "line 2 has more cells"),
@@ -139,12 +150,44 @@ def test_csv_is_read_as_spreadsheets_save_it(content, tmp_path):
         (CSV.replace("-", ""), "give it in dBm"),
         ("PK\x03\x04", "save the sheet as CSV"),
     ],
-    ids=range(13),
+    ids=range(15),
 )
 def test_a_doubtful_csv_is_refused_by_line_and_cause(text, message, tmp_path):
     (tmp_path / "s.csv").write_text(text)
     with pytest.raises(InputError, match=message):
         read_csv(tmp_path / "s.csv")
+
+
+def test_a_row_without_a_position_is_left_out_by_its_line(tmp_path):
+    (tmp_path / "s.csv").write_text(CSV + "1,,3,4,-50\n1,2,3,4,-40\n")
+    survey = read_csv(tmp_path / "s.csv")
+    assert survey.signal.tolist() == [-60.5, -70, -40]
+    assert survey.notes == ["left out line 4, where a position is missing"]
+
+
+@pytest.mark.parametrize(
+    ("scale", "signal", "cause"),
+    [
+        (100, lambda dbm: dbm, "in cm, mm or pixels"),
+        (1000, lambda dbm: dbm, "in cm, mm or pixels"),
+        (1e-5, lambda dbm: dbm, "in degrees or km"),
+        (1, np.sort, "hardly falls with distance"),
+        (1, lambda dbm: -120 - dbm, "hardly falls with distance"),
+        (1, lambda dbm: dbm - 60, "the first metre would lose 10. dB"),
+    ],
+)
+def test_a_fit_that_no_radio_could_give_is_refused_with_its_likely_cause(scale, signal, cause):
+    survey = survey_of(100, noise=3, rooms=[0])
+    wrong = SignalSurvey(scale * survey.a, scale * survey.b, signal(survey.signal))
+    with pytest.raises(InputError, match=f"no radio gives these readings: .*{cause}"):
+        calibrate(wrong, None, RadioModel())
+
+
+def test_a_long_link_over_flat_ground_is_a_possible_fit():
+    distances = np.linspace(100, 1500, 50)
+    two_rays = 15 - 40 * np.log10(distances) + 20 * np.log10(1.5 * 1.5)
+    fit = calibrate(SignalSurvey(distances + 0j, 0j * distances, two_rays), None, RadioModel())
+    assert (fit.radio.exponent, fit.radio.loss_at_1m) == (4, -7.04)
 
 
 def record(folder, has_readings):
