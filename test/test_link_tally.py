@@ -14,7 +14,9 @@ from relay_coord import load_scenario
 from relay_coord.analysis.connectivity import weakest_margin
 from relay_coord.analysis.outcome import Frame
 from relay_coord.analysis.recording import Recorder
+from relay_coord.analysis.review import Reviewer
 from relay_coord.analysis.tally import Tally
+from relay_coord.analysis.text import summary_text
 
 RADIO = {"tx_power": 0, "loss_at_1m": 40, "exponent": 3, "wall_loss": 10, "sensitivity": -70}
 """It reaches 10 m in the open."""
@@ -34,9 +36,9 @@ def outcome_of(scenario, *relay_positions, dead=frozenset()):
     return tally.outcome("eap3", 1)
 
 
-def test_a_link_costs_its_transmit_power_and_is_up_while_it_has_margin(tmp_path):
+def test_a_link_costs_the_power_that_it_needs_up_to_tx_power_and_is_up_until_then(tmp_path):
     outcome = outcome_of(load_scenario(behind_a_wall(tmp_path)), [3 + 1j], [6 + 1j], [4.5 + 1j])
-    assert outcome.link_cost == pytest.approx((2**3 + 10 * 6**3) + (10 * 5**3 + 3**3))
+    assert outcome.link_cost == pytest.approx((2**3 + 10**3) + (10**3 + 3**3))
     margins = [20 - 30 * math.log10(metres) for metres in (6, 5, 4.5)]
     assert outcome.history.weakest_margin == pytest.approx(margins)
     assert (outcome.link_up_fraction, outcome.summary()["weakest_margin"] > 0) == (0, True)
@@ -85,6 +87,34 @@ def test_a_recording_opens_without_its_map_file_and_is_not_compared_with_the_opt
     for file in tmp_path.glob("floor.*"):
         file.unlink()
     facts = json.loads(cli("report", tmp_path / "bag", "--json", "--out", tmp_path / "out")[1])
-    assert facts["link_cost"] == pytest.approx((2**3 + 10 * 6**3) + (3.5**3 + 10 * 4.5**3))
+    assert facts["link_cost"] == pytest.approx((2**3 + 10**3) + (3.5**3 + 10 * 4.5**3))
     assert (facts["link_up_fraction"], facts["gap"], facts["notes"]) == (0.5, None, [])
     assert facts["not_comparable"] == "the scenario has a map"
+
+
+def test_deploying_is_told_apart_from_later_outages_and_the_worst_margin_has_a_place():
+    scenario = load_scenario(chain([(1, 0)], span=16, radio=RADIO, step_period=0.5))
+    xs = [1, 3, 8, 11, 12, 11, 8, 5, 8, 8, 5.5, 5.5]  # linked from x = 6 to 10
+    outcome = outcome_of(scenario, *([complex(x)] for x in xs))
+    summary = json.loads(json.dumps(outcome.summary()))
+    assert (summary["first_linked"], summary["longest_outage"]) == (1, 1.5)
+    outages = [(o["time"], o["duration"], o["ended"], o["between"]) for o in summary["outages"]]
+    to_a, to_b = ["r1", "a"], ["r1", "b"]
+    assert outages == [(1.5, 1.5, True, to_a), (3.5, 0.5, True, to_b), (5, 0.5, False, to_b)]
+    assert summary["worst_margin"] == pytest.approx(30 - 30 * math.log10(12))
+    assert (outcome.worst_margin, outcome.longest_outage) == (summary["worst_margin"], 1.5)
+    text = summary_text(summary)
+    assert "once linked: -2.4 dB at 2 s, between r1 (12.0, 0.0) and a (0.0, 0.0)" in text
+    assert "outage at 1.5 s, for 1.5 s" in text and "outage at 5 s, until the end" in text
+
+
+def test_a_run_that_is_never_linked_is_one_outage_and_is_not_compared_with_the_optimum():
+    radio = RADIO | {"exponent": 2, "sensitivity": -60}
+    scenario = load_scenario(chain([(1, 0)], span=101, radio=radio, step_period=1))
+    outcome, reviewer = outcome_of(scenario, [1 + 0j], [50 + 0j], [50 + 0j]), Reviewer(scenario)
+    summary = outcome.summary()
+    assert (summary["first_linked"], summary["longest_outage"], summary["outages"]) == (None, 2, [])
+    assert summary["worst_margin"] == pytest.approx(-20) and "never" in summary_text(summary)
+    for positions in outcome.history.positions:
+        reviewer.see(Frame(positions))
+    assert reviewer.review(outcome, []).comparison.not_comparable == "a link was out of reach"

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import breadth_first_order, minimum_spanning_tree
 
+from relay_coord.analysis.outages import Hop
 from relay_coord.analysis.outcome import Frame
 from relay_coord.scenario.model import Scenario
 
@@ -22,9 +23,14 @@ def weakest_margin(scenario: Scenario, frame: Frame) -> float:
 
     The bases reach each other while it is at least 0. It is infinite if there is only one.
     """
+    hop = weakest_hop(scenario, frame)
+    return hop.margin if hop else math.inf
+
+
+def weakest_hop(scenario: Scenario, frame: Frame) -> Hop | None:
     assert scenario.radio
     if len(scenario.bases) == 1:
-        return math.inf
+        return None
     living = np.flatnonzero([name not in frame.dead for name in scenario.starts])
     points, (a, b) = frame.positions[living] @ (1, 1j), _hops(frame.positions[living])
     if frame.margins is None:
@@ -43,7 +49,11 @@ def weakest_margin(scenario: Scenario, frame: Frame) -> float:
             on_the_way[node], node = True, parents[node]
     hops = order[tree.data.astype(int) - 1]
     children = np.where(parents[a[hops]] == b[hops], a[hops], b[hops])
-    return float(margins[hops[on_the_way[children]]].min())
+    hops = hops[on_the_way[children]]
+    hop, names = hops[margins[hops].argmin()], list(scenario.starts)
+    one, other = living[a[hop]], living[b[hop]]
+    places = tuple(map(tuple, frame.positions[[one, other]].tolist()))
+    return Hop(float(margins[hop]), (names[one], names[other]), places)
 
 
 def _hops(positions: np.ndarray) -> tuple[np.ndarray, ...]:

@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from relay_coord.analysis.contacts import Contact
+from relay_coord.analysis.outages import LinkRecord
 from relay_coord.geometry import Point
 from relay_coord.scenario.model import Scenario
 
@@ -70,6 +72,17 @@ class Outcome:
     """Those of the latest plan, on a map."""
     path_left: dict[str, PathLeft] | None = None
     """For each lead that did not end its path; None unless `simulate` drove one."""
+    link: LinkRecord | None = field(default=None, repr=False)
+    """Needs a `radio`."""
+    contacts: tuple[Contact, ...] = field(default=(), repr=False)
+
+    @property
+    def worst_margin(self) -> float | None:
+        return self.link.worst.margin if self.link and self.link.worst else None
+
+    @property
+    def longest_outage(self) -> float | None:
+        return self.link.longest_outage if self.link else None
 
     @property
     def weakest_margin(self) -> float | None:
@@ -110,6 +123,7 @@ class Outcome:
             "dead": sorted(self.history.dead[-1]),
             "final_positions": self.final_positions,
             "incomplete": self.incomplete,
+            "contacts": [asdict(contact) for contact in self.contacts],
             **({} if self.path_left is None else {"path_left": left}),
-            **(radio if self.scenario.radio else {}),
+            **(radio | self.link.summary() if self.link else {}),
         }

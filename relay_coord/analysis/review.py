@@ -116,6 +116,9 @@ class Reviewer:
             )
         if moved := [base.name for base, distance in strayed if distance > STANDS_STILL]:
             return OptimumComparison(not_comparable=f"{some_of(moved)} moved")
+        radio = self._scenario.radio
+        if radio and any(link.longest**2 > radio.full_power for link in self._links.values()):
+            return OptimumComparison(not_comparable="a link was out of reach")
         problem = Problem(self._scenario)
 
         def optimum_from(positions: np.ndarray) -> float:

@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from relay_coord.analysis.connectivity import weakest_margin
+from relay_coord.analysis.connectivity import weakest_hop
+from relay_coord.analysis.contacts import ContactLog
+from relay_coord.analysis.outages import LinkRecord
 from relay_coord.analysis.outcome import Frame, History, Outcome
 from relay_coord.geometry import Point
 from relay_coord.lq.problem import Problem
@@ -41,6 +43,8 @@ class Tally:
         self._samples: list[_Sample] = []
         self._stride = 1
         self._steps_up = 0
+        self._link = LinkRecord() if scenario.radio else None
+        self._contacts = ContactLog(scenario)
 
     @property
     def steps(self) -> int:
@@ -48,7 +52,11 @@ class Tally:
 
     def add(self, frame: Frame) -> None:
         """Take the next frame. Its array is kept, so it must not change afterwards."""
-        margin = weakest_margin(self._scenario, frame) if self._scenario.radio else math.inf
+        time = round((self.steps + 1) * self._scenario.step_period, 9) if self._latest else 0.0
+        hop = weakest_hop(self._scenario, frame) if self._link else None
+        self._link = self._link and self._link.extended(time, hop)
+        self._contacts.add(time, frame.positions)
+        margin = hop.margin if hop else math.inf
         if frame.margins is not None:
             frame = replace(frame, margins=None)  # too large to keep
         if self._latest:
@@ -115,6 +123,8 @@ class Tally:
             history=history,
             routes=routes,
             link_up_fraction=share_up if self._scenario.radio else None,
+            link=self._link,
+            contacts=tuple(self._contacts.contacts),
         )
 
 
@@ -132,7 +142,7 @@ class _LinkMeter:
         z = positions[self._rows] if self.dead else positions
         if radio := self._scenario.radio:
             a, b = (z @ (1, 1j))[self._living.ends]
-            powers = radio.power(a, b, self._scenario.map)
+            powers = np.minimum(radio.power(a, b, self._scenario.map), radio.full_power)
         else:
             powers = self._living.squared_lengths(z)
         energy = self._living.link_weights * powers

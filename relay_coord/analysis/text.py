@@ -1,10 +1,10 @@
 """Figures and tables for a terminal."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-MOST_ROWS = 24
+MOST_ROWS, MOST_EVENTS = 24, 10
 
 
 def table(rows: Sequence[Sequence[str]], left: int = 1) -> str:
@@ -58,6 +58,9 @@ def summary_text(summary: Mapping[str, Any]) -> str:
         rows.append(["steps with the link up", f"{share:g}%"])
     if summary.get("weakest_margin") is not None:
         rows.append(["weakest margin at the end", f"{summary['weakest_margin']:.1f} dB"])
+    if "outages" in summary:
+        rows += _link_rows(summary)
+    rows.append(["contacts", f"{len(summary['contacts']):,}"])
     places = {
         f"{name} (dead)" if name in summary["dead"] else name: point
         for name, point in summary["final_positions"].items()
@@ -65,4 +68,52 @@ def summary_text(summary: Mapping[str, Any]) -> str:
     heading = f"{summary['policy']}, {summary['steps']:,} steps"
     if summary["incomplete"]:
         heading += f"\nthis tally may not cover the whole drive: {summary['incomplete']}"
-    return f"{heading}\n\n{table(rows)}\n\n{positions_table('ended at', places)}"
+    parts = [heading, table(rows), *_events(summary), positions_table("ended at", places)]
+    return "\n\n".join(parts)
+
+
+def _link_rows(summary: Mapping[str, Any]) -> list[list[str]]:
+    if summary["first_linked"] is None:
+        return [["first linked", "never"], ["longest outage", _seconds(summary["longest_outage"])]]
+    return [
+        ["first linked after", _seconds(summary["first_linked"])],
+        ["outages since", f"{len(summary['outages']):,}"],
+        ["longest outage", _seconds(summary["longest_outage"])],
+    ]
+
+
+def _events(summary: Mapping[str, Any]) -> Iterator[str]:
+    """Yield a paragraph each for the worst margin, the outages and the contacts."""
+    if worst := summary.get("worst_margin_at"):
+        since = " once linked" if summary["first_linked"] else ""
+        margin = f"{summary['worst_margin']:.1f} dB at {_seconds(worst['time'])}"
+        yield f"worst margin{since}: {margin}, {_hop(worst)}"
+    outages = [
+        f"outage at {_seconds(outage['time'])}, "
+        + (f"for {_seconds(outage['duration'])}" if outage["ended"] else "until the end")
+        + f", {_hop(outage)}"
+        for outage in summary.get("outages", ())
+    ]
+    contacts = [
+        f"contact at {_seconds(contact['time'])}: {contact['robot']} touched "
+        f"{contact['other'] or 'a wall'} at {_point(contact['position'])}"
+        + (f", for {_seconds(contact['duration'])}" if contact["duration"] else "")
+        for contact in summary["contacts"]
+    ]
+    for lines in filter(None, (outages, contacts)):
+        if len(lines) > MOST_EVENTS:
+            lines[MOST_EVENTS:] = [f"and {len(lines) - MOST_EVENTS:,} more; --json has them"]
+        yield "\n".join(lines)
+
+
+def _hop(event: Mapping[str, Any]) -> str:
+    ends = zip(event["between"], event["positions"], strict=True)
+    return "between " + " and ".join(f"{name} {_point(point)}" for name, point in ends)
+
+
+def _point(point: Sequence[float]) -> str:
+    return "({:.1f}, {:.1f})".format(*(round(value, 1) + 0.0 for value in point))
+
+
+def _seconds(seconds: float) -> str:
+    return f"{seconds:.8g} s"

@@ -73,6 +73,11 @@ class RadioModel:
         """The margin at 1 m: what distance and walls may take before the link drops."""
         return self.tx_power - self.loss_at_1m - self.sensitivity
 
+    @property
+    def full_power(self) -> float:
+        """The `power` that `tx_power` is. A link that needs more is down, and gets no more."""
+        return 10 ** (self.budget / 10)
+
     def reach(self, margin: float = 0.0) -> float:
         """Return the metres of open air at which a link is left with this margin."""
         spare = self.budget - margin

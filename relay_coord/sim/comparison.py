@@ -38,6 +38,7 @@ class Comparison:
             "worst_gap": promised.worst_gap if promised else None,
             "mean_gap": self.mean_gaps.get(policy),
             "link_up_fraction": outcome.link_up_fraction,
+            "longest_outage": outcome.longest_outage,
             "total_cost": outcome.total_cost,
             "exchanges_per_step": outcome.exchanges_per_step,
             "messages": outcome.messages,
@@ -100,3 +101,5 @@ def _add(
         if has_one_exchange and len(scenario.relays) <= MOST_RELAYS:
             result.mean_gaps[policy] = mean_gap(made.design)
     result.outcomes[policy] = simulate(made, steps, on_frame=lambda _: on_progress(policy, 1))
+    if shortfall := result.outcomes[policy].incomplete:
+        result.notes[policy] = [*made.notes, f"after {steps:,} steps {shortfall}"]

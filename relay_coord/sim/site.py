@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from relay_coord.analysis.contacts import THINNEST
 from relay_coord.geometry import STAND_STILL, Command, Point, Pose
 from relay_coord.scenario.model import Base, Relay, Scenario
 from relay_coord.sim.robots import Body
 from relay_coord.world.occupancy import OccupancyMap
 
-SWEEP_STEP = 0.005
-"""Metres between the points at which a move is checked. No body is thinner than this."""
+SWEEP_STEP = THINNEST
+"""Metres between the points at which a move is checked."""
 
 _SWEEP_BATCH = 1000
 
@@ -74,9 +75,15 @@ class Site:
         for first in range(0, count, _SWEEP_BATCH):
             shares = np.arange(first, min(first + _SWEEP_BATCH, count) + 1) / count
             points = start + (end - start) * shares
-            is_blocked = self.clearance(points[1:]) < least
-            if self.occupancy:
-                is_blocked |= self.occupancy.is_solid(points[1:])
-            if is_blocked.any():
-                return complex(points[is_blocked.argmax()])
+            if (free := self._last_free(points, least)) is not None:
+                # It stops near enough for the tally to see the contact.
+                points = np.linspace(points[free], points[free + 1], _SWEEP_BATCH)
+                return complex(points[self._last_free(points, least) or 0])
         return None
+
+    def _last_free(self, points: np.ndarray, least: float) -> int | None:
+        """Return the index before the first point with less clearance, if there is one."""
+        is_blocked = self.clearance(points[1:]) < least
+        if self.occupancy:
+            is_blocked |= self.occupancy.is_solid(points[1:])
+        return int(is_blocked.argmax()) if is_blocked.any() else None
