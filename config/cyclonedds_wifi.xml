@@ -1,9 +1,14 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- Cyclone DDS without multicast. Copy this file, put in the address of every host, and give the
-     same copy to every ROS process, the robots' drivers included. See docs/network.md. -->
+<!-- Cyclone DDS 0.10 (up to Kilted) without multicast. Copy this file, put in the mesh's interface
+     and the address of every host, and give the copy to every ROS process, the robots' drivers
+     included. See docs/network.md. -->
 <CycloneDDS xmlns="https://cdds.io/config">
   <Domain Id="any">
     <General>
+      <Interfaces>
+        <!-- Left to itself Cyclone takes one interface, which may be a lidar's Ethernet. -->
+        <NetworkInterface name="wlan0"/>
+      </Interfaces>
       <AllowMulticast>false</AllowMulticast>
     </General>
     <Discovery>
