@@ -13,12 +13,14 @@ from support.runs import scene_builder_of
 from support.scenarios import chain, saved
 
 from relay_coord import load_scenario, plan, simulate
+from relay_coord.analysis.outcome import Frame
+from relay_coord.analysis.tally import Tally
 from relay_coord.geometry import Pose
 from relay_coord.viz.layout import Bounds, site_bounds
 from relay_coord.viz.map_image import MOST_DRAWN, reduced
 from relay_coord.viz.plots.canvas import INCHES, Canvas
 from relay_coord.viz.plots.coverage import coverage
-from relay_coord.viz.plots.panels import draw_weakest_margin
+from relay_coord.viz.plots.panels import draw_final_names, draw_paths, draw_weakest_margin
 from relay_coord.viz.plots.plan_figure import draw_plan
 from relay_coord.world.occupancy import OccupancyMap
 
@@ -95,3 +97,40 @@ def test_the_weakest_margin_is_plotted_over_time():
     first, *_, last = axes.lines[0].get_xydata()
     assert first == pytest.approx([0, 26 - 20 * np.log10(9)])
     assert last == pytest.approx([5, 26 - 20 * np.log10(5)], abs=0.1)
+
+
+def run_through_a_hall(folder):
+    """Four relays start side by side on a map of 56 m. The last goes too far, and returns."""
+    save_map(boxes_map(56, 56, [], resolution=0.2), folder / "floor.yaml")
+    bases = [{"name": "a", "position": [2, 2]}, {"name": "b", "position": [30, 54]}]
+    starts = [(3 + 0.6 * k, 2) for k in range(4)]
+    data = chain(starts, bases=bases, map="floor.yaml", radio=RADIO | {"sensitivity": -71})
+    tally = Tally(load_scenario(saved(data | {"step_period": 1}, folder)))
+    for last in (starts[-1], (16, 28), (54, 54), (54, 54), (16, 28), starts[-1]):
+        tally.add(Frame(np.array([*starts[:3], last, (2, 2), (30, 54)], float)))
+    return tally.outcome("eap3", 1)
+
+
+def test_a_runs_map_is_no_larger_than_the_site_and_tells_paths_and_names_apart(tmp_path):
+    outcome, axes = run_through_a_hall(tmp_path), FigureCanvasAgg(Figure((9, 5))).figure.subplots()
+    draw_paths(axes, outcome, names=False)
+    draw_final_names(axes, outcome)
+    assert all(-3 < limit < 59 for limit in (*axes.get_xlim(), *axes.get_ylim()))
+    lines = {line.get_label(): line for line in axes.lines}
+    assert len({lines[f"r{k}"].get_color() for k in (1, 2, 3, 4)}) == 4
+    assert [30, 54] in lines["outage: the hop lost"].get_xydata().tolist()
+    names = {text.get_text(): text for text in axes.texts if "dB" not in text.get_text()}
+    leaders = {(text.xy, text.get_position()) for text in axes.texts if text.arrow_patch}
+    for name, place in outcome.final_positions.items():
+        assert (tuple(place), names[name].get_position()) in leaders
+        assert np.hypot(*names[name].get_position()) < 70  # points
+
+
+def test_deploying_and_each_outage_are_shaded_over_time(tmp_path):
+    axes = Figure().subplots()
+    draw_weakest_margin(axes, run_through_a_hall(tmp_path))
+    spans = {
+        shade.get_label(): [tuple(path.get_extents().intervalx) for path in shade.get_paths()]
+        for shade in axes.collections
+    }
+    assert spans == {"not linked yet": [(0, 1)], "outage": [(2, 4), (5, 5)]}

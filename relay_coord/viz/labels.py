@@ -27,10 +27,12 @@ def place_labels(
     sizes: Sequence[Point],
     gaps: Sequence[float],
     lines: np.ndarray,
+    has_leaders: bool = False,
 ) -> list[Point | None]:
     """Return each label's middle, or None where there is no room. Earlier labels choose first.
 
     A label's edge keeps its gap from its anchor. `lines` is (lines, 2) points, all in one unit.
+    With leader lines, a label rather stands further off than covers a point.
     """
     shares = np.linspace(0, 1, _SAMPLES_PER_LINE if len(lines) <= MOST_PLACED else 2)
     on_lines = (lines[:, :1] + (lines[:, 1:] - lines[:, :1]) * shares).ravel()
@@ -41,9 +43,14 @@ def place_labels(
         size, gap = sizes[index], gaps[index] / np.abs(_SIDES)
         options = points[index] + _SIDES.real * (size.real / 2 + gap)
         options += 1j * _SIDES.imag * (size.imag / 2 + gap)
-        if len(anchors) <= MOST_PLACED:  # a cluster's names stack up, as a last resort
+        costs: np.ndarray = np.zeros(len(options))
+        if len(anchors) <= MOST_PLACED and has_leaders:
+            rings = np.arange(4).repeat(len(_SIDES))
+            options = np.tile(options, 4) + np.tile(_SIDES, 4) * 1.05 * size.imag * rings
+            costs = 0.6 * rings
+        elif len(anchors) <= MOST_PLACED:  # a cluster's names stack up, as a last resort
             options = np.append(options, options[0] + 1.05j * size.imag * np.arange(1, 9))
-        costs = 4.0 * (np.arange(len(options)) >= len(_SIDES))
+            costs = np.append(costs, [4.0] * 8)
         costs += _overlaps(options, on_lines, size + gaps[index] / 2 * (1 + 1j)).any(axis=1)
         costs += 2 * _overlaps(options, points, size + gaps[index] * (1 + 1j)).any(axis=1)
         costs[_overlaps(options, taken, size + taken_sizes).any(axis=1)] = np.inf

@@ -11,6 +11,8 @@ from relay_coord.viz.map_image import reduced
 
 LEAST_MAP_AROUND = 30.0
 """Metres of map that are shown around a fleet, or its own span if that is more."""
+PICTURE_MAP_AROUND = 8.0
+"""Metres of it in a picture, which cannot be zoomed."""
 
 WINDOW = complex(1200, 800)
 VIEWPORT = complex(1150, 700)
@@ -53,14 +55,23 @@ class Bounds:
         return complex(x, min(max(point.imag, self.low.imag), self.high.imag))
 
 
-def site_bounds(scenario: Scenario, more: Iterable[Point] = ()) -> Bounds:
-    """Hold the starts, the bases' paths, the fence, `more`, and the map around them."""
+def site_bounds(scenario: Scenario, more: Iterable[Point] = (), around: float = 0.0) -> Bounds:
+    """Hold the starts, the bases' paths, the fence, `more`, and the map `around` them."""
     paths = (point for base in scenario.bases for point in base.path)
     fleet = Bounds.of([*scenario.starts.values(), *paths, *(scenario.safety.geofence or ()), *more])
     if not scenario.map:
         return fleet
-    around = fleet.grown(max(fleet.span, LEAST_MAP_AROUND))
-    return Bounds.of([fleet.low, fleet.high, *map(around.nearest, reduced(scenario.map).corners)])
+    most = fleet.grown(around or max(fleet.span, LEAST_MAP_AROUND))
+    return Bounds.of([fleet.low, fleet.high, *map(most.nearest, reduced(scenario.map).corners)])
+
+
+def picture_bounds(scenario: Scenario, more: Iterable[Point], room: float = 0.0) -> Bounds:
+    """Leave room for names and for the legend's height, and up to `room` metres more."""
+    bounds = site_bounds(scenario, more, PICTURE_MAP_AROUND)
+    bounds = bounds.grown(0.03 * bounds.span + min(room, bounds.span / 2))
+    least = 0.4 * bounds.span
+    size = complex(max(bounds.size.real, least), max(bounds.size.imag, least))
+    return Bounds(bounds.centre - size / 2, bounds.centre + size / 2)
 
 
 @dataclass(frozen=True)

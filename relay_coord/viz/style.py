@@ -10,10 +10,13 @@ GREEN = "#009E73"
 PURPLE = "#CC79A7"
 SKY = "#56B4E9"
 VERMILION = "#D55E00"
+YELLOW = "#F0E442"
 BLACK = "#000000"
 GREY = "#777777"
 
 PALETTE = (BLUE, ORANGE, GREEN, PURPLE, SKY, VERMILION)
+PATHS = ("#332288", "#56B4E9", "#AA4499", "#999933", "#8C510A", "#44AA99", "#EE99AA", "#882255")
+"""Beside links that are coloured by margin. Most are from Paul Tol's muted scheme."""
 
 BASE = BLACK
 LINK = GREY
@@ -30,6 +33,6 @@ ENERGY_UNIT = "cost units"
 """A scenario prices everything in a unit of its author's choice."""
 
 
-def relay_colours(count: int) -> list[str]:
+def relay_colours(count: int, palette: tuple[str, ...] = PALETTE) -> list[str]:
     """Give each relay its own colour, or all the same one if the palette would repeat."""
-    return list(PALETTE[:count]) if count <= len(PALETTE) else [BLUE] * count
+    return list(palette[:count]) if count <= len(palette) else [BLUE] * count

@@ -25,16 +25,21 @@ def draw_names(axes: "Axes", names: Sequence[tuple[str, Point]], links: np.ndarr
     anchors = on_paper([point for _, point in names])
     sizes = [text_size(text, 1.15 * NAME_SIZE) + 4 + 2j for text, _ in names]
     lines = on_paper(links.ravel()).reshape(-1, 2)
-    middles = place_labels(anchors.tolist(), sizes, [GAP] * len(names), lines)
+    middles = place_labels(anchors.tolist(), sizes, [GAP] * len(names), lines, has_leaders=True)
     return [
-        draw_name(axes, text, point, middle - anchor)
+        artist
         for (text, point), anchor, middle in zip(names, anchors, middles, strict=True)
         if middle is not None
+        for artist in draw_name(axes, text, point, middle - anchor)
     ]
 
 
-def draw_name(axes: "Axes", text: str, point: Point, offset: Point) -> Any:
-    return _label(axes, text, point, offset, NAME_SIZE, "none")
+def draw_name(axes: "Axes", text: str, point: Point, offset: Point) -> tuple[Any, Any]:
+    """Return the name, and the line that leads from it to its point."""
+    line = {"arrowstyle": "-", "lw": 0.7, "color": "#333333", "shrinkA": 5, "shrinkB": 3}
+    leader = axes.annotate("", xy(point), xy(offset), textcoords="offset points", arrowprops=line)
+    leader.set(zorder=4.9, in_layout=False)
+    return _label(axes, text, point, offset, NAME_SIZE, "none"), leader
 
 
 def draw_margin(axes: "Axes", text: str, point: Point, colour: str) -> Any:

@@ -91,6 +91,7 @@ class Canvas:
                 artist.remove()
             self._plan.set_facecolor("white")
             self._plan.grid(True)
+            self._plan.set_aspect("equal", adjustable="box" if occupancy else "datalim")
             self._map_artists = draw_map(self._plan, occupancy) if occupancy else ()
             self._plan.margins(*((0, 0) if occupancy else (0.07, 0.12)))
 

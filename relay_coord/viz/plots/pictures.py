@@ -14,6 +14,7 @@ from relay_coord.viz.plots.panels import (
     draw_final_names,
     draw_paths,
     draw_weakest_margin,
+    run_bounds,
 )
 
 if TYPE_CHECKING:
@@ -62,13 +63,16 @@ def draw_run(outcome: Outcome, path: Path) -> None:
     scenario, panels, heights = outcome.scenario, [draw_energy], [2.6]
     if outcome.history.weakest_margin is not None:
         panels, heights = [draw_energy, draw_weakest_margin], [2.0, 2.0]
-    heights.insert(0, 5.6 if scenario.map else 4.4)
+    is_named = scenario.radio or scenario.map
+    shape = run_bounds(outcome).size
+    inches = 0.3 + 7.0 * min(shape.imag / shape.real, 1.0) if scenario.map else 0.0
+    heights.insert(0, max(inches, 4.4))  # the legend needs that much
     with picture(path, 9.5 if scenario.map else 8, sum(heights)) as figure:
         paths, *others = figure.subplots(len(heights), gridspec_kw={"height_ratios": heights})
-        draw_paths(paths, outcome, names=not scenario.radio)
+        draw_paths(paths, outcome, names=not is_named)
         for draw, axes in zip(panels, others, strict=True):
             draw(axes, outcome)
         policy, source = as_text(outcome.policy), as_text(Path(scenario.source).name)
         paths.set_title(f"{policy} on {source}, {outcome.steps:,} steps")
-        if scenario.radio:
+        if is_named:
             draw_final_names(paths, outcome)

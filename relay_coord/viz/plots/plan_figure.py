@@ -11,7 +11,7 @@ from relay_coord.scenario.graph import without
 from relay_coord.scenario.model import Scenario
 from relay_coord.supervisor.planner import Plan
 from relay_coord.viz import link_colours, style
-from relay_coord.viz.layout import Bounds, site_bounds
+from relay_coord.viz.layout import Bounds, picture_bounds
 from relay_coord.viz.map_image import draw_map
 from relay_coord.viz.plots.annotations import draw_names
 from relay_coord.viz.plots.coverage import coverage
@@ -22,6 +22,7 @@ from relay_coord.viz.plots.panels import (
     draw_routes,
     label_map,
     legend_beside,
+    show_only,
 )
 from relay_coord.viz.plots.pictures import as_text, picture
 from relay_coord.viz.scene import PLACE
@@ -29,7 +30,7 @@ from relay_coord.viz.scene import PLACE
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-WIDTH, MOST_HEIGHT, LEAST_HEIGHT = 8.0, 7.5, 3.2
+WIDTH, MOST_HEIGHT = 8.0, 7.5
 """Inches, of the axes."""
 _COVERAGE_COLOURS = ("#F9DEDC", "#FDF0CF", "#DEEDF7", "#DDF3E8")
 """The links' colours, paler."""
@@ -38,8 +39,8 @@ _COVERAGE_COLOURS = ("#F9DEDC", "#FDF0CF", "#DEEDF7", "#DDF3E8")
 def draw_plan(plan: Plan, path: Path) -> None:
     scenario, places = without(plan.scenario, plan.dead), plan.points()
     routes = plan.plan_summary().routes
-    bounds = site_bounds(scenario, [*places.values(), *(p for r in routes for p in r)])
-    bounds = _with_room(scenario, bounds)
+    reach = scenario.radio.reach() if scenario.radio and not scenario.map else 0.0
+    bounds = picture_bounds(scenario, [*places.values(), *(p for r in routes for p in r)], reach)
     height = WIDTH * bounds.size.imag / bounds.size.real
     width, height = WIDTH * min(MOST_HEIGHT / height, 1), min(height, MOST_HEIGHT)
     with picture(path, width + 2.8, height + 0.9) as figure:
@@ -57,22 +58,11 @@ def draw_plan(plan: Plan, path: Path) -> None:
         else:
             draw_lines(axes, ends, color=style.BLUE, lw=2, label="link")
         label_map(axes)
-        axes.grid(False)
-        axes.set_aspect("equal", adjustable="box")
-        axes.set(xlim=(bounds.low.real, bounds.high.real), ylim=(bounds.low.imag, bounds.high.imag))
+        show_only(axes, bounds)
         axes.set_title(title)
         legend_beside(axes)
         figure.draw_without_rendering()  # the names need the final scale
         draw_names(axes, list(places.items())[::-1], ends)
-
-
-def _with_room(scenario: Scenario, bounds: Bounds) -> Bounds:
-    """Leave room for names, for the legend's height, and on the plane for the coverage."""
-    reach = scenario.radio.reach() if scenario.radio and not scenario.map else 0.0
-    bounds = bounds.grown(0.04 * bounds.span + min(reach, bounds.span / 2))
-    least = bounds.span * LEAST_HEIGHT / WIDTH
-    size = complex(max(bounds.size.real, least), max(bounds.size.imag, least))
-    return Bounds(bounds.centre - size / 2, bounds.centre + size / 2)
 
 
 def _draw_fleet(axes: "Axes", scenario: Scenario, places: Mapping[str, Point]) -> None:

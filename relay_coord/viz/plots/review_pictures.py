@@ -8,6 +8,7 @@ import numpy as np
 from relay_coord.analysis.outcome import Outcome
 from relay_coord.scenario.graph import without
 from relay_coord.viz import style
+from relay_coord.viz.plots.events import mark_times
 from relay_coord.viz.plots.panels import label_axes, legend_beside
 from relay_coord.viz.plots.pictures import draw_run, picture
 
@@ -30,6 +31,7 @@ def draw_link_lengths(outcome: Outcome, path: Path) -> None:
             _draw_spread(axes, times, np.array(list(lengths.values())))
         if limit := outcome.scenario.safety.max_link_length:
             axes.axhline(limit, color=style.BLACK, ls=":", label="max_link_length")
+        mark_times(axes, outcome)
         axes.set_ylim(bottom=0)
         label_axes(axes, "time (s)", "link length (m)")
         if lengths:

@@ -10,7 +10,13 @@ import numpy as np
 from relay_coord.analysis.outcome import Outcome
 from relay_coord.lq import tradeoff
 from relay_coord.viz import style
-from relay_coord.viz.plots.panels import draw_paths, label_axes, legend_beside
+from relay_coord.viz.plots.panels import (
+    draw_paths,
+    label_axes,
+    legend_beside,
+    run_bounds,
+    show_only,
+)
 from relay_coord.viz.plots.pictures import picture
 
 if TYPE_CHECKING:
@@ -51,12 +57,15 @@ def draw_trajectories(path: Path, outcomes: Outcomes) -> None:
     """Draw a map for each policy, all to one scale."""
     columns = min(len(outcomes), 2)
     rows = math.ceil(len(outcomes) / columns)
-    with picture(path, 1.5 + 5.5 * columns, 0.4 + 3.2 * rows) as figure:
+    height = 4.4 if next(iter(outcomes.values())).scenario.radio else 3.2  # for the legend
+    with picture(path, 1.5 + 5.5 * columns, 0.4 + height * rows) as figure:
         maps = [figure.add_subplot(rows, columns, 1 + cell) for cell in range(len(outcomes))]
         everywhere = np.hstack([o.history.positions.reshape(1, -1, 2) for o in outcomes.values()])
         for axes, (policy, outcome) in zip(maps, outcomes.items(), strict=True):
             draw_paths(axes, outcome, legend=axes is maps[columns - 1])
             axes.update_datalim([everywhere[0].min(axis=0), everywhere[0].max(axis=0)])
+            if outcome.scenario.map:
+                show_only(axes, run_bounds(*outcomes.values()))
             axes.set_title(policy)
 
 
