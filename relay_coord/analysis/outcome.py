@@ -75,6 +75,12 @@ class Outcome:
     link: LinkRecord | None = field(default=None, repr=False)
     """Needs a `radio`."""
     contacts: tuple[Contact, ...] = field(default=(), repr=False)
+    messages_planned: int | None = None
+    """What the plan sends in as many steps, if every relay lives and misses nothing."""
+    messages_delivered: int | None = None
+    """Of `messages`, which are those sent. Only `simulate` knows these two."""
+    policy_faults: dict[str, str] = field(default_factory=dict)
+    """Why its policy has stopped a relay, by the relay's name."""
 
     @property
     def worst_margin(self) -> float | None:
@@ -118,11 +124,14 @@ class Outcome:
             "discounted_cost": self.discounted_cost,
             "exchanges_per_step": self.exchanges_per_step,
             "messages": self.messages,
+            "messages_delivered": self.messages_delivered,
+            "messages_planned": self.messages_planned,
             "bytes": self.bytes,
             "coordination_cost": self.coordination_cost,
             "dead": sorted(self.history.dead[-1]),
             "final_positions": self.final_positions,
             "incomplete": self.incomplete,
+            **({"policy_faults": self.policy_faults} if self.policy_faults else {}),
             "contacts": [asdict(contact) for contact in self.contacts],
             **({} if self.path_left is None else {"path_left": left}),
             **(radio | self.link.summary() if self.link else {}),

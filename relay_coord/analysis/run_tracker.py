@@ -8,7 +8,7 @@ import numpy as np
 
 from relay_coord.analysis.drive_start import DriveStart
 from relay_coord.analysis.outcome import Frame, Outcome
-from relay_coord.analysis.pose_track import SAME_CLOCK, PoseTrack
+from relay_coord.analysis.pose_track import MOST_WAITING, SAME_CLOCK, PoseTrack
 from relay_coord.analysis.tally import Tally
 from relay_coord.geometry import Point, Pose, is_sane, xy
 from relay_coord.protocol.messages import START_GRACE, PlanSummary, Position
@@ -44,6 +44,9 @@ class RunTracker:
         self._first_stamp = self._first_received = self._now = self._newest = 0.0
         self._began: float | None = None
         self._frames = 0
+        self._has_heard_a_base = False
+        self._bases_at: dict[int, dict[str, Point]] = {}
+        """By step. While a silent relay is waited for, a lead drives on."""
         self.tally = Tally(scenario)
         self.plan_summary: PlanSummary | None = None
         self.positions = dict(scenario.starts)
@@ -90,7 +93,7 @@ class RunTracker:
         if math.isfinite(heading):
             self.headings[name] = heading
         if name not in self._scenario.relay_named:
-            self.positions[name] = position.point
+            self.positions[name], self._has_heard_a_base = position.point, True
             return
         stamp = position.stamp or received
         if not self._tracks:
@@ -107,6 +110,7 @@ class RunTracker:
         self._tracks[name], self.positions[name] = track, position.point
         self._drive_start.hear_pose(name, track.reaches, Pose(position.point, self.headings[name]))
         self._now, self._newest = received, max(self._newest, track.reaches)
+        self._note_bases(track.reaches)
         self._advance()
 
     def conclude(self) -> Outcome:
@@ -128,6 +132,14 @@ class RunTracker:
             self._receipt_shift = self._receipt - received
         self._receipt = max(self._receipt, received + self._receipt_shift)
         return self._receipt
+
+    def _note_bases(self, time: float) -> None:
+        if self._began is not None and self._has_heard_a_base:
+            step = math.floor((time - self._began) / self._scenario.step_period + 1e-3)
+            if 0 <= step - self._frames < MOST_WAITING:
+                self._bases_at[step] = {
+                    b.name: self.positions[b.name] for b in self._scenario.bases
+                }
 
     def _note_gap(self, received: float, relay: str, point: Point) -> None:
         """Notice a relay that drove on while nobody was heard: those steps are left out."""
@@ -190,7 +202,8 @@ class RunTracker:
         return not track.covers(time) and silence <= self._scenario.dead_after
 
     def _frame_at(self, time: float) -> Frame:
-        points, dead = dict(self.positions), set(self._scenario.relay_named)
+        points = self.positions | self._bases_at.pop(self._frames, {})
+        dead = set(self._scenario.relay_named)
         for name, track in self._tracks.items():
             points[name], is_alive = track.at(time)
             if is_alive:

@@ -6,6 +6,8 @@ from typing import Any
 
 MOST_ROWS, MOST_EVENTS = 24, 10
 
+_OTHER_COUNTS = {"messages_delivered": "  delivered", "messages_planned": "  in the plan"}
+
 
 def table(rows: Sequence[Sequence[str]], left: int = 1) -> str:
     """Align the first `left` columns to the left, and the rest to the right."""
@@ -49,6 +51,11 @@ def summary_text(summary: Mapping[str, Any]) -> str:
         ["discounted", energy(summary["discounted_cost"])],
         ["exchanges a step", str(summary["exchanges_per_step"])],
         ["messages", f"{summary['messages']:,}"],
+        *(
+            [label, f"{summary[key]:,}"]
+            for key, label in _OTHER_COUNTS.items()
+            if summary.get(key) not in (None, summary["messages"])
+        ),
         ["bytes", f"{summary['bytes']:,}"],
     ]
     if summary["coordination_cost"]:
@@ -68,6 +75,8 @@ def summary_text(summary: Mapping[str, Any]) -> str:
     heading = f"{summary['policy']}, {summary['steps']:,} steps"
     if summary["incomplete"]:
         heading += f"\nthis tally may not cover the whole drive: {summary['incomplete']}"
+    for name, fault in list(summary.get("policy_faults", {}).items())[:MOST_EVENTS]:
+        heading += f"\n{name} stands still: {fault}"
     parts = [heading, table(rows), *_events(summary), positions_table("ended at", places)]
     return "\n\n".join(parts)
 

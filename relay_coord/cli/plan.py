@@ -72,7 +72,7 @@ def _facts(made: Plan) -> dict[str, Any]:
 
 
 def _guarantees(made: Plan) -> dict[str, Any]:
-    if made.scenario.is_empty_plane:
+    if made.has_guarantees:
         return asdict(made.guarantees)
     unproved = dict.fromkeys(field.name for field in fields(Guarantees))
     return unproved | {"longest_link": max(link.length for link in made.links)}
@@ -104,7 +104,7 @@ def _gains(made: Plan) -> dict[str, Any] | None:
 def _text(made: Plan) -> str:
     scenario = made.scenario
     parts = [f"{made.policy} for {scenario.source}"]
-    if scenario.is_empty_plane:
+    if made.has_guarantees:
         parts.append(_guarantees_table(made))
     parts.append(positions_table("comes to rest", made.resting_positions))
     if scenario.map or scenario.radio:
@@ -114,6 +114,8 @@ def _text(made: Plan) -> str:
         parts[-1] += f"\nAt the end of the `path`, the weakest margin is {margin:.1f} dB."
     if not scenario.is_empty_plane:
         parts.append("Costs and times are proved only for an empty plane; `simulate` has these.")
+    elif not made.has_guarantees:
+        parts.append(f"These places need the least power. Nothing is proved of {made.policy}.")
     elif not scenario.follows_the_model:
         parts.append(
             "Costs and times are those of robots without limits; `simulate` has these robots'."

@@ -3,6 +3,8 @@
 import argparse
 import csv
 import math
+import shlex
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -10,16 +12,17 @@ from itertools import count
 from pathlib import Path
 
 from relay_coord.analysis.outcome import Frame
+from relay_coord.analysis.recording import check_recording
 from relay_coord.analysis.text import summary_text
 from relay_coord.cli.common import add_json, add_scenario, add_settings, note, print_json, progress
-from relay_coord.errors import InputError, quoted
+from relay_coord.cli.faults import add_faults, faults_in
+from relay_coord.errors import InputError
 from relay_coord.files import whole_file
-from relay_coord.scenario import parsers
 from relay_coord.scenario import settings as s
 from relay_coord.scenario.loading import load_scenario
 from relay_coord.scenario.model import Scenario
 from relay_coord.sim.base_path import path_duration
-from relay_coord.sim.simulation import DEFAULT_STEPS, simulate
+from relay_coord.sim.simulation import DEFAULT_STEPS, STOPPED_BY_POLICY, simulate
 from relay_coord.supervisor.planner import plan
 from relay_coord.viz.plots.pictures import check_picture, draw_run
 
@@ -34,44 +37,30 @@ STEPS = replace(
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_scenario(parser)
-    add_settings(parser, s.POLICY, s.SOLVER, s.ROUNDS, STEPS, s.LOSS, s.DELAY, s.REPEAT, s.SEED)
-    for option, verb in (("--kill", "kill"), ("--revive", "start again")):
-        parser.add_argument(
-            option,
-            action="append",
-            default=[],
-            metavar="NAME@STEP",
-            help=f"{verb} a relay, or the planner, at a step; may be repeated",
-        )
-    parser.add_argument(
-        "--extra-loss",
-        action="append",
-        default=[],
-        metavar="WHERE:DB",
-        help="signal loss that no map shows, on the link NAME,NAME or through the disc X,Y,RADIUS; "
-        "may be repeated",
-    )
+    add_settings(parser, s.POLICY, s.SOLVER, s.ROUNDS, STEPS, s.SEED)
+    add_faults(parser)
     parser.add_argument("--csv", type=Path, help="write each relay's position at each step here")
     parser.add_argument(
         "--csv-bases", type=Path, metavar="CSV", help="write each base's position at each step here"
     )
-    add_settings(parser, s.PLOT)
+    add_settings(parser, s.PLOT, s.RECORD)
     add_json(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     scenario = load_scenario(arguments.scenario)
-    kill, revive = _schedule("--kill", arguments.kill), _schedule("--revive", arguments.revive)
-    extra_loss = _extra_loss(arguments.extra_loss)
+    faults = faults_in(arguments)
     tables = [path.resolve() for path in (arguments.csv, arguments.csv_bases) if path]
     if len(set(tables)) < len(tables):
         raise InputError(f"--csv and --csv-bases both name {arguments.csv}; give two files")
     if arguments.plot:
         check_picture(Path(arguments.plot))
+    if arguments.record:
+        check_recording(Path(arguments.record))
     choices = {name: getattr(arguments, name) for name in ("solver", "rounds", "seed")}
     made = plan(scenario, arguments.policy, **choices)
     note(*made.notes)
-    faults = {name: getattr(arguments, name) for name in ("loss", "delay", "repeat", "seed")}
+    warnings.filterwarnings("ignore", f".* {STOPPED_BY_POLICY}")  # the summary says it
     with (
         _csv_writer(arguments.csv, scenario, ["relay", "x", "y", "alive"], _relay_rows) as relays,
         _csv_writer(arguments.csv_bases, scenario, ["base", "x", "y"], _base_rows) as bases,
@@ -80,9 +69,8 @@ def run(arguments: argparse.Namespace) -> int:
         outcome = simulate(
             made,
             arguments.steps,
-            kill=kill,
-            revive=revive,
-            extra_loss=extra_loss,
+            seed=arguments.seed,
+            record=arguments.record,
             on_frame=lambda frame: (relays(frame), bases(frame), bar.update()),
             **faults,
         )
@@ -92,35 +80,14 @@ def run(arguments: argparse.Namespace) -> int:
         print_json(outcome.summary())
     else:
         print(summary_text(outcome.summary()))
-    return 0
+    if arguments.record:
+        note(f"to see it: relay-coord report {shlex.quote(arguments.record)}")
+    return int(bool(outcome.policy_faults))
 
 
 def _expected_steps(scenario: Scenario) -> int:
     longest = max(path_duration(base) for base in scenario.bases)
     return max(DEFAULT_STEPS, math.ceil(longest / scenario.step_period))
-
-
-def _schedule(option: str, entries: list[str]) -> dict[str, int]:
-    schedule = {}
-    for entry in entries:
-        name, _, step = entry.replace(":", "@").partition("@")
-        if not step or name in schedule:
-            raise InputError(f"{option} {quoted(entry)}: give each name once, as in relay3@200")
-        schedule[name] = s.STEP.read(step)
-    return schedule
-
-
-def _extra_loss(entries: list[str]) -> dict[tuple[str, ...], float]:
-    losses = {}
-    for entry in entries:
-        where, _, decibels = entry.partition(":")
-        if not decibels or (key := tuple(where.split(","))) in losses:
-            raise InputError(
-                f"--extra-loss {quoted(entry)}: give each link or region once, "
-                "as in relay1,relay2:12 or 5,0,1.5:12"
-            )
-        losses[key] = parsers.number(decibels)
-    return losses
 
 
 def _relay_rows(scenario: Scenario, frame: Frame) -> Iterator[list[object]]:

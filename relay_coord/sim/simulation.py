@@ -1,22 +1,31 @@
 """One run without ROS."""
 
+import os
+import warnings
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import replace
+from contextlib import ExitStack, closing
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 from relay_coord.analysis.outcome import Frame, Outcome
 from relay_coord.analysis.tally import Tally
 from relay_coord.errors import InputError, quoted, suggest
+from relay_coord.protocol.policies import BUILT_IN
 from relay_coord.scenario import parsers
 from relay_coord.scenario.model import Scenario
 from relay_coord.scenario.settings import DELAY, LOSS, REPEAT, SEED, STEP, STEPS
-from relay_coord.sim.extra_loss import read_extra_loss
+from relay_coord.sim.extra_loss import ExtraLoss, read_extra_loss
 from relay_coord.sim.fleet import SimulatedFleet
 from relay_coord.sim.network import ChannelFaults, Network
 from relay_coord.sim.path_progress import PathProgress
+from relay_coord.sim.recording import SimulationRecorder
 from relay_coord.supervisor.planner import Plan
 
 DEFAULT_STEPS = 1000
+
+STOPPED_BY_POLICY = "stands still because"
+"""Part of the warning, for callers that report `policy_faults` themselves."""
 
 
 def simulate(
@@ -31,6 +40,7 @@ def simulate(
     revive: Mapping[str, int] | None = None,
     extra_loss: Mapping[tuple[Any, ...], float] | None = None,
     on_frame: Callable[[Frame], object] | None = None,
+    record: str | os.PathLike[str] | None = None,
 ) -> Outcome:
     """Run a plan and tally its energy.
 
@@ -39,40 +49,81 @@ def simulate(
     that one takes. `kill` and `revive` give the step at which a relay, or "planner", dies or
     starts again. `extra_loss` gives decibels that no map shows, by (name, name) for a link or by
     (x, y, radius) for a region. `on_frame` sees the fleet at the start and after every step.
+    `record` names a new folder for a rosbag2 of the run.
     """
     if not isinstance(plan, Plan):
         raise InputError("simulate takes a plan; get one from plan(scenario)")
-    count = STEPS.read(steps)
-    network = Network(
-        ChannelFaults(LOSS.read(loss), DELAY.read(delay), REPEAT.read(repeat)), SEED.read(seed)
-    )
-    deaths = _schedule("kill", kill, plan.scenario)
-    returns = _schedule("revive", revive, plan.scenario)
-    for name, step in returns.items():
-        if deaths.get(name, step) >= step:
-            raise InputError(f"revive: {name} is not dead before step {step}; kill it earlier")
-    losses = read_extra_loss(extra_loss or {}, plan.scenario)
-
-    is_ideal = network.faults == ChannelFaults() and not deaths and _is_ideal(plan.scenario)
-    fleet = None if is_ideal else SimulatedFleet(plan, network, extra_loss=losses)
-    frames = by_agents(fleet, deaths, returns) if fleet else by_matrices(plan)
-    tally = Tally(plan.scenario)
-    paths = PathProgress(plan.scenario, fleet) if fleet and fleet.path_seconds else None
-    last_fault_at = max([0, *deaths.values(), *returns.values()]) * plan.scenario.step_period
-    for frame in frames:
-        tally.add(frame)
-        if on_frame:
-            on_frame(frame)
-        follows_a_lead = not count and paths is not None and paths.goes_on(last_fault_at)
-        if tally.steps >= (count or DEFAULT_STEPS) and not follows_a_lead:
-            break
+    scenario, count, seed = plan.scenario, STEPS.read(steps), SEED.read(seed)
+    faults = read_faults(scenario, loss, delay, repeat, kill, revive, extra_loss)
+    is_ideal = faults.channel == ChannelFaults() and not faults.deaths and _is_ideal(plan)
+    network = Network(faults.channel, seed)
+    fleet = None if is_ideal else SimulatedFleet(plan, network, extra_loss=faults.extra_loss)
+    frames = by_agents(fleet, faults.deaths, faults.returns) if fleet else by_matrices(plan)
+    tally, delivered = Tally(scenario), 0
+    paths = PathProgress(scenario, fleet) if fleet and fleet.path_seconds else None
+    last_fault_at = faults.last_step * scenario.step_period
+    with ExitStack() as stack:
+        watchers = [tally.add, *([on_frame] if on_frame else [])]
+        if record is not None:
+            recorder = SimulationRecorder(Path(record), plan, fleet, count, seed)
+            watchers.append(stack.enter_context(closing(recorder)).add)
+        for frame in frames:
+            for watch in watchers:
+                watch(frame)
+            delivered += fleet.transport.delivered if fleet else 0
+            follows_a_lead = not count and paths is not None and paths.goes_on(last_fault_at)
+            if tally.steps >= (count or DEFAULT_STEPS) and not follows_a_lead:
+                break
     placement = (fleet.planner.plan if fleet and fleet.planner else plan).placement
     routes = tuple(branch.route for branch in placement.branches) if placement else ()
-    routes = routes if plan.scenario.map else ()
-    outcome = tally.outcome(plan.policy, plan.exchanges_per_step, routes)
+    outcome = tally.outcome(plan.policy, plan.exchanges_per_step, routes if scenario.map else ())
+    outcome = replace(
+        outcome,
+        messages_planned=plan.traffic()[0] * outcome.steps,
+        messages_delivered=delivered if fleet else outcome.messages,
+        policy_faults=_policy_faults(fleet) if fleet else {},
+    )
     return (
         replace(outcome, incomplete=paths.shortfall(), path_left=paths.left) if paths else outcome
     )
+
+
+@dataclass(frozen=True)
+class Faults:
+    channel: ChannelFaults
+    deaths: dict[str, int]
+    returns: dict[str, int]
+    extra_loss: list[ExtraLoss]
+
+    @property
+    def last_step(self) -> int:
+        return max([0, *self.deaths.values(), *self.returns.values()])
+
+
+def read_faults(
+    scenario: Scenario,
+    loss: float = 0.0,
+    delay: float = 0.0,
+    repeat: float = 0.0,
+    kill: Mapping[str, int] | None = None,
+    revive: Mapping[str, int] | None = None,
+    extra_loss: Mapping[tuple[Any, ...], float] | None = None,
+) -> Faults:
+    """Check the keywords of `simulate` against a scenario."""
+    channel = ChannelFaults(LOSS.read(loss), DELAY.read(delay), REPEAT.read(repeat))
+    deaths, returns = _schedule("kill", kill, scenario), _schedule("revive", revive, scenario)
+    for name, step in returns.items():
+        if deaths.get(name, step) >= step:
+            raise InputError(f"revive: {name} is not dead before step {step}; kill it earlier")
+    return Faults(channel, deaths, returns, read_extra_loss(extra_loss or {}, scenario))
+
+
+def _policy_faults(fleet: SimulatedFleet) -> dict[str, str]:
+    faults = {name: relay.agent.law_selector.fault for name, relay in fleet.relays.items()}
+    faults = {name: fault for name, fault in faults.items() if fault}
+    for name, fault in list(faults.items())[:1]:
+        warnings.warn(f"{name} {STOPPED_BY_POLICY} {fault}", stacklevel=3)
+    return faults
 
 
 def by_matrices(plan: Plan) -> Iterator[Frame]:
@@ -97,8 +148,11 @@ def by_agents(
         fleet.step()
 
 
-def _is_ideal(scenario: Scenario) -> bool:
+def _is_ideal(plan: Plan) -> bool:
     """Tell whether everybody hears everybody, the bases stay, and robots move as they are told."""
+    scenario = plan.scenario
+    if plan.policy not in BUILT_IN:
+        return False  # it has no matrices, and must run behind its guard
     has_lidar = any(relay.robot.scan_topic for relay in scenario.relays)
     has_path = any(base.path for base in scenario.bases)
     return scenario.follows_the_model and not (scenario.radio or has_lidar or has_path)

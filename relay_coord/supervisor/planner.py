@@ -74,9 +74,15 @@ class Plan:
     def notes(self) -> list[str]:
         return self.design.notes
 
+    @property
+    def has_guarantees(self) -> bool:
+        return self.scenario.is_empty_plane and self.policy in POLICIES
+
     @cached_property
     def guarantees(self) -> Guarantees:
         """Raises InputError on a map, or with an exponent other than 2: nothing is proved there."""
+        if self.policy not in POLICIES:
+            raise InputError(f"nothing is proved of the policy {self.policy}; simulate it instead")
         if not self.scenario.is_empty_plane:
             raise InputError(
                 f"{self.scenario.source}: the guarantees hold only on an empty plane where a link "

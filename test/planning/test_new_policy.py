@@ -9,7 +9,7 @@ import pytest
 from support.scenarios import chain
 from support.waiting import until
 
-from relay_coord import Gains, InputError, Law, Policy, View, load_scenario, plan
+from relay_coord import Gains, InputError, Law, Policy, View, load_scenario, plan, simulate
 from relay_coord.agent.laws import factory, guard
 from relay_coord.geometry import STAND_STILL
 from relay_coord.sim.fleet import SimulatedFleet
@@ -91,6 +91,25 @@ def test_a_failing_law_stops_its_own_relay_and_is_named(misdeed, words, monkeypa
     assert fleet.commands["r1"] == STAND_STILL != fleet.commands["r2"]
     assert fleet.positions["r1"] == fleet_after(2, failing_on_r1(misdeed)).positions["r1"]
     until(lambda: threading.active_count() <= threads)
+
+
+def test_simulate_warns_of_a_failed_policy_and_says_so_in_the_outcome():
+    with pytest.warns(UserWarning, match="r1 stands still because policy Mine raised"):
+        outcome = simulate(plan(SCENARIO, failing_on_r1(lambda: 1 / 0)), 5)
+    assert list(outcome.summary()["policy_faults"]) == ["r1"]
+
+
+def test_a_policy_cannot_drive_a_robot_past_its_limits():
+    class Dash(Law):
+        def move(self, view):
+            return 100 * (view.positions[self.peers[0]] - view.here)
+
+    limits = {"robot": {"max_speed": 1}, "safety": {"min_separation": 2}}
+    made = plan(
+        load_scenario(chain([(1, 2), (8, 1)], **limits)), type("Ram", (Policy,), {"law": Dash})
+    )
+    r1, r2 = (simulate(made, 60).history.positions @ (1, 1j)).T[:2]
+    assert 2 <= abs(r1 - r2).min() < 3 and abs(r1[1:] - r1[:-1]).max() <= 0.1 + 1e-9
 
 
 def test_a_law_that_never_ends_its_rounds_is_stopped():

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from relay_coord.errors import InputError
 from relay_coord.protocol.gains import Gains
 from relay_coord.protocol.wire import estimate_bytes, pose_bytes
 
@@ -65,15 +64,11 @@ class Policy:
         return Gains({name: weight / sum(links.values()) for name, weight in links.items()})
 
     def mover(self) -> Mover:
-        """Return the whole fleet's law, ready for the first step of a run. Guarantees need it."""
-        raise InputError(f"{type(self).__name__} has no mover; simulate this policy instead")
+        """Return the whole fleet's law, ready for the first step of a run. Only our six have it."""
+        raise NotImplementedError
 
     def certificate(self) -> Certificate:
-        return Certificate(stability_margin=0.0, worst_gap=None)
-
-    @property
-    def has_mover(self) -> bool:
-        return type(self).mover is not Policy.mover
+        raise NotImplementedError
 
     def traffic(self) -> tuple[int, int]:
         """Return the messages and bytes a step, counted once for each relay that hears them."""
