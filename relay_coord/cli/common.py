@@ -23,7 +23,7 @@ def add_scenario(parser: argparse.ArgumentParser, **more: Any) -> None:
     )
 
 
-def add_settings(parser: argparse.ArgumentParser, *settings: Setting) -> None:
+def add_settings(parser: argparse.ArgumentParser, *settings: Setting, **more: Any) -> None:
     for setting in settings:
         kind: dict[str, Any] = {"type": partial(_read, setting, [])}
         if setting.is_flag:
@@ -33,7 +33,9 @@ def add_settings(parser: argparse.ArgumentParser, *settings: Setting) -> None:
                 else argparse.BooleanOptionalAction
             }
         option = "--" + setting.name.replace("_", "-")
-        parser.add_argument(option, default=setting.default, help=setting.description, **kind)
+        parser.add_argument(
+            option, default=setting.default, help=setting.description, **kind, **more
+        )
 
 
 def _read(setting: Setting, seen: list[str], text: str) -> Any:

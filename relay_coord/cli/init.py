@@ -2,32 +2,24 @@
 
 import argparse
 import os
-import re
 import shlex
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from relay_coord.cli.common import add_settings, note
-from relay_coord.errors import InputError, quoted
-from relay_coord.files import whole_file
+from relay_coord.cli.points import FROM, RADIO, allow_negative_points, made_free, read_point
+from relay_coord.errors import InputError
+from relay_coord.files import check_writable, whole_file
 from relay_coord.geometry import Point
-from relay_coord.radio.model import RADIO_PRESETS
 from relay_coord.scenario import parsers
 from relay_coord.scenario.settings import Setting
 from relay_coord.scenario.site import MOST_ON_A_MAP, radio_model
 from relay_coord.scenario.starter import POINT, ROBOTS, body_on_a_map, map_starter, starter
 from relay_coord.world.map_file import load_map
+from relay_coord.world.occupancy import OccupancyMap
 
 EXAMPLE = "relay-coord init lab.yaml --relays 3 --distance 6 --robot turtlebot3_burger"
-
-
-def _point(text: str) -> Point:
-    parts = re.split(r"\s*,\s*|\s+", text.strip("[]() "))
-    if len(parts) != 2:
-        raise InputError(f"{quoted(text)} is not a point; write X,Y in metres, as in 2.5,-4")
-    x, y = (parsers.number(part, -1e8, 1e8) for part in parts)
-    return complex(x, y)
 
 
 RELAYS = Setting(
@@ -48,15 +40,22 @@ ROBOT = Setting(
     POINT,
     f"{', '.join(ROBOTS)} (default: {POINT}, which has no limits, or is a disc on a map)",
 )
-MAP = Setting("map", str, None, "a map_server YAML file; needs --from and --to")
-FROM = Setting("from", _point, None, "X,Y of the first base on the map; the relays start near it")
-TO = Setting("to", _point, None, "X,Y of the second base")
-RADIO = Setting(
-    "radio",
-    partial(parsers.choice, choices=tuple(RADIO_PRESETS)),
-    "wifi_office",
-    f"with --map: {', '.join(RADIO_PRESETS)} (default: wifi_office)",
+MAP = Setting("map", str, None, "a map_server YAML file; click on it, or give --from and --to")
+TO = Setting("to", read_point, None, "X,Y of the second base")
+LEAD = Setting(
+    "lead",
+    parsers.boolean,
+    False,
+    "put the second base on a robot, which drives there from the first",
 )
+THIRD = Setting("third", read_point, None, "X,Y of a third base; on a map, give none to click it")
+
+CLICKS = {
+    "from": "the first base, near which the relays start",
+    "to": "the second base",
+    "third": "the third base",
+}
+BY_CLICK = True
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -64,15 +63,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "file", metavar="FILE", nargs="?", default="-", help="a new file (default: standard output)"
     )
     optional = (replace(each, default=None) for each in (RELAYS, DISTANCE, MAP, FROM, TO, RADIO))
-    add_settings(parser, ROBOT, *optional)
-    # argparse would take the point -3,4 for an option.
-    parser._negative_number_matcher = re.compile(r"-[\d.]")
+    add_settings(parser, ROBOT, *optional, LEAD)
+    add_settings(parser, THIRD, nargs="?", const=BY_CLICK)
+    allow_negative_points(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     path = None if arguments.file == "-" else Path(arguments.file)
     if path and os.path.lexists(path):
         raise InputError(f"{path} exists already; name a new file, or delete that one first")
+    if path:
+        check_writable(path)
+    if arguments.lead and arguments.third is not None:
+        raise InputError("give --lead or --third; for both, add the other base to the file by hand")
     text = _on_a_map(vars(arguments), path) if arguments.map else _on_a_plane(vars(arguments))
     if path is None:
         print(text, end="")
@@ -87,15 +90,16 @@ def _on_a_plane(given: dict) -> str:
     for name in ("from", "to", "radio"):
         if given[name] is not None:
             raise InputError(f"--{name} needs --map")
-    return starter(RELAYS.read(given["relays"]), DISTANCE.read(given["distance"]), given["robot"])
+    if given["third"] is BY_CLICK:
+        raise InputError("--third needs X,Y, unless there is a --map to click on")
+    relays, distance = RELAYS.read(given["relays"]), DISTANCE.read(given["distance"])
+    return starter(relays, distance, given["robot"], given["lead"], given["third"])
 
 
 def _on_a_map(given: dict, path: Path | None) -> str:
-    from relay_coord.supervisor.map_starter import chain_starts
+    from relay_coord.supervisor.map_starter import chain_starts, lead_starts
 
-    ends, preset = (given["from"], given["to"]), RADIO.read(given["radio"])
-    if None in ends:
-        raise InputError("--map needs --from X,Y and --to X,Y: where the two bases stand")
+    preset = RADIO.read(given["radio"])
     if given["distance"] is not None:
         raise InputError("--distance does not go with --map; --from and --to place the bases")
     if (given["relays"] or 0) > MOST_ON_A_MAP:
@@ -103,9 +107,32 @@ def _on_a_map(given: dict, path: Path | None) -> str:
     occupancy, notes = load_map(given["map"])
     note(*notes)
     radio, body = radio_model({"preset": preset}), body_on_a_map(given["robot"])
-    starts = chain_starts(occupancy, radio, ends, *body, given["relays"])
+    bases = tuple(made_free(occupancy, _bases(given, occupancy), body[0]).values())
+    starts = chain_starts(occupancy, radio, bases, *body, given["relays"])
+    lead_path: tuple[Point, ...] = ()
+    if given["lead"]:
+        starts, lead_path = lead_starts(occupancy, bases, *body, len(starts))
     map_file = Path(os.path.expanduser(given["map"]))
     name = str(map_file.parent.resolve() / map_file.name)
     if path and not map_file.is_absolute():
         name = os.path.relpath(name, path.parent.resolve())
-    return map_starter(name, preset, ends, starts, given["robot"])
+    return map_starter(name, preset, bases, starts, given["robot"], lead_path)
+
+
+def _bases(given: dict, occupancy: OccupancyMap) -> dict[str, Point]:
+    """Return each base's point by its option, with clicks for those that were not given."""
+    points = {name: given[name] for name in CLICKS if name != "third" or given[name] is not None}
+    if missing := [name for name in points if not isinstance(points[name], complex)]:
+        from relay_coord.viz.plots.map_figure import ask_for_points
+
+        wanted = CLICKS | ({"to": "where the lead drives to"} if given["lead"] else {})
+        clicked = ask_for_points(occupancy, [wanted[name] for name in missing])
+        if clicked is None:
+            raise InputError(
+                f"with no display to click on, --map needs "
+                f"{' and '.join(f'--{name} X,Y' for name in points)}; read them off "
+                f"`relay-coord map {shlex.quote(given['map'])} --plot map.png`"
+            )
+        points |= zip(missing, clicked, strict=True)
+        note("clicked: " + " ".join(f"--{n} {points[n].real},{points[n].imag}" for n in missing))
+    return {f"--{name}": point for name, point in points.items()}

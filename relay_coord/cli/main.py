@@ -11,6 +11,7 @@ from relay_coord.errors import InputError, RunError, quoted, suggest
 from relay_coord.shutdown import run_and_shut_down
 
 COMMANDS = {
+    "map": "draw a map with axes, and what a radio on it covers",
     "init": "write a commented starter scenario",
     "plan": "design a policy, and say what it guarantees",
     "simulate": "make one run, without ROS",

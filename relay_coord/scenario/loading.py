@@ -2,7 +2,9 @@
 
 import json
 import os
+import shlex
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -45,6 +47,16 @@ def load_scenario(source: str | os.PathLike[str] | Mapping[str, Any]) -> Scenari
     return parse_scenario(content, name, folder=path.parent)
 
 
+def is_scenario(name: str) -> bool:
+    """Tell a scenario from a map's YAML file, before either is checked."""
+    if not os.path.isfile(path := os.path.expanduser(name)):
+        return name in shipped_names()
+    with suppress(OSError, ScenarioError), open(path, "rb") as file:
+        tree = parse(decode(file.read(MAX_BYTES + 1)))
+        return bool(tree and isinstance(tree.value, dict) and "bases" in tree.value)
+    return False
+
+
 def parse_scenario(
     content: bytes,
     source: str,
@@ -59,6 +71,12 @@ def parse_scenario(
         text = decode(content)
         if not (tree := parse(text)):
             raise ScenarioError("the file is empty; `relay-coord init` writes a starter")
+        if isinstance(tree.value, dict) and "image" in tree.value and "bases" not in tree.value:
+            name = shlex.quote(source)
+            raise ScenarioError(
+                f"this is a map, not a scenario; see it with `relay-coord map {name} --plot "
+                f"map.png`, and make a scenario for it with `relay-coord init --map {name}`"
+            )
         data, notes = validated(tree), list[str]()
         if "map" in data and occupancy is None:
             occupancy, notes = read_map(folder, data["map"])

@@ -1,5 +1,6 @@
 """The commented scenario that `relay-coord init` writes."""
 
+import cmath
 import math
 from collections.abc import Sequence
 
@@ -27,13 +28,12 @@ _TEMPLATE = """\
 version: 1
 {site}
 bases:  # the stations to connect
-  - {{name: base1, position: {first}}}
-  - {{name: base2, position: {last}}}
+{bases}
 
 relays:  # where each robot starts and faces; its name is its ROS namespace
 {relays}
 
-links: chain  # base1, the relays as listed, base2; `auto` orders them by where they stand
+links: {links}
 
 cost:  # in a unit of energy of your choice
   kappa_c: 1  # a link costs this times {link_cost}, every step
@@ -44,6 +44,22 @@ policy: filter  # or stream, for a slow radio; `relay-coord compare FILE` shows 
 step_period: {period:g}  # seconds
 
 {robot}"""
+
+_CHAIN = "chain  # base1, the relays as listed, {last}; `auto` orders them by where they stand"
+_TREE = "auto  # a short tree that joins the bases"
+
+_LEAD = """\
+  - name: lead  # a base on a robot; the relays follow it
+    position: {position}
+    heading: {heading:g}
+    robot: {{{body}}}
+    speed: {speed:.2g}  # m/s, slower than the relays
+    path:  # simulators drive it along this; `{{position: [x, y], pause: 30}}` stops for 30 s
+{path}
+    # repeat: true  # straight back to `position`, and round again"""
+
+LEAD_PACE = 0.6
+"""A lead's speed, as a share of the relays'."""
 
 _POINT = """\
 robot:
@@ -67,11 +83,11 @@ radio:  # `relay-coord calibrate` fits these keys to measurements
 _ODOMETRY = "start_relative_odometry  # wheel odometry reads zero wherever the robot starts"
 _LOCALISER = "tf  # from a localiser such as AMCL; wheel odometry would drift off the map"
 
-DISC_RADIUS = 0.2
+DISC_RADIUS, DISC_SPEED = 0.2, 0.5
 _DISC = f"""\
 robot:
   model: single_integrator  # slides in any direction; a diff_drive drives forward and turns
-  max_speed: 0.5  # in m/s
+  max_speed: {DISC_SPEED}  # in m/s
   radius: {DISC_RADIUS}
   pose_source: {{pose_source}}
   # scan_topic: scan  # to stop for what the map does not show
@@ -91,7 +107,9 @@ safety:  # each limit is off unless set
 """
 
 
-def starter(relays: int, distance: float, robot: str) -> str:
+def starter(
+    relays: int, distance: float, robot: str, lead: bool = False, third: Point | None = None
+) -> str:
     """Return a chain whose relays start in a row beside the line, nearer the first base."""
     body, spacing = PRESETS.get(robot, {}), distance / (relays + 1)
     separation = _separation(body["radius"]) if body else spacing / 4
@@ -101,7 +119,7 @@ def starter(relays: int, distance: float, robot: str) -> str:
             f"distance: {distance:g} m is too short for {relays:,} × {robot}; "
             f"give {math.ceil(room * (relays + 1)):,} m or more, or fewer relays"
         )
-    pitch, aside = max(0.7 * spacing, room), distance / 10
+    pitch, aside = max((0.3 if lead else 0.7) * spacing, room), distance / 10
     digits = max(2, 2 - math.floor(math.log10(spacing)))
     rows = (
         f"  - {{name: relay{k}, position: [{round(k * pitch, digits):.12g}, {aside:.4g}], "
@@ -110,10 +128,11 @@ def starter(relays: int, distance: float, robot: str) -> str:
     )
     longest_drive = math.hypot(relays * (spacing - pitch), aside)
     top_step = body.get("max_speed", math.inf) * Scenario.step_period
+    bases = [0j, complex(distance), *([] if third is None else [third])]
+    path = [complex((relays + 1) * pitch), bases[1]] if lead else []
     return _TEMPLATE.format(
         site="",
-        first="[0, 0]",
-        last=f"[{distance:.12g}, 0]",
+        **_bases(bases, robot, path, _ODOMETRY),
         link_cost="its length squared",
         relays="\n".join(rows),
         kappa_m=_kappa_m(relays, min(FASTEST_DECAY, 2 * top_step / longest_drive)),
@@ -132,7 +151,12 @@ def body_on_a_map(robot: str) -> tuple[float, float]:
 
 
 def map_starter(
-    map_file: str, preset: str, bases: tuple[Point, Point], starts: Sequence[Pose], robot: str
+    map_file: str,
+    preset: str,
+    bases: Sequence[Point],
+    starts: Sequence[Pose],
+    robot: str,
+    lead_path: Sequence[Point] = (),
 ) -> str:
     name = yaml.safe_dump(map_file, default_style='"', width=math.inf).strip()
     rows = (
@@ -143,8 +167,7 @@ def map_starter(
     body = _WHEELED if robot in PRESETS else _DISC
     return _TEMPLATE.format(
         site=_SITE.format(map=name, preset=preset),
-        first=written(bases[0]),
-        last=written(bases[1]),
+        **_bases(bases, robot, lead_path, _LOCALISER),
         link_cost="its transmit power",
         relays="\n".join(rows),
         kappa_m=_kappa_m(len(starts), FASTEST_DECAY),
@@ -157,6 +180,29 @@ def map_starter(
             distance=math.ceil(abs(bases[1] - bases[0])),
         ),
     )
+
+
+def _bases(
+    points: Sequence[Point], robot: str, lead_path: Sequence[Point], pose_source: str
+) -> dict[str, str]:
+    """Return the bases and the links. A lead takes the second base's place."""
+    rows = [f"  - {{name: base{k}, position: {_exact(at)}}}" for k, at in enumerate(points, 1)]
+    if lead_path:
+        disc = f"radius: {DISC_RADIUS}" if pose_source == _LOCALISER else "model: single_integrator"
+        body = f"preset: {robot}" if robot in PRESETS else disc
+        rows[1] = _LEAD.format(
+            position=written(lead_path[0]),
+            heading=round(cmath.phase(lead_path[1] - lead_path[0]), 2) + 0.0,
+            body=f"{body}, pose_source: {pose_source.split()[0]}",
+            speed=LEAD_PACE * PRESETS.get(robot, {}).get("max_speed", DISC_SPEED),
+            path="\n".join(f"      - {written(point)}" for point in lead_path[1:]),
+        )
+    chain = _CHAIN.format(last="lead" if lead_path else "base2")
+    return {"bases": "\n".join(rows), "links": _TREE if len(points) > 2 else chain}
+
+
+def _exact(point: Point) -> str:
+    return f"[{round(point.real, 9) + 0.0:.12g}, {round(point.imag, 9) + 0.0:.12g}]"
 
 
 def _separation(radius: float) -> float:

@@ -14,15 +14,19 @@ from relay_coord.placement.link_budget import GOOD_MARGIN
 from relay_coord.placement.map_placer import MapPlacer
 from relay_coord.radio.model import RadioModel
 from relay_coord.scenario.auto_links import chain
+from relay_coord.scenario.map_links import map_links
 from relay_coord.scenario.model import Base, Cost, Relay, Robot, Safety, Scenario
 from relay_coord.scenario.site import solid_at, written
 from relay_coord.supervisor.planner import MOST_PREDICTED, plan
 from relay_coord.world.lattice import DRIVE_MARGIN, NEAR, lattice_of
 from relay_coord.world.occupancy import OccupancyMap
-from relay_coord.world.polyline import Polyline, length, point_at
+from relay_coord.world.polyline import Polyline, length, locate, point_at, split
 
 SPARE_MARGIN = 2 * GOOD_MARGIN
 """Half of it is for the model's error, and half for the way there."""
+
+GAP = 0.3
+"""Metres between the robots of a row, beyond their separation."""
 
 MOST_ESCORTS = 3
 """Relays that are added if they keep the fleet in reach of the first base on the way."""
@@ -31,25 +35,30 @@ MOST_ESCORTS = 3
 def chain_starts(
     occupancy: OccupancyMap,
     radio: RadioModel,
-    ends: tuple[Point, Point],
+    ends: Sequence[Point],
     radius: float,
     separation: float,
     relays: int | None,
 ) -> list[Pose]:
     """Return a row of starts along the beginning of the route, for `relays` or for enough."""
-    start = _floor_near(occupancy, radius, *ends)
-    bases = (Base("--from", ends[0]), Base("--to", ends[1]))
+    start = _floor_near(occupancy, radius, *ends[:2])
+    bases = tuple(map(Base, ("--from", "--to", "--third"), ends))
     site = Scenario(bases, (), (), Cost(1, 1, 0.95), Safety(separation), map=occupancy, radio=radio)
 
     def fleet_at(starts: Sequence[Point]) -> Scenario:
         robot = Robot(radius=radius)
         fleet = tuple(Relay(f"relay{k}", at, 0, 1, robot) for k, at in enumerate(starts, 1))
         links = chain([bases[0].name, *(relay.name for relay in fleet), bases[1].name])
+        if len(bases) > 2:
+            links = map_links(bases, fleet, occupancy, radio)
         return replace(site, relays=fleet, links=tuple(links), source="--map")
 
     def row_of(count: int) -> list[Pose]:
+        if len(bases) > 2:  # the tree's first branch may be too short for a row
+            route = _drive(occupancy, radius, ends[0], max(ends, key=lambda end: abs(end - start)))
+            return _row(route, ends[0], count, separation + GAP)
         route = MapPlacer(fleet_at([start] * count)).first_placement().branches[0].route
-        return _row(route, ends[0], count, separation + 0.3)
+        return _row(route, ends[0], count, separation + GAP)
 
     if relays:
         return row_of(relays)
@@ -57,13 +66,33 @@ def chain_starts(
     placer.first_placement()
     fewest = placer.relays_needed(SPARE_MARGIN) or placer.relays_needed()
     if fewest is None:
-        raise InputError("no number of relays links these two points with this radio; move them")
+        raise InputError("no number of relays links these points with this radio; move them")
     for count in range(fewest, min(fewest + MOST_ESCORTS, MOST_PREDICTED) + 1):
         row = row_of(count)
-        drop = plan(fleet_at([pose.position for pose in row]), "eap3").link_drop
-        if not (drop and drop.is_certain):
+        made = plan(fleet_at([pose.position for pose in row]), "eap3")
+        drop = made.link_drop
+        if (made.weakest_margin or 0) >= 0 and not (drop and drop.is_certain):
             return row
     return row_of(fewest)
+
+
+def lead_starts(
+    occupancy: OccupancyMap, ends: Sequence[Point], radius: float, separation: float, relays: int
+) -> tuple[list[Pose], Polyline]:
+    """Return a row of starts, and the path of a lead that starts at the head of that row."""
+    route = _drive(occupancy, radius, *ends)
+    *row, lead = _row(route, ends[0], relays + 1, separation + GAP)
+    return row, split(route, locate(route, lead.position)[1])[1]
+
+
+def _drive(occupancy: OccupancyMap, radius: float, first: Point, last: Point) -> Polyline:
+    """Return a way from near one point to near the other, clear of walls where there is room."""
+    start, lattice = _floor_near(occupancy, radius, first, last), lattice_of(occupancy)
+    grid = lattice.restricted(radius + DRIVE_MARGIN, None)
+    reached = grid.point(*np.nonzero(np.isfinite(grid.field(start).as_grid())))
+    goal = complex(reached[np.abs(reached - last).argmin()])
+    roomy = lattice.restricted(radius + GAP / 2, None)
+    return roomy.drive(start, goal) or grid.drive(start, goal) or (start,)
 
 
 def _floor_near(occupancy: OccupancyMap, radius: float, first: Point, last: Point) -> Point:

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 MOST_DRAWN = 1000
 """Cells along a side: about as many as a picture has pixels."""
 
-WALL, _UNKNOWN = (45, 50, 58, 255), (176, 182, 190, 255)
+WALL, UNKNOWN_COLOUR = (45, 50, 58, 255), (176, 182, 190, 255)
 
 
 def known_part(occupancy: OccupancyMap) -> tuple[slice, slice]:
@@ -52,7 +52,7 @@ def draw_map(axes: "Axes", occupancy: OccupancyMap) -> tuple[Any, Any]:
 
     shown = reduced(occupancy)
     colours = np.zeros((256, 4), np.uint8)
-    colours[FREE + 1 : OCCUPIED + 1], colours[UNKNOWN] = WALL, _UNKNOWN
+    colours[FREE + 1 : OCCUPIED + 1], colours[UNKNOWN] = WALL, UNKNOWN_COLOUR
     rows, columns = shown.cells.shape
     corner = shown.origin.position
     to_world = Affine2D().scale(shown.resolution).rotate(shown.origin.heading)

@@ -236,7 +236,7 @@ def test_init_writes_a_scenario_that_holds_wherever_it_is_read(cli, tmp_path, mo
         (["--from", "1,1"], "needs --from X,Y and --to X,Y"),
         (["--from", "1,5,2", "--to", "2,2"], "is not a point"),
         (["--from", "-9,1", "--to", "2,2"], "--from lies outside the map"),
-        (["--from", "1,1", "--to", "40,2"], "no relay can get near --to"),
+        (["--from", "1,1", "--to", "40,2"], "--to lies outside the map"),
         (["--from", "1,1", "--to", "2,2", "--relays", 5], "have room for"),
     ],
 )

@@ -53,7 +53,7 @@ def draw_plan(plan: Plan, path: Path) -> None:
         title += "s" * (len(scenario.relays) != 1)
         if scenario.radio:
             margins = draw_links_by_margin(axes, scenario, ends, np.array(list(places.values())))
-            _draw_coverage(axes, scenario, list(places.values()), bounds, floor)
+            draw_coverage(axes, scenario, list(places.values()), bounds, floor)
             title += f", weakest link {margins.min():.1f} dB" if len(margins) else ""
         else:
             draw_lines(axes, ends, color=style.BLUE, lw=2, label="link")
@@ -79,7 +79,7 @@ def _draw_fleet(axes: "Axes", scenario: Scenario, places: Mapping[str, Point]) -
     axes.plot(*starts[:count].T, "o", color=style.GREY, mfc="white", ms=0.6 * size, label="start")
 
 
-def _draw_coverage(
+def draw_coverage(
     axes: "Axes", scenario: Scenario, transmitters: Sequence[Point], bounds: Bounds, floor: Any
 ) -> None:
     grid, margins = coverage(scenario, np.array(transmitters), bounds)

@@ -41,14 +41,19 @@ class Window:
 
 
 def open_window() -> Window | None:
+    figure = open_figure(TITLE, INCHES)
+    return None if figure is None else Window(figure)
+
+
+def open_figure(title: str, inches: tuple[float, float]) -> Any:
     """Return None where there is no display, or no toolkit that Matplotlib can use."""
     from matplotlib import pyplot
 
     try:
-        figure = pyplot.figure(TITLE, INCHES)
+        figure = pyplot.figure(title, inches)
     except Exception:  # each toolkit has its own error for a display that it cannot open
         return None
     if figure.canvas.required_interactive_framework is None:
         pyplot.close(figure)
         return None
-    return Window(figure)
+    return figure
