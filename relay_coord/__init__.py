@@ -19,9 +19,20 @@ if TYPE_CHECKING:
     from relay_coord.protocol.gains import Gains
     from relay_coord.scenario.loading import load_scenario
     from relay_coord.sim.simulation import simulate
+    from relay_coord.study.running import compare
     from relay_coord.supervisor.planner import plan
 
-__all__ = ["Gains", "InputError", "Law", "Policy", "View", "load_scenario", "plan", "simulate"]
+__all__ = [
+    "Gains",
+    "InputError",
+    "Law",
+    "Policy",
+    "View",
+    "compare",
+    "load_scenario",
+    "plan",
+    "simulate",
+]
 
 _HOMES = {
     "Gains": "protocol.gains",
@@ -29,6 +40,7 @@ _HOMES = {
     "Law": "agent.laws.law",
     "Policy": "lq.policies.policy",
     "View": "agent.laws.law",
+    "compare": "study.running",
     "load_scenario": "scenario.loading",
     "plan": "supervisor.planner",
     "simulate": "sim.simulation",

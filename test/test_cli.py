@@ -123,7 +123,10 @@ def test_an_interrupted_file_leaves_the_old_one(tmp_path):
     assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
 
 
-def test_the_public_api_is_three_calls_and_an_error():
-    assert dir(relay_coord) == ["InputError", "load_scenario", "plan", "simulate"]
+def test_the_public_api_is_four_calls_a_policy_and_an_error():
+    assert dir(relay_coord) == [
+        *("Gains", "InputError", "Law", "Policy", "View"),
+        *("compare", "load_scenario", "plan", "simulate"),
+    ]
     with pytest.raises(relay_coord.InputError, match="load_scenario"):
         relay_coord.plan("paper")

@@ -1,115 +1,82 @@
 """relay-coord compare"""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 
-from relay_coord.analysis.text import energy, percent, table
-from relay_coord.cli.common import (
-    add_json,
-    add_out,
-    add_scenario,
-    add_settings,
-    note,
-    print_json,
-    progress,
-)
-from relay_coord.lq.tradeoff import TradeoffPoint
-from relay_coord.protocol.policies import hears_every_relay
+from relay_coord.cli.common import add_json, add_scenario, add_settings, note, print_json, progress
+from relay_coord.cli.faults import add_faults, faults_in
+from relay_coord.errors import InputError
+from relay_coord.files import check_writable
+from relay_coord.scenario import settings as s
 from relay_coord.scenario.loading import load_scenario
-from relay_coord.scenario.model import Scenario
-from relay_coord.scenario.settings import STEPS
-from relay_coord.sim.comparison import Comparison, compare
 from relay_coord.sim.simulation import DEFAULT_STEPS
-from relay_coord.supervisor.planner import POLICIES
-from relay_coord.viz.plots import side_by_side
+from relay_coord.study.plots import draw_first_seed, draw_summary
+from relay_coord.study.running import RANDOM_STARTS, SEEDS, WORKERS, Study
 from relay_coord.viz.plots.pictures import check_picture
 
-EXAMPLE = "relay-coord compare three_bases --steps 500 --out figures"
+EXAMPLE = "relay-coord compare paper --policies eap3,stream --loss 0.3 --seeds 20 --csv runs.csv"
 
-COLUMNS = {
-    "discounted_cost": ("discounted", energy),
-    "gap": ("gap", percent),
-    "worst_gap": ("worst gap", percent),
-    "exchanges_per_step": ("exchanges", str),
-    "total_cost": ("total", energy),
-    "link_up_fraction": ("link up", percent),
-    "messages": ("messages", "{:,}".format),
-    "bytes": ("bytes", "{:,}".format),
-    "coordination_cost": ("coordination", energy),
-}
+FOLDER = Path("out", "compare")
+
+POLICIES = s.Setting(
+    "policies",
+    lambda text: [s.POLICY.parse(name) for name in text.replace(",", " ").split()],
+    None,
+    "the policies to compare, with commas (default: all that are installed)",
+)
+STEPS = replace(s.STEPS, description=f"how many steps each run has (default: {DEFAULT_STEPS})")
+SEED = replace(s.SEED, description="the first seed (default: 0)")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_scenario(parser)
-    add_settings(parser, STEPS)
-    parser.set_defaults(steps=DEFAULT_STEPS)
-    add_out(parser, "compare")
+    add_settings(parser, POLICIES, STEPS, SEEDS, SEED, RANDOM_STARTS)
+    add_faults(parser)
+    add_settings(parser, s.SOLVER, s.ROUNDS, WORKERS)
+    parser.add_argument("--csv", type=Path, help="write a row for each run here")
+    parser.add_argument("--plot", type=Path, help="draw the means and their differences here")
+    parser.add_argument(
+        "--out",
+        type=Path,
+        metavar="FOLDER",
+        help=f"draw the first seed's paths and energy here (default: {FOLDER}, "
+        "unless there is --plot or more than one seed)",
+    )
     add_json(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    scenario, steps = load_scenario(arguments.scenario), arguments.steps or DEFAULT_STEPS
-    check_picture(arguments.out / "paths.png")
-    with progress(total=len(POLICIES) * (steps + 1), unit="step", miniters=0) as bar:
-
-        def show(work: str, more_steps: int) -> None:
-            bar.set_description(work, refresh=False)
-            bar.update(more_steps)
-
-        result = compare(scenario, steps, show)
-        show("drawing", 0)
-        figures = _draw(result, arguments.out)
-    note(*(f"{policy}: {line}" for policy, lines in result.notes.items() for line in lines))
+    scenario, table, plot = load_scenario(arguments.scenario), arguments.csv, arguments.plot
+    folder = arguments.out or (None if plot or arguments.seeds > 1 else FOLDER)
+    if table and plot and table.resolve() == plot.resolve():
+        raise InputError(f"--csv and --plot both name {table}; give two files")
+    if table:
+        check_writable(table)
+    for path in filter(None, (plot, folder and folder / "paths.png")):
+        check_picture(path)
+    study = Study(scenario, arguments.policies, faults_in(arguments), vars(arguments))
+    result, figures = study.result, []
+    note(*(f"{policy}: {line}" for policy, made in result.plans.items() for line in made.notes))
+    try:
+        with progress(total=study.total_steps, unit="step", unit_scale=True) as bar:
+            study.run(bar.update)
+    except KeyboardInterrupt:
+        if not result.rows:
+            raise
+    finally:
+        if table and result.rows:
+            result.write_csv(table)
+            note(f"wrote {len(result.rows):,} rows to {table}")
+    if folder and result.is_complete:
+        figures = draw_first_seed(result, folder)
+        note(f"drew {', '.join(path.name for path in figures)} in {folder}")
+    if plot:
+        draw_summary(result, plot)
+        figures.append(plot)
+        note(f"drew {plot}")
     if arguments.json:
         print_json({**result.summary(), "figures": [str(path) for path in figures]})
     else:
-        print(_text(result, scenario, steps))
-    note(f"drew {', '.join(path.name for path in figures)} in {arguments.out}")
-    return 0
-
-
-def _draw(result: Comparison, folder: Path) -> list[Path]:
-    names = ("gap_against_exchanges", "stage_cost", "energy", "paths")
-    gaps, stage_costs, totals, paths = (folder / f"{name}.png" for name in names)
-    side_by_side.draw_stage_costs(stage_costs, result.outcomes, "Links and driving")
-    side_by_side.draw_totals(totals, result.outcomes)
-    side_by_side.draw_trajectories(paths, result.outcomes)
-    if not result.promised:
-        return [stage_costs, totals, paths]
-    planned = [
-        TradeoffPoint(policy, outcome.exchanges_per_step, result.promised[policy].gap)
-        for policy, outcome in result.outcomes.items()
-        if not hears_every_relay(policy)
-    ]
-    side_by_side.draw_gap_against_exchanges(
-        gaps, result.tradeoff_points, planned, result.mean_gaps, result.one_exchange_limit
-    )
-    return [gaps, stage_costs, totals, paths]
-
-
-def _text(result: Comparison, scenario: Scenario, steps: int) -> str:
-    is_shown = {
-        **dict.fromkeys(("discounted_cost", "gap", "worst_gap"), bool(result.promised)),
-        "link_up_fraction": scenario.radio is not None,
-        "coordination_cost": scenario.cost.of_traffic(1, 1) > 0,
-    }
-    columns = {key: COLUMNS[key] for key in COLUMNS if is_shown.get(key, True)}
-    rows = [["policy", *(heading for heading, _ in columns.values())]]
-    for policy in result.outcomes:
-        facts = result.facts(policy)
-        rows.append([policy, *(written(facts[key]) for key, (_, written) in columns.items())])
-    lines = [table(rows), ""]
-    lines += [f"{policy} is refused: {reason}" for policy, reason in result.refused.items()]
-    if result.promised:
-        robots = "" if scenario.follows_the_model else ", for robots without limits"
-        lines.append(f"Discounted cost and gaps are those of an endless run{robots}.")
-    else:
-        lines.append("No gaps are given: the optimum is known only without a map, at exponent 2.")
-    lines.append(f"Exchanges are those of a step. The columns after them cover {steps:,} steps.")
-    if "optimal" in result.outcomes:
-        lines.append("An exchange is with the neighbours, but under optimal with every relay.")
-    if result.one_exchange_limit is not None:
-        means = ", ".join(f"{policy} {percent(gap)}" for policy, gap in result.mean_gaps.items())
-        limit = percent(result.one_exchange_limit)
-        lines.append(f"Mean gap over random offsets: {means}; the limit of one exchange {limit}.")
-    return "\n".join([*lines, ""])
+        print(result)
+    return int(bool(result.failed)) if result.is_complete else 130

@@ -1,5 +1,6 @@
 """Colours that stay apart under colour blindness: the palette of Okabe and Ito."""
 
+from collections.abc import Iterable
 from itertools import cycle
 
 from relay_coord.protocol.policies import POLICY_NAMES
@@ -23,7 +24,7 @@ LINK = GREY
 HEALED_LINK = VERMILION
 DEAD = BLACK
 
-_POLICY_PALETTE = (BLACK, ORANGE, PURPLE, SKY, BLUE, GREEN, VERMILION)
+_POLICY_PALETTE = (BLACK, ORANGE, PURPLE, SKY, BLUE, GREEN)
 POLICY_COLOURS = dict(zip(POLICY_NAMES, cycle(_POLICY_PALETTE)))
 POLICY_MARKERS = dict(zip(POLICY_NAMES, cycle("*vD^oP<>h")))
 POLICY_DASHES = dict(zip(POLICY_NAMES, cycle(("-", "--", "-.", ":", "--", ":"))))
@@ -31,6 +32,12 @@ POLICY_DASHES = dict(zip(POLICY_NAMES, cycle(("-", "--", "-.", ":", "--", ":")))
 
 ENERGY_UNIT = "cost units"
 """A scenario prices everything in a unit of its author's choice."""
+
+
+def policy_colours(policies: Iterable[str]) -> dict[str, str]:
+    """Our policies keep their colours from one figure to the next. Users' take the others."""
+    spare = cycle((VERMILION, *(colour for colour in PATHS if colour not in _POLICY_PALETTE)))
+    return {policy: POLICY_COLOURS.get(policy) or next(spare) for policy in policies}
 
 
 def relay_colours(count: int, palette: tuple[str, ...] = PALETTE) -> list[str]:

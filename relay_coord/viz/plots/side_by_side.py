@@ -34,23 +34,27 @@ _POLICIES_ON_CURVES = ("filter", "eap2")
 
 
 def draw_stage_costs(path: Path, outcomes: Outcomes, title: str) -> None:
-    """Draw what each step costs. Where a history skips steps, it is their mean."""
     with picture(path, 7.5, 4.2) as figure:
-        axes = figure.subplots()
-        for policy, outcome in outcomes.items():
-            history = outcome.history
-            costs = np.diff(history.link_cost + history.move_cost) / np.diff(history.steps)
-            axes.plot(
-                history.steps[:-1],
-                costs,
-                color=style.POLICY_COLOURS[policy],
-                linestyle=style.POLICY_DASHES[policy],
-                marker="o" if len(costs) == 1 else "",
-                label=policy,
-            )
+        plot_stage_costs(axes := figure.subplots(), outcomes)
         axes.set_title(title)
-        label_axes(axes, "time (steps)", f"stage cost ({style.ENERGY_UNIT} a step)")
         legend_beside(axes)
+
+
+def plot_stage_costs(axes: "Axes", outcomes: Outcomes) -> None:
+    """Draw what each step costs. Where a history skips steps, it is their mean."""
+    colours = style.policy_colours(outcomes)
+    for policy, outcome in outcomes.items():
+        history = outcome.history
+        costs = np.diff(history.link_cost + history.move_cost) / np.diff(history.steps)
+        axes.plot(
+            history.steps[:-1],
+            costs,
+            color=colours[policy],
+            linestyle=style.POLICY_DASHES.get(policy, "-"),
+            marker="o" if len(costs) == 1 else "",
+            label=policy,
+        )
+    label_axes(axes, "time (steps)", f"stage cost ({style.ENERGY_UNIT} a step)")
 
 
 def draw_trajectories(path: Path, outcomes: Outcomes) -> None:

@@ -7,12 +7,11 @@ import yaml
 from PIL import Image
 from support.scenarios import BRISK, chain, random_graph, saved
 
-from relay_coord import load_scenario, plan, simulate
+from relay_coord import compare, load_scenario, plan, simulate
 from relay_coord.lq import tradeoff
 from relay_coord.lq.problem import Problem
 from relay_coord.lq.riccati import optimal_gain
 from relay_coord.lq.truncated import truncated_gains
-from relay_coord.sim.comparison import compare
 from relay_coord.supervisor import planner
 
 
@@ -61,9 +60,9 @@ def test_json_agrees_with_plan_and_simulate_for_all_six_policies(cli, tmp_path):
     assert status == 0 and list(result["policies"]) == list(planner.POLICIES)
     for policy, facts in result["policies"].items():
         made = plan(load_scenario(data), policy)
+        assert facts["total_cost"] == simulate(made, 20).total_cost
         assert facts["discounted_cost"] == made.guarantees.discounted_cost
         assert facts["worst_gap"] == made.guarantees.worst_gap
-        assert facts["total_cost"] == simulate(made, 20).total_cost
         assert facts["coordination_cost"] == 2 * facts["messages"] + 0.5 * facts["bytes"] > 0
     assert [Image.open(path).format for path in result["figures"]] == ["PNG"] * 4
 
@@ -85,16 +84,16 @@ def test_limits_that_no_policy_can_meet_are_bad_input(cli, tmp_path):
     assert (status, out) == (2, "") and "relays would do" in err
 
 
-def test_progress_counts_every_frame_even_of_a_fleet_with_nothing_to_do():
+def test_progress_counts_every_step_even_of_a_fleet_with_nothing_to_do():
     heard = []
     scenario = load_scenario(chain([(0, 0)], span=0))
-    result = compare(scenario, 5, lambda work, steps: heard.append(steps))
-    assert sum(heard) == 6 * (5 + 1)
-    assert {point.gap for point in result.tradeoff_points} == {0}
+    result = compare(scenario, steps=25, on_progress=lambda *counts: heard.append(counts))
+    assert heard[-1] == (6 * 25, 6 * 25) and len(heard) > 6
+    assert {point.gap for point in result.theory.tradeoff_points} == {0}
 
 
 def test_the_limit_of_one_exchange_is_given_and_no_policy_is_under_it():
-    result = compare(load_scenario("paper"), 1, lambda work, steps: None).summary()
+    result = compare(load_scenario("paper"), steps=1).summary()
     means = {policy: facts["mean_gap"] for policy, facts in result["policies"].items()}
     assert result["one_exchange_limit"] == pytest.approx(7.0e-5, rel=0.01)
     assert result["one_exchange_limit"] < means.pop("stream") < means.pop("eap3")
@@ -107,7 +106,7 @@ def test_no_guarantee_is_given_where_links_do_not_cost_their_length_squared(cli,
     heading = out.splitlines()[0]
     assert status == 0 and "link up" in heading and "gap" not in heading
     assert not (tmp_path / "gap_against_exchanges.png").exists()
-    result = compare(load_scenario(path), 1, lambda work, steps: None).summary()
+    result = compare(load_scenario(path), steps=1).summary()
     assert result["optimal_cost"] is result["one_exchange_limit"] is None
     assert result["gap_against_exchanges"] == []
     for facts in result["policies"].values():

@@ -1,0 +1,1 @@
+"""Many runs of several policies, and what can be concluded from them."""
