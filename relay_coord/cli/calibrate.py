@@ -37,6 +37,15 @@ TX_POWER = Setting(
 PER_METRE = Setting(
     "per-metre", parsers.boolean, False, "also fit wall_loss_per_metre, for rock or thick concrete"
 )
+UNMAPPED = Setting(
+    "unmapped", parsers.boolean, False, "also fit unmapped_loss_per_metre, for rooms not on the map"
+)
+CLUTTER = Setting(
+    "clutter",
+    partial(parsers.number, low=0, high=2),
+    None,
+    "metres; a smaller lone obstacle is no wall (default: the scenario's, or 0)",
+)
 BAG_ENDINGS = (".mcap", ".db3", ".zstd")
 
 
@@ -44,7 +53,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "survey", metavar="SURVEY", type=Path, help="a recording, or a CSV with x1,y1,x2,y2,signal"
     )
-    add_settings(parser, MAP, SCENARIO, TX_POWER, PER_METRE, NAMESPACE)
+    add_settings(parser, MAP, SCENARIO, TX_POWER, PER_METRE, UNMAPPED, CLUTTER, NAMESPACE)
     add_out(parser, "calibrate")
     add_json(parser)
 
@@ -57,21 +66,26 @@ def run(arguments: argparse.Namespace) -> int:
     assumed = (scenario and scenario.radio) or RadioModel()
     if arguments.tx_power is not None:
         assumed = replace(assumed, tx_power=arguments.tx_power)
+    if arguments.clutter is not None:
+        assumed = replace(assumed, clutter=arguments.clutter)
     per_metre = arguments.per_metre or assumed.wall_loss_per_metre > 0
+    unmapped = arguments.unmapped or assumed.unmapped_loss_per_metre > 0
     try:
-        fit = calibrate(survey, occupancy, assumed, per_metre)
+        fit = calibrate(survey, occupancy, assumed, per_metre, unmapped)
     except InputError as error:
         raise InputError("; ".join([f"{arguments.survey}: {error}", *survey.notes])) from None
     figure = arguments.out / "calibration.png"
     check_picture(figure)
     draw_calibration(figure, survey, fit)
     note(*map_notes, *fit.notes)
-    keys = asdict(fit.radio)
-    del keys[
-        "fading"
-    ]  # the error is mostly the model's, which does not change from moment to moment
-    if not per_metre:
-        del keys["wall_loss_per_metre"]
+    # The error is mostly the model's, which does not change from moment to moment as fading does.
+    is_shown = {
+        "fading": False,
+        "wall_loss_per_metre": per_metre,
+        "unmapped_loss_per_metre": unmapped,
+        "clutter": assumed.clutter > 0,
+    }
+    keys = {key: value for key, value in asdict(fit.radio).items() if is_shown.get(key, True)}
     if arguments.json:
         facts = {"rms_error": fit.rms_error, "readings": len(fit.errors)}
         more = {"undetermined": fit.undetermined, "notes": fit.notes, "figures": [str(figure)]}

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from relay_coord.geometry import Point
-from relay_coord.radio.walls import radio_walls
+from relay_coord.radio.model import SQUARED_DISTANCE
 from relay_coord.scenario.model import Link, Scenario
 
 GOOD_MARGIN = 6.0
@@ -34,8 +34,7 @@ def link_budgets(
     budgets, radio, occupancy = [], scenario.radio, scenario.map
     for link in links:
         a, b = points[link.a], points[link.b]
-        walls = radio_walls(occupancy).crossed(a, b)[0] if occupancy else 0
-        unmapped = radio_walls(occupancy).unmapped(a, b) if occupancy else 0.0
+        walls, _, unmapped = (radio or SQUARED_DISTANCE).crossing(a, b, occupancy)
         loss = radio.loss(a, b, occupancy) if radio else None
         margin = radio.margin(a, b, occupancy) if radio else None
         budgets.append(LinkBudget((link.a, link.b), abs(a - b), walls, loss, margin, unmapped))

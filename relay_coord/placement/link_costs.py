@@ -53,7 +53,7 @@ class LinkModel:
         return power * 10 ** (self.corrections.local_loss(a, b) / 10)
 
     def power_at_least(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
-        walls = self.radio.loss_in_walls_at_least(a, b, self.occupancy)
+        walls = self.radio.rough_loss_in_walls(a, b, self.occupancy)
         return self.radio.power_over(np.abs(b - a), walls + self.corrections.local_loss(a, b))
 
     def margin(self, link: Link, points: Mapping[str, Point]) -> float:

@@ -17,6 +17,7 @@ LIMITS = {
     "exponent": (1, 8),
     "wall_loss": (0, 200),
     "wall_loss_per_metre": (0, 1000),
+    "unmapped_loss_per_metre": (0, 1000),
 }
 """The values that a scenario accepts."""
 
@@ -42,6 +43,7 @@ _KEYS = {
     "exponent": _Key(0.3, 0.3, "all readings are at nearly one distance, or within 1 m"),
     "wall_loss": _Key(0.01, 2.0, "readings at one distance all cross the same number of walls"),
     "wall_loss_per_metre": _Key(0.02, 5.0, "the walls crossed are all about equally thick"),
+    "unmapped_loss_per_metre": _Key(0.1, 1.0, "too few readings cross unmapped space"),
 }
 
 
@@ -66,18 +68,21 @@ def calibrate(
     occupancy: OccupancyMap | None,
     assumed: RadioModel,
     per_metre: bool = False,
+    unmapped: bool = False,
 ) -> Calibration:
     """Fit the keys that the survey determines. The others stay as `assumed` has them."""
     count = len(survey.signal)
     if count < FEWEST_READINGS:
         raise InputError(f"a fit needs {FEWEST_READINGS} usable readings, and there are {count}")
-    notes = [*survey.notes, *_check_on_map(survey, occupancy)]
-    walls, depth = occupancy.walls(survey.a, survey.b) if occupancy else np.zeros((2, count))
+    notes = [*survey.notes, *_check_on_map(survey, occupancy, assumed)]
+    crossing = assumed.crossing(survey.a, survey.b, occupancy)
+    walls, *metres = (np.broadcast_to(each, count) for each in crossing)
     decibels = 10 * np.log10(np.maximum(np.abs(survey.a - survey.b), 1.0))
-    terms = dict(zip(_KEYS, (np.ones(count), decibels, walls, depth), strict=True))
-    if not per_metre:
-        del terms["wall_loss_per_metre"]
-        assumed = replace(assumed, wall_loss_per_metre=0.0)
+    terms = dict(zip(_KEYS, (np.ones(count), decibels, walls, *metres), strict=True))
+    for key, is_wanted in ("wall_loss_per_metre", per_metre), ("unmapped_loss_per_metre", unmapped):
+        if not is_wanted:
+            del terms[key]
+            assumed = replace(assumed, **{key: 0.0})
     undetermined = {
         "tx_power": "readings show only tx_power less loss_at_1m",
         "sensitivity": "readings do not show at which signal a link fails",
@@ -155,10 +160,13 @@ def _check_possible(
     raise InputError(f"no radio gives these readings: {cause}")
 
 
-def _check_on_map(survey: SignalSurvey, occupancy: OccupancyMap | None) -> list[str]:
+def _check_on_map(
+    survey: SignalSurvey, occupancy: OccupancyMap | None, radio: RadioModel
+) -> list[str]:
     if occupancy is None:
         return []
-    solid = occupancy.is_solid(survey.a) | occupancy.is_solid(survey.b)
+    ends = np.array([survey.a, survey.b])
+    solid = radio.crossing(ends, ends, occupancy).walls.any(axis=0)
     if not solid.any():
         return []
     return [

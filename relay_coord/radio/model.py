@@ -1,15 +1,16 @@
 """The multi-wall radio model: how much signal is lost between two points.
 
 loss = loss_at_1m + 10·exponent·log10(max(d, 1)) + wall_loss·walls + wall_loss_per_metre·depth
+       + unmapped_loss_per_metre·unmapped
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
 
-from relay_coord.radio.walls import radio_walls
+from relay_coord.radio.walls import Crossing, radio_walls
 from relay_coord.world.occupancy import OccupancyMap, Points
 
 MAX_WALL_DB = 1000.0
@@ -28,6 +29,16 @@ class RadioModel:
     wall_loss_per_metre: float = 0.0
     fading: float = 2.0
     """The standard deviation of a simulated signal about the model's."""
+    clutter: float = 0.0
+    """Metres. A smaller lone obstacle is no wall, and a wall this ragged counts once."""
+    unmapped_loss_per_metre: float = 0.0
+
+    def __repr__(self) -> str:
+        """The fingerprint hashes this, so keys that came later show only if they are set."""
+        values = {each.name: getattr(self, each.name) for each in fields(self)}
+        later = ("clutter", "unmapped_loss_per_metre")
+        shown = (f"{key}={value!r}" for key, value in values.items() if value or key not in later)
+        return f"RadioModel({', '.join(shown)})"
 
     def loss(self, a: Points, b: Points, occupancy: OccupancyMap | None = None) -> Any:
         distance = _distance(a, b)
@@ -53,9 +64,9 @@ class RadioModel:
         return distance**self.exponent * 10 ** (smaller(wall_decibels, MAX_WALL_DB) / 10)
 
     def loss_in_walls(self, a: Points, b: Points, occupancy: OccupancyMap | None) -> Any:
-        if occupancy is None or not (self.wall_loss or self.wall_loss_per_metre):
+        if occupancy is None or not (self.wall_loss or any(self._per_metre)):
             return 0.0
-        return self.loss_in(*radio_walls(occupancy).crossed(a, b, self.wall_loss_per_metre > 0))
+        return self._loss_in(radio_walls(occupancy, self.clutter).crossing(a, b, *self._per_metre))
 
     def loss_in_walls_at_least(
         self, a: np.ndarray, b: np.ndarray, occupancy: OccupancyMap | None
@@ -63,10 +74,33 @@ class RadioModel:
         """Return a quick lower bound on `loss_in_walls`, for two flat arrays."""
         if occupancy is None:
             return np.zeros(len(a))
-        return self.loss_in(*radio_walls(occupancy).crossed_at_least(a, b))
+        walls = radio_walls(occupancy, self.clutter)
+        return self._loss_in(walls.crossing_at_least(a, b, *self._per_metre))
 
-    def loss_in(self, walls: Any, depth: Any) -> Any:
-        return self.wall_loss * walls + self.wall_loss_per_metre * depth
+    def rough_loss_in_walls(
+        self, a: np.ndarray, b: np.ndarray, occupancy: OccupancyMap | None
+    ) -> np.ndarray:
+        """Return the estimate by which the search for places ranks links, before it walks them.
+
+        The places depend on it, so a radio with the keys of 0.2.0 has the estimate of 0.2.0.
+        """
+        if occupancy is None or self.clutter or self.unmapped_loss_per_metre:
+            return self.loss_in_walls_at_least(a, b, occupancy)
+        return self._loss_in(radio_walls(occupancy, self.clutter).rough_crossing(a, b))
+
+    def crossing(self, a: Points, b: Points, occupancy: OccupancyMap | None) -> Crossing:
+        """Return what this radio finds between two points."""
+        if occupancy is None:
+            return Crossing(0, 0.0, 0.0)
+        return radio_walls(occupancy, self.clutter).crossing(a, b)
+
+    @property
+    def _per_metre(self) -> tuple[bool, bool]:
+        return self.wall_loss_per_metre > 0, self.unmapped_loss_per_metre > 0
+
+    def _loss_in(self, crossing: Crossing) -> Any:
+        loss = self.wall_loss * crossing.walls + self.wall_loss_per_metre * crossing.depth
+        return loss + self.unmapped_loss_per_metre * crossing.unmapped
 
     @property
     def budget(self) -> float:

@@ -1,6 +1,6 @@
 """Which cells a straight line passes through, exactly: a thin diagonal wall never leaks.
 
-Points are in cells, column + i·row. `padded` is the array of solid cells with a solid border of
+Points are in cells, column + i·row. `padded` is an array of cells with a border of
 one cell, which stands for everything outside the map.
 
 A line is walked along its longer axis. In each column it touches two cells at most: the one
@@ -9,6 +9,7 @@ where it enters and the one where it leaves.
 
 import math
 from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,8 +20,42 @@ RAY_BLOCK = 32
 """Cells that rays advance before those that have hit something are dropped."""
 
 
-def walls_on_line(padded: np.ndarray, a: complex, b: complex) -> tuple[int, float]:
-    """Return how many solid stretches lie between two points, and their share of the length."""
+class Walk(NamedTuple):
+    """The cells on one line, or on several side by side. Each row is a step of one column."""
+
+    enters: np.ndarray
+    leaves: np.ndarray
+    edges: np.ndarray
+    """How far along the longer axis each step begins, and at last where the line ends."""
+
+    def marked(self, bits: int) -> "Walk":
+        """Return the same walk over whether each cell has one of these bits."""
+        return Walk(
+            (self.enters & bits).astype(bool), (self.leaves & bits).astype(bool), self.edges
+        )
+
+    def entries(self) -> np.ndarray:
+        """Mark the steps in which a stretch of true cells begins."""
+        entered = self.leaves > self.enters
+        entered[0] |= self.enters[0]
+        entered[1:] |= self.enters[1:] > self.leaves[:-1]
+        return entered
+
+    def share(self) -> Any:
+        """Return the share of the length that lies in true cells."""
+        widths = self.edges[1:] - self.edges[:-1]
+        halves = np.einsum("i...,i...->...", widths, self.enters.view(np.uint8) + self.leaves)
+        return halves / (2 * np.maximum(self.edges[-1], 1e-300))
+
+
+def count_steps(marks: np.ndarray) -> Any:
+    """Count the marked steps of each line."""
+    if marks.ndim == 1:
+        return np.count_nonzero(marks)
+    return marks.view(np.uint8).sum(axis=0, dtype=np.int32)
+
+
+def walk_line(padded: np.ndarray, a: complex, b: complex) -> Walk:
     x0, y0, x1, y1 = a.real + 1, a.imag + 1, b.real + 1, b.imag + 1
     if abs(y1 - y0) > abs(x1 - x0):
         padded, x0, y0, x1, y1 = padded.T, y0, x0, y1, x1
@@ -32,27 +67,24 @@ def walls_on_line(padded: np.ndarray, a: complex, b: complex) -> tuple[int, floa
     xs = np.arange(first, last + 2, dtype=float)
     xs[0], xs[-1] = x0, x1
     rows = np.minimum(np.maximum(y0 + slope * (xs - x0), 0), padded.shape[0] - 1).astype(np.intp)
-    enters, leaves = padded[rows[:-1], columns], padded[rows[1:], columns]
-    walls = int(enters[0]) + np.count_nonzero(leaves > enters)
-    walls += np.count_nonzero(enters[1:] > leaves[:-1])
-    if not walls or x1 == x0:
-        return int(walls), 0.0
-    widths = xs[1:] - xs[:-1]
-    return int(walls), float(widths @ enters + widths @ leaves) / (2 * (x1 - x0))
+    return Walk(padded[rows[:-1], columns], padded[rows[1:], columns], xs - x0)
 
 
-def walls_on_lines(
-    padded: np.ndarray, a: np.ndarray, b: np.ndarray, with_shares: bool
-) -> tuple[np.ndarray, np.ndarray]:
-    """`walls_on_line` for flat arrays of points. It is faster without shares, which are then 0."""
-    walls, shares = np.zeros(len(a), np.intp), np.zeros(len(a))
+def walk_lines(
+    padded: np.ndarray, a: np.ndarray, b: np.ndarray
+) -> Iterator[tuple[np.ndarray, Walk]]:
+    """`walk_line` for flat arrays of points, in batches: yield their indices and their walk."""
+    is_steep, a, b = _left_to_right(a, b)
+    for batch in _batches(np.minimum((b - a).real, max(padded.shape)) + 2):
+        yield batch, _walk(padded, is_steep[batch], a[batch], b[batch])
+
+
+def _left_to_right(a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return which lines are steep, and the ends in `padded`, with a steep line's axes swapped."""
     is_steep = np.abs((b - a).imag) > np.abs((b - a).real)
     a, b = (np.where(is_steep, 1j * p.conj(), p) + (1 + 1j) for p in (a, b))
     a, b = np.where(b.real < a.real, (b, a), (a, b))
-    for batch in _batches(np.minimum((b - a).real, max(padded.shape)) + 2):
-        found = _walk(padded, is_steep[batch], a[batch], b[batch], with_shares)
-        walls[batch], shares[batch] = found
-    return walls, shares
+    return is_steep, a, b
 
 
 def _batches(lengths: np.ndarray) -> Iterator[np.ndarray]:
@@ -64,9 +96,7 @@ def _batches(lengths: np.ndarray) -> Iterator[np.ndarray]:
         yield batch
 
 
-def _walk(
-    padded: np.ndarray, is_steep: np.ndarray, a: np.ndarray, b: np.ndarray, with_shares: bool
-) -> tuple[np.ndarray, np.ndarray | float]:
+def _walk(padded: np.ndarray, is_steep: np.ndarray, a: np.ndarray, b: np.ndarray) -> Walk:
     """Walk lines from left to right, one array row a step. Shorter ones repeat their last cell."""
     height, width = np.array([padded.shape, padded.shape[::-1]])[is_steep.astype(np.intp)].T
     row_step = np.where(is_steep, 1, padded.shape[1])
@@ -82,20 +112,43 @@ def _walk(
     rows *= row_step
     starts = np.minimum(columns, last, out=columns)[:-1].astype(np.intp)
     starts *= padded.shape[1] + 1 - row_step
-    enters, leaves = padded.take(rows[:-1] + starts), padded.take(rows[1:] + starts)
-    entered = (leaves > enters).view(np.uint8)
-    entered[1:] += enters[1:] > leaves[:-1]
-    walls = enters[0] + entered.sum(axis=0, dtype=np.int32)
-    if not with_shares:
-        return walls, 0.0
-    solid_width = np.einsum("ij,ij->j", xs[1:] - xs[:-1], enters.view(np.uint8) + leaves)
-    return walls, solid_width / (2 * span)
+    return Walk(padded.take(rows[:-1] + starts), padded.take(rows[1:] + starts), xs)
+
+
+def sample_lines(
+    padded: np.ndarray, a: np.ndarray, b: np.ndarray
+) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Yield indices of lines and some of the cells that `walk_lines` finds, several times faster.
+
+    There is one cell from the middle of each column that a line crosses whole, and then
+    `padded[0, 0]`. Left out are lines that leave the map, or that rounding could put a row off.
+    """
+    is_steep, a, b = _left_to_right(a, b)
+    height, width = np.array([padded.shape, padded.shape[::-1]])[is_steep.astype(np.intp)].T
+    first, counts = np.floor(a.real) + 1, np.floor(b.real) - np.floor(a.real) - 1
+    slope = (b - a).imag / np.maximum((b - a).real, 1.0)
+    low, high, rounding = np.minimum(a.imag, b.imag), np.maximum(a.imag, b.imag), 1e-6 * height
+    is_on_an_edge = (np.abs(slope) < 4 * rounding) & (low - rounding < np.floor(high + rounding))
+    is_inside = (a.real > 0) & (b.real < width) & (low > 0) & (high < height)
+    usable = np.flatnonzero(is_inside & ~is_on_an_edge & (counts > 0))
+    y, slope = (a.imag + slope * (first + 0.5 - a.real)).astype("f4"), slope.astype("f4")
+    row_step = np.where(is_steep, 1, padded.shape[1]).astype(np.int32)
+    column_step = padded.shape[1] + 1 - row_step
+    first, counts = (each.clip(0, width).astype(np.int32) for each in (first, counts))
+    for batch in (usable[each] for each in _batches(counts[usable])):
+        steps = np.arange(counts[batch[0]], dtype=np.int32)[:, None]
+        cells = (steps.astype("f4") * slope[batch] + y[batch]).astype(np.int32)
+        cells *= row_step[batch]
+        cells += (steps + first[batch]) * column_step[batch]
+        shortest = counts[batch[-1]]
+        cells[shortest:] *= steps[shortest:] < counts[batch]
+        yield batch, padded.take(cells)
 
 
 def sampled_walls(
     padded: np.ndarray, a: np.ndarray, b: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Return lower bounds on `walls_on_lines`, from one sample a cell: several times faster."""
+    """Estimate each line's solid stretches, and their share, from evenly spaced samples."""
     walls, shares = np.zeros(len(a), np.intp), np.zeros(len(a))
     ends = np.array([a.real, a.imag, b.real, b.imag], np.float32) + 1
     sizes = np.array(padded.shape[::-1] * 2)[:, None]

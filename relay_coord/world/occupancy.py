@@ -13,7 +13,7 @@ import numpy as np
 
 from relay_coord.errors import InputError
 from relay_coord.geometry import Point, Pose, is_sane
-from relay_coord.world.lines import first_hits, sampled_walls, walls_on_line, walls_on_lines
+from relay_coord.world.lines import count_steps, first_hits, walk_line, walk_lines
 
 FREE, OCCUPIED, UNKNOWN = 0, 100, -1
 
@@ -125,20 +125,22 @@ class OccupancyMap:
         right *= right
         return up + right
 
-    def walls(self, a: Points, b: Points, with_depth: bool = True) -> tuple[Any, Any]:
-        """Return how many solid stretches the line from a to b crosses, and their metres in all."""
-        a, b = self.to_cells(a), self.to_cells(b)
-        if isinstance(a, complex) and isinstance(b, complex):
-            count, share = walls_on_line(self._padded, a, b)
-            return count, share * abs(b - a) * self.resolution
-        a, b = np.broadcast_arrays(a, b)
-        counts, shares = walls_on_lines(self._padded, a.ravel(), b.ravel(), with_depth)
-        return counts.reshape(a.shape), shares.reshape(a.shape) * abs(b - a) * self.resolution
+    def walls(self, a: Points, b: Points) -> tuple[Any, Any]:
+        """Return how many solid stretches the line from a to b crosses, and their metres in all.
 
-    def walls_at_least(self, a: np.ndarray, b: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Return quick lower bounds on `walls`, for two flat arrays."""
-        counts, shares = sampled_walls(self._padded, self.to_cells(a), self.to_cells(b))
-        return counts, shares * np.abs(b - a)
+        These stop a robot. What a signal loses is `RadioModel`'s business.
+        """
+        a, b = self.to_cells(a), self.to_cells(b)
+        metres = abs(b - a) * self.resolution
+        if isinstance(a, complex) and isinstance(b, complex):
+            walk = walk_line(self._padded, a, b)
+            count = int(count_steps(walk.entries()))
+            return count, float(walk.share()) * metres if count else 0.0
+        a, b = np.broadcast_arrays(a, b)
+        counts, shares = np.zeros(a.size, np.intp), np.zeros(a.size)
+        for batch, walk in walk_lines(self._padded, a.ravel(), b.ravel()):
+            counts[batch], shares[batch] = count_steps(walk.entries()), walk.share()
+        return counts.reshape(a.shape), shares.reshape(a.shape) * metres
 
     def raycast(self, origin: Point, angles: Any, max_range: float) -> np.ndarray:
         """Return the range to the first solid cell at each angle in the map's frame, or inf."""

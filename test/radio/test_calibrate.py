@@ -18,6 +18,7 @@ from relay_coord.radio.calibration import LIMITS, calibrate
 from relay_coord.radio.model import RadioModel
 from relay_coord.radio.survey import SignalSurvey
 from relay_coord.scenario.schema import SCHEMA
+from relay_coord.world.occupancy import OccupancyMap
 
 FLOOR = boxes_map(30, 10, [(10, 0, 10.2, 10), (20, 0, 21, 10)], resolution=0.1)
 HEADER = "x1,y1,x2,y2,signal\n"
@@ -65,6 +66,23 @@ def test_the_loss_for_each_metre_of_wall_is_fitted_on_request():
     fit = calibrate(survey_of(200, per_metre=9), FLOOR, RadioModel(), per_metre=True)
     found = [fit.radio.wall_loss, fit.radio.wall_loss_per_metre, fit.rms_error]
     assert found == pytest.approx([5, 9, 0], abs=0.02)
+
+
+def test_clutter_is_left_out_of_the_fit_and_unmapped_space_is_fitted(cli, tmp_path):
+    cells = FLOOR.cells.copy()
+    cells[:, 201:209], cells[5::10, 15:90:10] = -1, 100
+    floor = save_map(OccupancyMap(cells, 0.1), tmp_path / "floor.yaml")
+    survey, path = survey_of(300), tmp_path / "survey.csv"
+    a, b = survey.a, survey.b
+    hidden = 0.8 * ((a.real < 20.5) != (b.real < 20.5)) * np.abs(a - b) / np.abs((a - b).real)
+    columns = [a.real, a.imag, b.real, b.imag, survey.signal - 4 * hidden]
+    np.savetxt(path, np.transpose(columns), "%.3f", ",", header=HEADER.strip())
+    options = ("--map", floor, "--clutter", 0.3, "--unmapped", "--out", tmp_path)
+    radio = load_scenario(
+        chain([(5, 0)]) | yaml.safe_load(cli("calibrate", path, *options)[1])
+    ).radio
+    found = (radio.exponent, radio.wall_loss, radio.unmapped_loss_per_metre, radio.clutter)
+    assert found == pytest.approx((2.8, 5, 4, 0.3), abs=0.05)
 
 
 @pytest.mark.parametrize(("floor", "reason"), [(FLOOR, "crosses a wall"), (None, "no map")])

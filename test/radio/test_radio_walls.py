@@ -1,16 +1,20 @@
 """What on a map is a wall to the radio."""
 
+import re
+
 import numpy as np
 import pytest
-from support.floor_plans import chain_on_map, save_map
+from scipy.ndimage import binary_dilation
+from support.floor_plans import boxes_map, chain_on_map, save_map
 from support.grid_baseline import wall_cells
 
 from relay_coord import load_scenario
+from relay_coord.geometry import Pose
 from relay_coord.placement.link_budget import link_budgets, margin_notes
 from relay_coord.radio.model import RadioModel
 from relay_coord.world.occupancy import OccupancyMap
 
-RADIO = RadioModel()
+RADIO, TIDY = RadioModel(), RadioModel(clutter=0.3)
 A, B = 0.5 + 1.025j, 7.5 + 1.025j
 
 
@@ -60,3 +64,120 @@ def test_a_link_across_unmapped_space_is_named(tmp_path, value, warnings):
     notes = list(margin_notes(budgets))
     assert len(notes) == warnings
     assert all("from r1 to b crosses 4.0 m" in note for note in notes)
+
+
+@pytest.mark.parametrize(
+    ("patches", "plain", "tidy"),
+    [
+        pytest.param([(slice(19, 21), slice(20, 150, 12), 100)], 11, 0, id="table legs"),
+        pytest.param([(slice(18, 23), slice(80, 85), 100)], 1, 0, id="a post of 0.25 m"),
+        pytest.param([(slice(17, 23), slice(80, 86), 100)], 1, 1, id="a pillar of 0.3 m"),
+        pytest.param([(slice(8, 33, 3), 80, 100)], 1, 1, id="a wall seen as dots"),
+        pytest.param([(slice(None), [80, 84], 100)], 2, 1, id="both faces of one wall"),
+        pytest.param([(slice(None), [80, 90], 100)], 2, 2, id="two walls 0.45 m apart"),
+        pytest.param(
+            [(21, slice(30, 140), 100), (20, slice(30, 140, 20), 100)], 6, 1, id="a ragged wall"
+        ),
+        pytest.param(
+            [(21, slice(None), 100), (slice(0, 21), [30, 80, 130], 100)], 3, 3, id="a row of rooms"
+        ),
+    ],
+)
+def test_clutter_drops_small_obstacles_and_counts_a_wall_once(patches, plain, tidy):
+    occupancy = room(*patches)
+    assert RADIO.loss_in_walls(A, B, occupancy) == 7 * plain
+    assert TIDY.loss_in_walls(A, B, occupancy) == TIDY.loss_in_walls(B, A, occupancy) == 7 * tidy
+    assert TIDY.loss_in_walls(np.array([A, B]), B, occupancy).tolist() == [7 * tidy, 0]
+
+
+@pytest.mark.parametrize("degrees", [5, 20, 40, 70])
+def test_a_line_that_grazes_a_slanting_wall_counts_it_once(degrees):
+    along = np.exp(1j * np.radians(degrees))
+    rows, columns = np.indices((120, 120))
+    turned = (0.1 * (columns + 0.5 + 1j * (rows + 0.5)) - (6 + 6j)) / along
+    occupancy = OccupancyMap(100 * ((abs(turned.imag) < 0.1) & (abs(turned.real) < 4)), 0.1)
+    a, b = (6 + 6j + along * (end + 1j * np.linspace(-0.3, 0.3, 121)) for end in (-5, 5))
+    plain, tidy = (radio.crossing(a, b, occupancy).walls for radio in (RADIO, TIDY))
+    assert np.count_nonzero(plain >= 3) > 20 and ((tidy > 0) == (plain > 0)).all()
+    # A line that clips only the outermost corners meets them a room's width apart.
+    assert np.count_nonzero(tidy > 1) <= 4
+
+
+def test_unmapped_space_loses_by_the_metre_and_mapped_walls_do_not():
+    occupancy = room((slice(None), slice(20, 30), 100), (slice(None), slice(40, 120), -1))
+    radio = RadioModel(unmapped_loss_per_metre=2)
+    assert radio.loss_in_walls(A, B, occupancy) == pytest.approx(2 * 7 + 2 * 4)
+    assert radio.loss_in_walls(B, B + 3.5, occupancy) == pytest.approx(7 + 2 * 3)
+
+
+def rubble(seed):
+    """Blocks of every size, some unknown, on a map of 9 by 7 m that is turned."""
+    rng, cells = np.random.default_rng(seed), np.zeros((70, 90))
+    for row, column, height, width in rng.integers([0, 0, 1, 1], [70, 90, 9, 9], (60, 4)):
+        cells[row : row + height**2 // 6 + 1, column : column + width] = rng.choice([100, 100, -1])
+    return OccupancyMap(cells, 0.1, Pose(3 - 2j, 0.7 * seed))
+
+
+def test_walls_along_rows_and_columns_are_those_of_the_written_rule():
+    occupancy = rubble(1)
+    solid = np.pad(wall_cells(occupancy), 3)
+    solid[[2, -3]] = solid[:, [2, -3]] = True
+    for y, x in np.argwhere(solid[3:-3, 3:-3]) + 3:
+        for top, left in (y, x), (y - 1, x), (y, x - 1), (y - 1, x - 1):
+            piece = np.zeros_like(solid)
+            piece[top : top + 2, left : left + 2] = solid[top : top + 2, left : left + 2]
+            if not (solid & ~piece & binary_dilation(piece, np.ones((7, 7)))).any():
+                solid &= ~piece
+    kinds = solid.astype(int) + binary_dilation(solid, np.ones((3, 3)))
+    for grid, turn in (
+        (kinds[3:-3, 3:-3], lambda p: p),
+        (kinds[3:-3, 3:-3].T, lambda p: 1j * p.conj()),
+    ):
+        expected = []
+        for row in grid:
+            runs = "".join(" -#"[kind] for kind in row)
+            expected.append(len(re.findall("#+(?:-{1,19}#+)*", runs)))
+        a = 0.5 + 1j * (np.arange(len(grid)) + 0.5)
+        ends = (occupancy.to_world(turn(p)) for p in (a, a + grid.shape[1] - 1))
+        assert TIDY.crossing(*ends, occupancy).walls.tolist() == expected
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {},
+        {"wall_loss": 0, "wall_loss_per_metre": 1},
+        {"clutter": 0.3},
+        {"wall_loss": 0, "clutter": 0.4, "unmapped_loss_per_metre": 1},
+    ],
+)
+def test_the_quick_loss_is_a_close_lower_bound_and_single_lines_agree(seed, keys):
+    occupancy, radio, rng = rubble(seed), RadioModel(**keys), np.random.default_rng(seed)
+    # Ends on corners and edges of cells give the lines that rounding could take either way.
+    ends = rng.uniform(-1, 91, (2, 9000)) + 1j * rng.uniform(-1, 71, (2, 9000))
+    ends[:, 3000:] = np.round(2 * ends[:, 3000:]) / 2
+    ends[1, 6000:] = ends[0, 6000:] + rng.integers(30, size=3000) * rng.choice(
+        [1, 1j, 1 - 1j], 3000
+    )
+    a, b = occupancy.to_world(ends)
+    quick, exact = (
+        radio.loss_in_walls_at_least(a, b, occupancy),
+        radio.loss_in_walls(a, b, occupancy),
+    )
+    assert (quick <= exact + 1e-9).all()
+    assert quick[:3000].sum() > (0.7 if radio.wall_loss else 0.25) * exact[:3000].sum()
+    singly = [
+        radio.loss_in_walls(complex(q), complex(p), occupancy)
+        for p, q in zip(a[:200], b, strict=False)
+    ]
+    assert singly == pytest.approx(exact[:200])
+
+
+def test_the_new_keys_change_a_fingerprint_only_where_they_are_set(tmp_path):
+    released = "RadioModel(tx_power=15.0, loss_at_1m=40.0, exponent=2.5, wall_loss=7.0, "
+    assert repr(RADIO) == released + "sensitivity=-82.0, wall_loss_per_metre=0.0, fading=2.0)"
+    data = chain_on_map(save_map(boxes_map(8, 2), tmp_path / "map.yaml"), A, B, [1.2 + 1j])
+    radios = [{}, {"clutter": 0}, {"clutter": 0.3}, {"unmapped_loss_per_metre": 0.3}]
+    prints = [load_scenario(data | {"radio": radio}).fingerprint for radio in radios]
+    assert prints[0] == prints[1] and len(set(prints)) == 3

@@ -40,13 +40,6 @@ def test_walls_on_a_line_are_counted_exactly_and_alike_from_both_ends():
         assert MAP.walls(world(b), world(a)) == (count, pytest.approx(depth))
 
 
-def test_quick_count_is_a_close_lower_bound():
-    a, b = world(STARTS), world(ENDS)
-    is_inside = ~MAP.is_solid(a) & ~MAP.is_solid(b)
-    quick, exact = MAP.walls_at_least(a, b)[0], MAP.walls(a, b)[0]
-    assert (quick <= exact).all() and quick[is_inside].sum() > 0.6 * exact[is_inside].sum()
-
-
 def test_a_diagonal_wall_of_single_cells_stops_every_line_and_ray():
     occupancy = OccupancyMap(100 * np.eye(20), 1.0)
     below, above = 15 + 5j + STARTS / 10, 4 + 14j + ENDS / 10
