@@ -138,12 +138,15 @@ def _check_possible(
     span = f"the distances run from {distances.min():.3g} to {distances.max():.3g} m"
     if distances.max() < 1 and (distances.max() < 0.1 or variance > WRONG_MODEL**2 / 4):
         cause = f"{span}; are the positions in degrees or km? Give metres"
-    elif "exponent" in terms and (steep := beyond(LIMITS["exponent"], exponent=1)):
-        cause = f"the exponent would be {exponent:.1f}, where free space has 2; " + (
-            "is the signal a quality in percent, or are there walls that --map should count?"
-            if steep > 0
-            else "the signal hardly falls with distance. Are columns swapped, or the two ends in "
+    elif "exponent" in terms and not _falls_with_distance(terms["exponent"], loss):
+        cause = (
+            "the signal hardly falls with distance; are columns swapped, or the two ends in "
             "different frames, or was one column sorted alone?"
+        )
+    elif beyond((-np.inf, LIMITS["exponent"][1]), exponent=1):
+        cause = (
+            f"the exponent would be {exponent:.1f}, where free space has 2; is the signal a "
+            "quality in percent, or are there walls that --map should count?"
         )
     elif too_lossy < 0:
         cause = (
@@ -158,6 +161,12 @@ def _check_possible(
     else:
         return
     raise InputError(f"no radio gives these readings: {cause}")
+
+
+def _falls_with_distance(decibels: np.ndarray, loss: np.ndarray) -> bool:
+    """Antennas at different heights flatten a small survey, so a low but sure slope will do."""
+    (slope, _), covariance = np.polyfit(decibels, loss, 1, cov=True)
+    return slope >= LIMITS["exponent"][0] or slope > 3 * np.sqrt(covariance[0, 0]) + 0.1
 
 
 def _check_on_map(

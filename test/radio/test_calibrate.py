@@ -201,6 +201,13 @@ def test_a_fit_that_no_radio_could_give_is_refused_with_its_likely_cause(scale, 
         calibrate(wrong, None, RadioModel())
 
 
+def test_a_small_survey_under_high_antennas_is_fitted_with_a_note():
+    distances = np.linspace(1, 3, 200)
+    signal = -25 - 20 * np.log10(np.hypot(distances, 3))
+    fit = calibrate(SignalSurvey(distances + 0j, 0j * distances, signal), None, RadioModel())
+    assert "exponent is held at its limit of 1" in fit.notes[0]
+
+
 def test_a_long_link_over_flat_ground_is_a_possible_fit():
     distances = np.linspace(100, 1500, 50)
     two_rays = 15 - 40 * np.log10(distances) + 20 * np.log10(1.5 * 1.5)
