@@ -35,6 +35,12 @@ def radio_model(written: dict[str, Any]) -> RadioModel:
     return RadioModel(**{key: float(value) for key, value in keys.items() if key not in others})
 
 
+def starter_radio(preset: str) -> dict[str, Any]:
+    """Return the keys that a new scenario gets. They take unmapped space for a wall every 4 m."""
+    per_metre = round(RADIO_PRESETS[preset]["wall_loss"] / 4, 2)
+    return {"preset": preset, "clutter": 0.3, "unmapped_loss_per_metre": per_metre}
+
+
 def check_starts(occupancy: OccupancyMap, relays: Sequence[Relay]) -> None:
     if len(relays) > MOST_ON_A_MAP:
         message = f"up to {MOST_ON_A_MAP} can be placed on a map, not {len(relays):,}"

@@ -1,12 +1,12 @@
 """What on a map is a wall to the radio."""
 
-import re
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from scipy.ndimage import binary_dilation
 from support.floor_plans import boxes_map, chain_on_map, save_map
 from support.grid_baseline import wall_cells
+from support.reach import margin_between
 
 from relay_coord import load_scenario
 from relay_coord.geometry import Pose
@@ -118,28 +118,18 @@ def rubble(seed):
     return OccupancyMap(cells, 0.1, Pose(3 - 2j, 0.7 * seed))
 
 
-def test_walls_along_rows_and_columns_are_those_of_the_written_rule():
-    occupancy = rubble(1)
-    solid = np.pad(wall_cells(occupancy), 3)
-    solid[[2, -3]] = solid[:, [2, -3]] = True
-    for y, x in np.argwhere(solid[3:-3, 3:-3]) + 3:
-        for top, left in (y, x), (y - 1, x), (y, x - 1), (y - 1, x - 1):
-            piece = np.zeros_like(solid)
-            piece[top : top + 2, left : left + 2] = solid[top : top + 2, left : left + 2]
-            if not (solid & ~piece & binary_dilation(piece, np.ones((7, 7)))).any():
-                solid &= ~piece
-    kinds = solid.astype(int) + binary_dilation(solid, np.ones((3, 3)))
-    for grid, turn in (
-        (kinds[3:-3, 3:-3], lambda p: p),
-        (kinds[3:-3, 3:-3].T, lambda p: 1j * p.conj()),
-    ):
-        expected = []
-        for row in grid:
-            runs = "".join(" -#"[kind] for kind in row)
-            expected.append(len(re.findall("#+(?:-{1,19}#+)*", runs)))
-        a = 0.5 + 1j * (np.arange(len(grid)) + 0.5)
-        ends = (occupancy.to_world(turn(p)) for p in (a, a + grid.shape[1] - 1))
-        assert TIDY.crossing(*ends, occupancy).walls.tolist() == expected
+@pytest.mark.parametrize("clutter", [0, 0.3, 0.4])
+def test_margins_are_those_of_the_independent_judge(clutter):
+    occupancy, rng = rubble(1), np.random.default_rng(0)
+    radio = RadioModel(clutter=clutter, wall_loss_per_metre=1, unmapped_loss_per_metre=2)
+    site = SimpleNamespace(radio=radio, map=occupancy)
+    ends = rng.uniform(0, 90, (2, 400)) + 1j * rng.uniform(0, 70, (2, 400))
+    ends[1, :100] = ends[1, :100].real + 1j * ends[0, :100].imag
+    a, b = occupancy.to_world(ends)
+    judged = [margin_between(site, p, q) for p, q in zip(a, b, strict=True)]
+    agrees = np.abs(radio.margin(a, b, occupancy) - judged) < 1
+    # The judge samples, so it steps over the tip of a corner. A line along a row meets none.
+    assert agrees[:100].all() and agrees.mean() > 0.93
 
 
 @pytest.mark.parametrize("seed", [0, 1])

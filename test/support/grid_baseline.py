@@ -26,6 +26,31 @@ def wall_cells(occupancy):
     return walls
 
 
+@lru_cache(maxsize=8)
+def radio_floor(occupancy, clutter):
+    """Each cell as a byte: # in a wall, - within half the clutter of one, and a space elsewhere."""
+    size = max(int(np.ceil(clutter / occupancy.resolution - 1e-6)), 1)
+    walls = np.pad(wall_cells(occupancy), 2 * size, constant_values=True)
+    inner = np.s_[2 * size : -2 * size, 2 * size : -2 * size]
+    pieces = ndimage.find_objects(ndimage.label(walls, np.ones((3, 3)))[0])
+    for box in (box for box in pieces if max(s.stop - s.start for s in box) < size):
+        # Take in every wall cell that is near what has been taken in, until none is left.
+        top, left = (s.start - 2 * size for s in box)
+        window = walls[max(top, 0) : top + 5 * size, max(left, 0) : left + 5 * size]
+        cells = np.argwhere(window) + np.maximum([top, left], 0)
+        own = cells[
+            (cells >= [s.start for s in box]).all(1) & (cells < [s.stop for s in box]).all(1)
+        ]
+        while len(own) and np.ptp(own, axis=0).max() + 1 < size:
+            near = cells[np.abs(cells[:, None] - own).max(axis=2).min(axis=1) <= size]
+            if len(near) == len(own):
+                walls[tuple(own.T)] = False
+                break
+            own = near
+    beside = ndimage.binary_dilation(walls, np.ones((size // 2 * 2 + 1,) * 2))
+    return np.frombuffer(b" -#", np.uint8)[walls.astype(int) + beside][inner]
+
+
 def link_powers(occupancy, a, b, exponent, wall_loss, samples_per_cell=2):
     """dⁿ·10^(wall dB/10) for arrays of ends, with walls counted from samples along each line."""
     a, b = np.broadcast_arrays(np.atleast_1d(a), b)

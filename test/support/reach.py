@@ -2,6 +2,7 @@
 
 import math
 import random
+import re
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from relay_coord.sim.fleet import SimulatedFleet
 from relay_coord.sim.network import ChannelFaults, Network
 from relay_coord.world.drivable import DrivableGrid
 from support.floor_plans import floor_plan, free_points, save_map
-from support.grid_baseline import wall_cells
+from support.grid_baseline import radio_floor
 from support.scenarios import chain
 
 
@@ -34,19 +35,33 @@ def radio_of_range(metres):
     return {"tx_power": 15, "loss_at_1m": 40, "exponent": 2, "sensitivity": sensitivity}
 
 
-def walls_between(occupancy, a, b):
-    """Count runs of cells that are neither free nor specks, sampling the line ten times a cell."""
+def cells_between(occupancy, a, b):
+    """Return the rows and the columns on a line, sampled ten times a cell."""
     count = int(10 * abs(b - a) / occupancy.resolution) + 2
     turn = np.exp(-1j * occupancy.origin.heading)
     cells = (np.linspace(a, b, count) - occupancy.origin.position) * turn / occupancy.resolution
-    solid = wall_cells(occupancy)[cells.imag.astype(int), cells.real.astype(int)]
-    return int(np.count_nonzero(np.diff(solid.astype(int), prepend=0) == 1))
+    return cells.imag.astype(int), cells.real.astype(int)
+
+
+def walls_between(occupancy, a, b, clutter=0.0):
+    """Count runs of wall cells. With clutter, a gap under 2 m beside a wall ends none."""
+    line = radio_floor(occupancy, clutter)[cells_between(occupancy, a, b)].tobytes()
+    return len(re.findall(b"#+(?:-{1,%d}#+)*" % (20 / occupancy.resolution - 1), line))
 
 
 def margin_between(scenario, a, b):
-    radio, walls = scenario.radio, walls_between(scenario.map, a, b) if scenario.map else 0
+    radio, occupancy = scenario.radio, scenario.map
     loss = radio.loss_at_1m + 10 * radio.exponent * math.log10(max(abs(a - b), 1))
-    return radio.tx_power - loss - radio.wall_loss * walls - radio.sensitivity
+    if occupancy:
+        loss += radio.wall_loss * walls_between(occupancy, a, b, radio.clutter)
+    if occupancy and (radio.wall_loss_per_metre or radio.unmapped_loss_per_metre):
+        cells = cells_between(occupancy, a, b)
+        is_wall = radio_floor(occupancy, radio.clutter)[cells] == ord("#")
+        rates = radio.wall_loss_per_metre + radio.unmapped_loss_per_metre * (
+            occupancy.cells[cells] < 0
+        )
+        loss += abs(a - b) * np.mean(is_wall * rates)
+    return radio.tx_power - loss - radio.sensitivity
 
 
 def in_reach(fleet, scenario):
