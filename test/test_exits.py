@@ -80,11 +80,12 @@ def test_a_window_that_is_forwarded_no_signal_ends_with_its_program(victim, numb
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as launcher:
         child = psutil.Process(int(launcher.stdout.readline()))
         chain = dict(zip(("program", "wrapper", "launcher"), child.parents(), strict=False))
-        os.kill(chain[victim].pid, number)
 
         def has_ended():
             with suppress(psutil.NoSuchProcess):
                 return child.status() == psutil.STATUS_ZOMBIE
             return True
 
+        assert not has_ended() and len(chain) == 3
+        os.kill(chain[victim].pid, number)
         until(has_ended, timeout=30)

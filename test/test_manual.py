@@ -52,9 +52,11 @@ def test_commands_succeed_and_print_what_the_page_shows(page, domain, tmp_path):
 
 
 @pages_with("python")
-def test_python_examples_run(page):
-    for example in blocks(page, "python"):
-        exec(example, {})
+def test_python_examples_run_and_give_the_results_that_they_state(page):
+    examples = blocks(page, "python")
+    for example in examples:
+        exec(compile(example, page.name, "exec", optimize=0), {})
+    assert any("assert " in example for example in examples), "no example states a result"
 
 
 @pages_with("yaml")

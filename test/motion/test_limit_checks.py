@@ -21,9 +21,21 @@ def burgers(count, **safety):
     return chain([complex(i, 1) for i in range(count)], [BURGER] * count, 10, Safety(**safety))
 
 
-def test_limits_that_are_just_met_pass():
-    check(burgers(4, min_separation=2.0, max_link_length=2.0, geofence=box(10, 0.124)))
-    check(load_scenario("room"))
+def refusal(scenario):
+    try:
+        check(scenario)
+    except InputError as error:
+        return str(error)
+    return None
+
+
+@pytest.mark.parametrize(
+    "tighter", [{"min_separation": 2.01}, {"max_link_length": 1.99}, {"geofence": box(10, 0.11)}]
+)
+def test_limits_that_are_just_met_pass_and_a_little_tighter_do_not(tighter):
+    limits = {"min_separation": 2.0, "max_link_length": 2.0, "geofence": box(10, 0.124)}
+    assert refusal(burgers(4, **limits)) is None and refusal(load_scenario("room")) is None
+    assert f"safety.{next(iter(tighter))}" in refusal(burgers(4, **tighter))
 
 
 @pytest.mark.parametrize(("limit", "enough"), [(1.9, 5), (1.0, 9), (0.99, 10)])
@@ -64,7 +76,10 @@ def test_overlapping_starts_are_refused(apart):
 
 
 def test_starts_that_can_be_steered_back_pass():
-    check(chain([5j, 5j + 0.3], [BURGER] * 2, 10, Safety(0.4, 4.0, box(10, 1))))
+    """They are too close, too far from the bases, and outside the fence. Only overlap is fatal."""
+    limits = Safety(0.4, 4.0, box(10, 1))
+    assert refusal(chain([5j, 5j + 0.3], [BURGER] * 2, 10, limits)) is None
+    assert "overlap" in refusal(chain([5j, 5j + 0.2], [BURGER] * 2, 10, limits))
 
 
 @pytest.mark.parametrize(

@@ -40,6 +40,8 @@ def test_robots_of_any_heading_reach_their_places_whatever_starts_first(
             start("run", path, "--sim", "none", "--only", ",".join(names))
             probe.until(lambda names=names: statuses.keys() >= set(names))
     until_placed(probe, robots, evenly_spaced(robots))
+    neighbours = [set(statuses[name]["neighbours"].split(",")) for name in robots]
+    assert neighbours == [{"a", "r2"}, {"r1", "r3"}, {"r2", "b"}]
 
 
 def test_each_relay_has_its_own_pose_source_and_command_type(probe, start, tmp_path):
@@ -56,6 +58,9 @@ def test_each_relay_has_its_own_pose_source_and_command_type(probe, start, tmp_p
         "r3": ForeignRobot(probe.node, "r3", (5, 4), 0.5, kind=PoseWithCovarianceStamped),
     }
     until_placed(probe, robots, evenly_spaced(robots))
+    kinds = [probe.node.get_publishers_info_by_topic(f"/{name}/cmd_vel") for name in robots]
+    types = [{each.topic_type.rpartition("/")[2] for each in found} for found in kinds]
+    assert types == [{"TwistStamped"}, {"Twist"}, {"Twist"}]
 
 
 @pytest.mark.parametrize(
@@ -80,7 +85,9 @@ def test_a_stale_pose_commands_zero_until_it_is_back(probe, start, tmp_path):
     until_all(probe, robots, "is_told_to_drive")
     robots["r1"].reports = False
     until_all(probe, robots, "is_told_to_stand")
+    stood_at = robots["r1"].position
     probe.until_said(statuses, "r1", "standing still: its pose is stale")
+    assert robots["r1"].position == stood_at != 1 + 30j
     robots["r1"].reports = True
     until_all(probe, robots, "is_told_to_drive")
 

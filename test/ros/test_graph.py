@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 import pytest
-from geometry_msgs.msg import PoseStamped
+from geometry_msgs.msg import PoseStamped, Twist
 from rcl_interfaces.srv import DescribeParameters
 from rclpy.serialization import serialize_message
 from std_msgs.msg import Float64MultiArray, String
@@ -88,15 +88,17 @@ def test_bad_messages_are_counted_and_the_chain_follows_a_base(probe, start, tmp
     probe.until_at(positions, {"r1": 2j, "r2": 4j}, tolerance=0.05)
     reasons = {f"dropped: {why}" for why in ("malformed", "not finite", "oversized", "foreign")}
     probe.until(lambda: statuses["r2"].keys() >= reasons, describe=lambda: statuses)
+    assert statuses["r2"]["policy"] == "filter" and int(statuses["r2"]["dropped"]) >= len(reasons)
 
 
 def test_nodes_from_different_scenarios_say_so(probe, start, tmp_path):
-    statuses = probe.statuses()
+    statuses, commands = probe.statuses(), probe.collect(Twist, "/r2/cmd_vel")
     start("run", saved(chain(FOUR[:2]), tmp_path), "--only", "planner,sim,r1", "--no-watchdog")
     start("run", saved(chain(FOUR[:2], span=11), tmp_path, "other.yaml"), "--only", "r2")
     probe.until_said(statuses, "r1", "standing still: r2 runs another scenario")
     probe.until_said(statuses, "r2", "standing still: r1 runs another scenario")
     probe.until_said(statuses, "planner", "r2 runs another scenario")
+    assert all(command == Twist() for command in commands)
 
 
 def test_relays_heal_with_and_without_the_planner_and_rejoin(probe, start, tmp_path):
@@ -129,6 +131,8 @@ def test_relays_heal_with_and_without_the_planner_and_rejoin(probe, start, tmp_p
     until_spaced(*names)
     for name in names:
         probe.until_said(statuses, name, "following filter")
+    assert set(statuses["r2"]["neighbours"].split(",")) == {"r1", "r3"}
+    assert [statuses[name]["dead"] for name in names] == [""] * 5
 
 
 @pytest.mark.parametrize("mode", [(), ("--lockstep",)])

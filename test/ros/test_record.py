@@ -93,8 +93,12 @@ def test_the_relays_wait_for_a_slow_monitor_so_that_the_tally_covers_the_drive(
 
 def test_the_fleet_drives_although_its_monitor_dies_at_the_start(probe, start, tmp_path):
     positions = probe.positions(["r1"])
-    monitor_once_started(start("run", saved(DATA | {"dead_after": 1.0}, tmp_path))).kill()
+    fleet = start("run", saved(DATA | {"dead_after": 1.0}, tmp_path))
+    monitor_once_started(fleet).kill()
     probe.until(lambda: positions.get("r1", 3j).imag < 2.9)
+    assert fleet.status is None
+    with pytest.raises(LookupError):
+        fleet.node(MONITOR)
 
 
 def test_a_killed_monitor_leaves_its_steps_and_another_does_not_overwrite_them(

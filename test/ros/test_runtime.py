@@ -93,7 +93,8 @@ def test_a_fleet_runs_and_respawns_in_a_service_managers_bare_environment(
     statuses = probe.statuses()
     run = start_program("env", "-i", "-C", "/", *bare, *command)
     probe.until_said(statuses, "planner", "planned")
-    run.node("/relay_coord/planner").kill()
+    (first := run.node("/relay_coord/planner")).kill()
     probe.until(lambda: "starting it again" in run.stderr)
     said = probe.statuses()
     probe.until_said(said, "planner", "planned")
+    assert run.node("/relay_coord/planner") != first and run.stderr.count("starting it again") == 1

@@ -65,3 +65,6 @@ def test_a_command_from_before_the_clock_was_set_back_is_not_obeyed(start_progra
     probe.until(
         lambda: poses[-1].header.stamp.sec < 1000 and not poses[-1].twist.twist.linear.x, 15
     )
+    stood = len(poses) - 1
+    probe.until(lambda: len(poses) > stood + 20)
+    assert all(pose.pose == poses[stood].pose for pose in poses[stood:])

@@ -113,6 +113,9 @@ def test_users_own_latched_and_volatile_publishers_stop_and_resume(fleet, probe)
     latched.publish(Bool(data=True))
     fleet.start("planner,r1,r2")
     fleet.until_stopped()
+    stood_at = [robot.position for robot in fleet.robots.values()]
+    fleet.until_stopped()  # a status later
+    assert [robot.position for robot in fleet.robots.values()] == stood_at
     latched.publish(Bool(data=False))
     fleet.until_driving()
 

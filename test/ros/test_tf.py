@@ -63,6 +63,7 @@ def test_robots_of_both_fleet_conventions_find_their_lidars_and_reach_their_plac
     probe.until(lambda: max(off()) < 0.05, timeout=90, describe=off)
     probe.until(lambda: fleet.stderr.count("(-0.06, 0.02), yaw 3.00, by tf") == 2)
     probe.until(lambda: "(0.10, 0.00), yaw 0.00, by `scan_offset`" in fleet.stderr)
+    assert fleet.stderr.count("by `scan_offset`") == 1 and fleet.stderr.count("by tf") == 2
 
 
 def test_a_lidar_that_hangs_upside_down_sweeps_clockwise():
@@ -112,8 +113,10 @@ def test_a_robot_whose_clock_is_set_back_is_found_again(probe, start, localise, 
     ahead.end()
     probe.until_said(statuses, "r1", "its pose is stale")
     probe.until(lambda: robot.is_told_to_stand)
+    stood_at = robot.position
     localise(data, "wheels", "amcl")
-    probe.until(lambda: robot.is_told_to_drive)
+    probe.until(lambda: abs(robot.position - stood_at) > 0.05)
+    assert abs(robot.position - 5) < abs(stood_at - 5)
 
 
 def test_without_tf2_ros_the_package_is_named(cli, monkeypatch, tmp_path):

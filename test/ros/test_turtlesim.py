@@ -160,6 +160,7 @@ def test_with_sim_none_a_turtle_is_driven_in_turtlesims_own_coordinates(
     start_program(*stand_ins.command("turtlesim_node", "turtlesim_msgs"), env=environment)
     start("run", saved(data, tmp_path), "--sim", "none", "--no-watchdog", env=environment)
     probe.until_at(turtles, {"turtle1": 3 + 4j}, 0.1)
+    assert (turtles.keys(), turtles.jumps["turtle1"]) == ({"turtle1"}, 0)
 
 
 def test_without_turtlesim_the_package_is_named(cli, monkeypatch, tmp_path):
