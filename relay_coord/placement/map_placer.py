@@ -15,6 +15,8 @@ from relay_coord.placement.floor import Floor
 from relay_coord.placement.link_costs import SPARE_ROOM, LinkModel
 from relay_coord.placement.link_tree import LinkTree, link_tree
 from relay_coord.placement.map_search import MapSearch, PlaceCost
+from relay_coord.placement.rate_grounds import MapGround
+from relay_coord.placement.rate_search import RateSearch
 from relay_coord.protocol.placement import Branch, Placement
 from relay_coord.radio.corrections import Corrections
 from relay_coord.scenario.model import Scenario
@@ -72,9 +74,24 @@ class MapPlacer:
     ) -> dict[str, Point]:
         """Return the places of least power; of those whose links all hold, if there are any.
 
-        A limit that cannot be kept is dropped, so there is always an answer.
+        With `traffic`, return those that carry its rate with most margin. A limit that cannot be
+        kept is dropped, so there is always an answer.
         """
         tree = tree or link_tree(self.scenario, state.dead).weighted(state.corrections)
+        places = self._least_power(state, drive_cost, tree)
+        if not (self.scenario.traffic and places):
+            return places
+        return self._rate_search(state, drive_cost).places(tree, places)
+
+    def _rate_search(self, state: FleetState, drive_cost: PlaceCost | None = None) -> RateSearch:
+        model = LinkModel.of(self.scenario, state.corrections)
+        cost = self.place_cost(state, model.separation, drive_cost)
+        ground = MapGround(model, self._search(state, model), cost)
+        return RateSearch(self.scenario, ground, state.bases(self.scenario))
+
+    def _least_power(
+        self, state: FleetState, drive_cost: PlaceCost | None, tree: LinkTree
+    ) -> dict[str, Point]:
         bases, wanted = state.bases(self.scenario), LinkModel.of(self.scenario, state.corrections)
         unlimited = replace(wanted, max_length=math.inf)
         crowded = [
@@ -86,7 +103,7 @@ class MapPlacer:
                 break
         if solution is None:
             assert drive_cost, "without limits, every choice has a finite cost"
-            return self.places(state, None, tree)
+            return self._least_power(state, None, tree)
         if self.scenario.radio and model.weakest_margin(tree.links, bases | solution.places) < 0:
             holding = self._search(state, replace(model, min_margin=0.0))
             solution = holding.solve(tree, bases, cost) or solution
@@ -131,6 +148,12 @@ class MapPlacer:
         )
         return Placement({name: places[name] for name in state.living(self.scenario)}, branches)
 
+    def relays_for_rate(self, spare: float = 0.0, state: FleetState | None = None) -> int | None:
+        """Return the fewest relays that carry `traffic.rate` with `spare` dB of margin."""
+        state = state or FleetState()
+        place, tree = partial(self._least_power, state, None), link_tree(self.scenario, state.dead)
+        return self._rate_search(state).relays_needed(tree, place, MOST_ON_A_MAP, spare)
+
     def relays_needed(self, spare: float = 0.0) -> int | None:
         """Add relays to the worst link until all keep their limits, with `spare` dB of margin."""
         state, tree = FleetState(), link_tree(self.scenario)
@@ -141,7 +164,7 @@ class MapPlacer:
             desc="adding relays",
             unit="relay",
         ):
-            points = bases | self.places(state, tree=tree)
+            points = bases | self._least_power(state, None, tree)
             shortfalls = _shortfalls(self.scenario, model, tree, points, spare)
             if max(shortfalls) <= 0:
                 return len(tree.relays)

@@ -51,20 +51,26 @@ class MapSearch:
         for area in {id(area): area for area in floor.standing.values()}.values():
             if area[self._grid.cell(points)].sum() < PROMISING:  # a relay that is shut in
                 points = np.union1d(points, spread(self._grid, area, PROMISING)[0])
-        self._first = self._candidates(points)
+        self._first = self.candidates(points)
         self._first_costs = LinkCosts(model, self._first, self._first)
 
     def solve(
-        self, tree: LinkTree, bases: Mapping[str, Point], place_cost: PlaceCost
+        self,
+        tree: LinkTree,
+        bases: Mapping[str, Point],
+        place_cost: PlaceCost,
+        roughly: bool = False,
     ) -> Solution | None:
-        """Return None if no choice keeps the model's limits."""
+        """Return None if no choice keeps the model's limits. `roughly` ends at the first search."""
         fixed = {name: Candidates.of_base(bases[name]) for name in tree.bases}
         best = self._apart(tree, fixed | dict.fromkeys(tree.relays, self._first), place_cost)
+        if roughly:
+            return best
         side = self._side
         while best and side > 1 and side * self._grid.spacing > CLOSE_ENOUGH:
             area = self._area & around(self._grid, self._promising(best), round(0.7 * side))
             points, closer = spread(self._grid, area, MOST_CLOSER)
-            shared = self._candidates(np.unique([*points, *best.places.values()]))
+            shared = self.candidates(np.unique([*points, *best.places.values()]))
             best = _better(
                 best, self._apart(tree, fixed | dict.fromkeys(tree.relays, shared), place_cost)
             )
@@ -76,13 +82,13 @@ class MapSearch:
                 best = _better(best, self._apart(tree, fixed | near, place_cost))
         return best
 
-    def _candidates(self, points: np.ndarray) -> Candidates:
+    def candidates(self, points: np.ndarray) -> Candidates:
         return with_penalties(self._grid, points, self.model.separation)
 
     def _moved(self, place: Point, moves: np.ndarray) -> Candidates:
         row, column = self._grid.cell(place)
         rows, columns = self._grid.room.shape
-        return self._candidates(
+        return self.candidates(
             self._grid.point(
                 np.clip(row + moves.imag, 0, rows - 1), np.clip(column + moves.real, 0, columns - 1)
             )

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from relay_coord.geometry import Point
-from relay_coord.radio.airtime import Network, Route
+from relay_coord.radio.airtime import Network, Route, flows
 from relay_coord.radio.corrections import Corrections
 from relay_coord.scenario.graph import without
 from relay_coord.scenario.model import Link, Scenario
@@ -71,6 +71,10 @@ class Stations:
     def living(cls, scenario: Scenario, dead: Collection[str] = ()) -> "Stations":
         return cls(scenario, without(scenario, frozenset(dead)).links)
 
+    @property
+    def links_all_bases(self) -> bool:
+        return bool(flows(self.network.planned, self.network.bases))
+
     @cached_property
     def _pairs(self) -> tuple[np.ndarray, ...]:
         return np.triu_indices(len(self.names), 1)
@@ -94,10 +98,3 @@ class Stations:
 
     def route(self, margins: np.ndarray) -> Route:
         return self.network.best_route(margins)
-
-    def channel(self, a: str, b: str) -> int | None:
-        """Return a link's channel; None for one that only closes a loop."""
-        one, other, network = self.index[a], self.index[b], self.network
-        if network.parents.get(one) == other:
-            return network.uplinks[one]
-        return network.uplinks[other] if network.parents.get(other) == one else None

@@ -5,16 +5,20 @@
 Stations are the rows of a matrix of margins. Each base but the first exchanges one flow with it.
 """
 
+import math
+from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from typing import NamedTuple
+from functools import partial
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 from relay_coord.radio.rates import RateModel
+
+Station = TypeVar("Station", int, str)
 
 
 class Hop(NamedTuple):
@@ -35,104 +39,116 @@ class Route:
     """The hops that take turns and together fill the air."""
 
 
+class Airtime:
+    """How some hops share the air.
+
+    With a `fade`, every hop is that many dB weaker, but disturbs the others as before.
+    """
+
+    def __init__(self, rates: RateModel, margins: np.ndarray, hops: tuple[Hop, ...]) -> None:
+        self.rates, self.hops = rates, hops
+        a, b, channels, self._flows = np.array(hops).T
+        self._margins = margins[a, b]
+        hears = (margins >= rates.hearing) | np.eye(len(margins), dtype=bool)
+        near = hears[a] | hears[b]
+        take_turns = (near[:, a] | near[:, b]) & (channels[:, None] == channels)
+        others = [set(np.flatnonzero(row).tolist()) - {hop} for hop, row in enumerate(take_turns)]
+        cliques = list(_cliques([], set(range(len(hops))), others))
+        self.shares = np.zeros((len(cliques), len(hops)))
+        """For each set of hops that take turns, the Mbit that each sends for one Mbit of a flow."""
+        for row, clique in zip(self.shares, cliques, strict=True):
+            row[clique] = self._flows[clique]
+
+    def route(self, fade: float = 0.0) -> Route:
+        rates = self.rates.rate(self._margins - fade)
+        if not rates.all():
+            return Route()
+        busy = self.shares @ (1 / rates)
+        limiting = tuple(self.hops[hop] for hop in np.flatnonzero(self.shares[busy.argmax()]))
+        return Route(float(1 / busy.max()), self.hops, limiting)
+
+    def spare_margin(self, rate: float) -> float:
+        return _greatest_fade(self.rates, self._margins, self.route, rate)
+
+
 @dataclass(frozen=True)
 class Network:
     """What does not change while the stations move."""
 
     rates: RateModel
     bases: Sequence[int]
-    parents: Mapping[int, int]
-    """The planned tree: each station's neighbour toward the first base, parents first."""
-
-    @cached_property
-    def uplinks(self) -> dict[int, int]:
-        """The channel, from 1, of each station's planned link to its parent.
-
-        A station has one radio for its parent and one for its children. Channels are dealt in
-        turn, so they depend on no position and hold while the fleet moves.
-        """
-        count, dealt = self.rates.channels, 0
-        uplinks: dict[int, int] = {}
-        downlinks: dict[int, int] = {}
-        for child, parent in self.parents.items():
-            if parent not in downlinks:
-                dealt += 2 if dealt % count + 1 == uplinks.get(parent) else 1
-                downlinks[parent] = (dealt - 1) % count + 1
-            uplinks[child] = downlinks[parent]
-        return uplinks
+    planned: Mapping[int, int]
+    """Each station's neighbour toward the first base, by the scenario's links."""
 
     def best_route(self, margins: np.ndarray, fade: float = 0.0) -> Route:
-        """With `fade`, every hop is that many dB weaker, but disturbs the others as before."""
         rates = self.rates.rate(margins - fade)
-        hears = margins >= self.rates.hearing
-        np.fill_diagonal(hears, True)
-        routes = (_shared(hops, rates, hears) for hops in dict.fromkeys(self._trees(rates)))
-        return max(routes, key=lambda route: round(route.throughput, 9), default=Route())
+        options = (hops for tree in self._trees(rates) for hops in self._on_channels(tree, rates))
+        routes = (Airtime(self.rates, margins, hops).route(fade) for hops in dict.fromkeys(options))
+        return max(routes, key=lambda r: (round(r.throughput, 9), -len(r.hops)), default=Route())
 
-    def spare_margin(self, margins: np.ndarray, rate: float) -> float | None:
-        """Return the dB that every hop may lose before `rate` no longer crosses.
+    def spare_margin(self, margins: np.ndarray, rate: float) -> float:
+        """Return the dB that every hop may lose before no route carries `rate`.
 
-        It is negative if they would have to gain, and None if no signal is enough.
+        It is negative if they would have to gain, and -inf if no signal is enough.
         """
-        between = margins[~np.eye(len(margins), dtype=bool)]
-        fades = np.unique(between[:, None] - np.array(self.rates.margins)) - 1e-9
-        low, high = -1, len(fades)
-        while high - low > 1:  # the throughput changes only at these fades
-            middle = (low + high) // 2
-            is_met = self.best_route(margins, fades[middle]).throughput >= rate
-            low, high = (middle, high) if is_met else (low, middle)
-        return round(float(fades[low]), 6) + 0.0 if low >= 0 else None
+        pairs = margins[np.triu_indices(len(margins), 1)]
+        return _greatest_fade(self.rates, pairs, partial(self.best_route, margins), rate)
 
-    def _trees(self, rates: np.ndarray) -> Iterator[tuple[Hop, ...]]:
+    def as_planned(self, margins: np.ndarray) -> Airtime:
+        """Return the airtime of the route that skips no relay. The links must join all bases."""
+        return Airtime(self.rates, margins, self._in_turn(self.planned))
+
+    def _trees(self, rates: np.ndarray) -> Iterator[Mapping[int, int]]:
         """Yield the planned tree, and that of least airtime for each slowest rate allowed.
 
         Least airtime is best while all hops take turns. Where some send at once, faster hops pay.
         """
-        planned = flows(self.parents, self.bases)
-        if planned and all(rates[self.parents[b], b] for b in planned):
-            yield tuple(Hop(self.parents[b], b, self.uplinks[b], planned[b]) for b in planned)
-        usable, slowest = rates * self._share_a_channel(len(rates)), 0.0
+        loads = flows(self.planned, self.bases)
+        if loads and all(rates[self.planned[b], b] for b in loads):
+            yield self.planned
+        slowest = 0.0
         while True:
-            airtimes = np.divide(1, usable, out=np.zeros_like(usable), where=usable > slowest)
+            airtimes = np.divide(1, rates, out=np.zeros_like(rates), where=rates > slowest)
             parents = dijkstra(airtimes, indices=self.bases[0], return_predecessors=True)[1]
             tree = {child: parent for child, parent in enumerate(parents.tolist()) if parent >= 0}
             if not (loads := flows(tree, self.bases)):
                 return
-            yield self._on_channels(tree, loads, rates)
+            yield tree
             slowest = min(rates[tree[b], b] for b in loads)
 
-    def _on_channels(
-        self, tree: Mapping[int, int], loads: Mapping[int, int], rates: np.ndarray
-    ) -> tuple[Hop, ...]:
-        """Give each hop the least busy of the channels that its ends share."""
-        hops, busy = [], dict.fromkeys(range(1, self.rates.channels + 1), 0.0)
-        for b, load in loads.items():
-            shared = sorted(self._radios[tree[b]] & self._radios[b]) if len(busy) > 1 else [1]
-            channel = min(shared, key=busy.__getitem__)
-            busy[channel] += load / rates[tree[b], b]
-            hops.append(Hop(tree[b], b, channel, load))
+    def _on_channels(self, tree: Mapping[int, int], rates: np.ndarray) -> Iterator[tuple[Hop, ...]]:
+        """A station has one radio toward the first base, and one for all its hops outward."""
+        hops = self._in_turn(tree)
+        yield hops
+        if self.rates.channels > 1:
+            sending: dict[int, float] = {}
+            for hop in hops:
+                sending[hop.a] = sending.get(hop.a, 0.0) + hop.flows / rates[hop.a, hop.b]
+            busy, chosen = dict.fromkeys(range(1, self.rates.channels + 1), 0.0), {}
+            for station in sorted(sending, key=sending.__getitem__, reverse=True):
+                chosen[station] = min(busy, key=busy.__getitem__)
+                busy[chosen[station]] += sending[station]
+            yield tuple(hop._replace(channel=chosen[hop.a]) for hop in hops)
+
+    def _in_turn(self, tree: Mapping[int, int]) -> tuple[Hop, ...]:
+        """Deal the channels in turn, which keeps the hops of one channel far apart."""
+        count, dealt = self.rates.channels, 0
+        inward: dict[int, int] = {}
+        outward: dict[int, int] = {}
+        hops = []
+        for b, load in flows(tree, self.bases).items():
+            a = tree[b]
+            if a not in outward:
+                dealt += 2 if dealt % count + 1 == inward.get(a) else 1
+                outward[a] = (dealt - 1) % count + 1
+            inward[b] = outward[a]
+            hops.append(Hop(a, b, outward[a], load))
         return tuple(hops)
 
-    @cached_property
-    def _radios(self) -> dict[int, set[int]]:
-        radios: dict[int, set[int]] = {}
-        for child, parent in self.parents.items():
-            for station in (child, parent):
-                radios.setdefault(station, set()).add(self.uplinks[child])
-        return radios
 
-    def _share_a_channel(self, count: int) -> np.ndarray | bool:
-        if self.rates.channels == 1:
-            return True
-        tuned = np.zeros((count, self.rates.channels + 1))
-        for station, channels in self._radios.items():
-            tuned[station, list(channels)] = 1
-        return tuned @ tuned.T > 0
-
-
-def flows(parents: Mapping[int, int], bases: Sequence[int]) -> dict[int, int]:
+def flows(parents: Mapping[Station, Station], bases: Sequence[Station]) -> dict[Station, int]:
     """Count the flows between each station and its parent, outward; none if a base is cut off."""
-    counts: Counter[int] = Counter()
+    counts: Counter[Station] = Counter()
     for station in bases[1:]:
         way = []
         while station != bases[0]:
@@ -144,14 +160,13 @@ def flows(parents: Mapping[int, int], bases: Sequence[int]) -> dict[int, int]:
     return dict(counts)
 
 
-def _shared(hops: tuple[Hop, ...], rates: np.ndarray, hears: np.ndarray) -> Route:
-    a, b, channels, loads = np.array(hops).T
-    airtimes = loads / rates[a, b]
-    near = hears[a] | hears[b]
-    take_turns = (near[:, a] | near[:, b]) & (channels[:, None] == channels)
-    others = [set(np.flatnonzero(row).tolist()) - {hop} for hop, row in enumerate(take_turns)]
-    busiest = max(_cliques([], set(range(len(hops))), others), key=lambda c: airtimes[c].sum())
-    return Route(float(1 / airtimes[busiest].sum()), hops, tuple(hops[k] for k in sorted(busiest)))
+def _greatest_fade(
+    rates: RateModel, margins: np.ndarray, route: Callable[[float], Route], rate: float
+) -> float:
+    """Bisect among the fades at which a hop with one of these margins changes its rate."""
+    fades = np.unique(margins[:, None] - np.array(rates.margins)) - 1e-9
+    met = bisect_left(fades.tolist(), True, key=lambda fade: route(fade).throughput < rate)
+    return round(float(fades[met - 1]), 6) + 0.0 if met else -math.inf
 
 
 def _cliques(held: list[int], free: set[int], others: list[set[int]]) -> Iterator[list[int]]:

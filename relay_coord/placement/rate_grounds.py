@@ -1,0 +1,94 @@
+"""Where relays can stand, as the search for a rate sees it: on a map's floor, or on the plane."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+
+from relay_coord.geometry import Point
+from relay_coord.placement.fleet_state import FleetState
+from relay_coord.placement.link_costs import Candidates, LinkModel
+from relay_coord.placement.link_tree import LinkTree, link_tree
+from relay_coord.placement.map_search import MapSearch, PlaceCost
+from relay_coord.placement.rate_search import RateSearch
+from relay_coord.protocol.placement import Branch, Placement
+from relay_coord.scenario.model import Scenario
+from relay_coord.scenario.traffic import MOST_RELAYS
+from relay_coord.world.fence import Fence
+
+
+@dataclass(frozen=True)
+class MapGround:
+    model: LinkModel
+    search: MapSearch
+    cost: PlaceCost
+
+    def least_power(self, tree: LinkTree, fixed: Mapping[str, Point]) -> dict[str, Point] | None:
+        relays = np.array([at for name, at in fixed.items() if name in self.search.floor.radii])
+
+        def cost(name: str, points: np.ndarray) -> np.ndarray:
+            is_clear = (np.abs(points[:, None] - relays) >= self.model.separation).all(axis=1)
+            return np.where(is_clear, self.cost(name, points), np.inf)
+
+        solution = self.search.solve(tree, fixed, cost, roughly=True)
+        return solution.places if solution else None
+
+    def standing(self, name: str, points: np.ndarray) -> Candidates:
+        grid = self.search.floor.lattice
+        nodes = np.unique(grid.point(*grid.cell(points)))
+        return self.search.candidates(nodes[np.isfinite(self.cost(name, nodes))])
+
+
+@dataclass(frozen=True)
+class PlaneGround:
+    scenario: Scenario
+    model: LinkModel
+    rest: Mapping[str, Point]
+    """Where the links pull the relays to. Junctions and leaves stay there."""
+
+    def least_power(self, tree: LinkTree, fixed: Mapping[str, Point]) -> dict[str, Point]:
+        points = {**self.rest, **fixed}
+        for names in tree.branches():
+            evenly = np.linspace(points[names[0]], points[names[-1]], len(names)).tolist()
+            points |= dict(zip(names, evenly, strict=True))
+        return {name: points[name] for name in tree.relays}
+
+    def standing(self, name: str, points: np.ndarray) -> Candidates:
+        if fence := self.scenario.safety.geofence:
+            radius = max(relay.robot.radius for relay in self.scenario.relays)
+            points = points[Fence(fence).depths(points) >= radius]
+        return Candidates(points, np.ones(len(points)))
+
+
+def place_on_plane(
+    scenario: Scenario, state: FleetState, rest: Mapping[str, Point]
+) -> Placement | None:
+    """Return places for the rate; None if it crosses as well where the relays `rest` anyway."""
+    tree, search = link_tree(scenario, state.dead), _on_plane(scenario, state, rest)[0]
+    places = search.places(tree, rest)
+    if places == rest:
+        return None
+    points = places | state.bases(scenario)
+    branches = tuple(
+        Branch(names, tuple((points[a], points[b]) for a, b in pairwise(names)))
+        for names in tree.branches()
+    )
+    return Placement(places, branches)
+
+
+def relays_on_plane(
+    scenario: Scenario, state: FleetState, rest: Mapping[str, Point], spare: float = 0.0
+) -> int | None:
+    """Return the fewest relays that carry `traffic.rate` with `spare` dB of margin."""
+    search, ground = _on_plane(scenario, state, rest)
+    place = partial(ground.least_power, fixed=state.bases(scenario))
+    return search.relays_needed(link_tree(scenario, state.dead), place, MOST_RELAYS, spare)
+
+
+def _on_plane(
+    scenario: Scenario, state: FleetState, rest: Mapping[str, Point]
+) -> tuple[RateSearch, PlaneGround]:
+    ground = PlaneGround(scenario, LinkModel.of(scenario, state.corrections), rest)
+    return RateSearch(scenario, ground, state.bases(scenario)), ground
