@@ -14,7 +14,7 @@ from relay_coord.files import check_writable, whole_file
 from relay_coord.geometry import Point
 from relay_coord.scenario import parsers
 from relay_coord.scenario.settings import Setting
-from relay_coord.scenario.site import MOST_ON_A_MAP, radio_model
+from relay_coord.scenario.site import MOST_ON_A_MAP, radio_model, starter_radio
 from relay_coord.scenario.starter import POINT, ROBOTS, body_on_a_map, map_starter, starter
 from relay_coord.world.map_file import load_map
 from relay_coord.world.occupancy import OccupancyMap
@@ -106,7 +106,7 @@ def _on_a_map(given: dict, path: Path | None) -> str:
         raise InputError(f"--relays: up to {MOST_ON_A_MAP} can be placed on a map")
     occupancy, notes = load_map(given["map"])
     note(*notes)
-    radio, body = radio_model({"preset": preset}), body_on_a_map(given["robot"])
+    radio, body = radio_model(starter_radio(preset)), body_on_a_map(given["robot"])
     bases = tuple(made_free(occupancy, _bases(given, occupancy), body[0]).values())
     starts = chain_starts(occupancy, radio, bases, *body, given["relays"])
     lead_path: tuple[Point, ...] = ()

@@ -10,7 +10,7 @@ from relay_coord.errors import InputError
 from relay_coord.geometry import Point, Pose
 from relay_coord.scenario.model import Scenario
 from relay_coord.scenario.presets import PRESETS
-from relay_coord.scenario.site import written
+from relay_coord.scenario.site import starter_radio, written
 
 POINT = "point"
 ROBOTS = (POINT, *PRESETS)
@@ -76,6 +76,8 @@ _SITE = """
 map: {map}  # a map_server file, relative to this one
 radio:  # `relay-coord calibrate` fits these keys to measurements
   preset: {preset}  # the exponent and the walls' losses; keys beside it win
+  clutter: {clutter:g}  # m; a lone obstacle smaller than this is no wall to the radio
+  unmapped_loss_per_metre: {unmapped_loss_per_metre:g}  # dB; a guess: a wall every 4 m
   tx_power: 15  # dBm
   sensitivity: -82  # dBm; 802.11n needs -82 for 6.5 Mbit/s, and -64 for 65 Mbit/s
 """
@@ -166,7 +168,7 @@ def map_starter(
     )
     body = _WHEELED if robot in PRESETS else _DISC
     return _TEMPLATE.format(
-        site=_SITE.format(map=name, preset=preset),
+        site=_SITE.format(map=name, **starter_radio(preset)),
         **_bases(bases, robot, lead_path, _LOCALISER),
         link_cost="its transmit power",
         relays="\n".join(rows),

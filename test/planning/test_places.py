@@ -228,6 +228,7 @@ def test_init_writes_a_scenario_that_holds_wherever_it_is_read(cli, tmp_path, mo
     made = plan(load_scenario(tmp_path / "sub" / "site.yaml"))
     assert made.weakest_margin >= 12 and made.link_drop is None and made.notes == []
     assert {relay.robot.pose_source for relay in made.scenario.relays} == {"tf"}
+    assert (made.scenario.radio.clutter, made.scenario.radio.unmapped_loss_per_metre) == (0.3, 1.75)
 
 
 @pytest.mark.parametrize(
