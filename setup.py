@@ -74,6 +74,7 @@ setup(
             "pytest-timeout",
             "pytest-xdist",
             "ruff",
+            "setuptools",
             "shapely",
             "types-PyYAML",
         ],

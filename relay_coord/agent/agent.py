@@ -61,7 +61,7 @@ class Agent:
         self.time = MonotonicTime()
         self.positions = Positions(scenario)
         self.neighbour_table = NeighbourTable(scenario, name, self.positions)
-        self.law_selector = LawSelector(scenario, name, self.neighbour_table)
+        self.law_selector = LawSelector(scenario, name, self.neighbour_table, lockstep)
         self.guidance = Guidance(scenario, name, self.neighbour_table, self.positions)
         self.nearby = NearbyRobots(scenario, name, self.positions, hears_all=lockstep)
         self.clock = StepClock(scenario.step_period)

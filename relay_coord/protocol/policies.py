@@ -4,6 +4,7 @@ Classes are named as text and imported on first use, so that a relay loads no pl
 Only this list says what may be imported: a name from a message or a file is just a key into it.
 """
 
+import re
 from functools import cache
 from importlib.metadata import entry_points
 from pkgutil import resolve_name
@@ -33,7 +34,9 @@ def is_policy_name(name: str) -> bool:
 @cache
 def installed_policies() -> dict[str, str]:
     """Return each policy's class as module:Class, by name. No package can replace one of ours."""
-    added = sorted((entry.name, entry.value) for entry in entry_points(group=ENTRY_POINTS))
+    added = sorted(
+        (re.sub(r"\W", "_", entry.name), entry.value) for entry in entry_points(group=ENTRY_POINTS)
+    )
     return BUILT_IN | {n: path for n, path in added if n not in BUILT_IN and is_policy_name(n)}
 
 

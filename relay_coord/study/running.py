@@ -74,7 +74,8 @@ class Study:
         s.SEED.read(first + seeds - 1)
         read_faults(scenario, **faults)
         self._faults, self._design = faults, {"solver": solver, "rounds": rounds}
-        plans, refused = _plans(scenario, policies, seed=first, **self._design)
+        self._given = None if policies is None else _by_name(policies)
+        plans, refused = _plans(scenario, self._given, seed=first, **self._design)
         self.result = Comparison(
             scenario, steps or DEFAULT_STEPS, range(first, first + seeds), plans
         )
@@ -108,7 +109,8 @@ class Study:
         made = self.result.plans[run.policy]
         is_seeded = self._metres or self._design["solver"] != "jacobi" or run.policy not in BUILT_IN
         if is_seeded or made.scenario.map:
-            return plan(self._site(run), type(made.design), seed=run.seed, **self._design)
+            policy = self._given[run.policy] if self._given else run.policy
+            return plan(self._site(run), policy, seed=run.seed, **self._design)
         return made
 
     def _simulate(self, run: _Run, report: Report) -> tuple[Row, Outcome | None]:
@@ -129,29 +131,32 @@ class Study:
         return _row(outcome, run), without_site if run.seed == self.result.seeds[0] else None
 
 
+def _by_name(policies: Iterable[str | type[Policy]]) -> dict[str, str | type[Policy]]:
+    named: dict[str, str | type[Policy]] = {}
+    for policy in [policies] if isinstance(policies, str | type) else policies:
+        if (name := named_policy(policy)[0]) in named:
+            raise InputError(f"policies: {name} is named twice; each needs a name of its own")
+        named[name] = policy
+    if not named:
+        raise InputError("policies: name one or more, as in eap3,filter")
+    return named
+
+
 def _plans(
-    scenario: Scenario, policies: Iterable[str | type[Policy]] | None, **design: Any
+    scenario: Scenario, given: Mapping[str, str | type[Policy]] | None, **design: Any
 ) -> tuple[dict[str, Plan], dict[str, str]]:
     """Return the plans, and why the others were refused. One that was asked for must not be."""
-    if policies is None:
-        plans, refused = {}, {}
-        for name in installed_policies():
-            try:
-                plans[name] = plan(scenario, name, **design)
-            except InputError as error:
-                refused[name] = str(error)
-        if not plans:
-            raise InputError(refused["filter"])  # it scales, so its reason is not the size
-        return plans, refused
-    listed = [policies] if isinstance(policies, str | type) else list(policies)
-    names = [named_policy(policy)[0] for policy in listed]
-    if not names:
-        raise InputError("policies: name one or more, as in eap3,filter")
-    if twice := next((name for name in names if names.count(name) > 1), None):
-        raise InputError(f"policies: {twice} is named twice; give each class a name of its own")
-    return {
-        n: plan(scenario, policy, **design) for n, policy in zip(names, listed, strict=True)
-    }, {}
+    if given:
+        return {name: plan(scenario, policy, **design) for name, policy in given.items()}, {}
+    plans, refused = {}, {}
+    for name in installed_policies():
+        try:
+            plans[name] = plan(scenario, name, **design)
+        except InputError as error:
+            refused[name] = str(error)
+    if not plans:
+        raise InputError(refused["filter"])  # it scales, so its reason is not the size
+    return plans, refused
 
 
 def _row(outcome: Outcome, run: _Run) -> Row:

@@ -24,12 +24,12 @@ LAWS: dict[type[kinds.Gains], type[Law[Any]]] = {
 }
 
 
-def planned_law(relay_plan: RelayPlan, peers: tuple[str, ...]) -> Law[Any]:
+def planned_law(relay_plan: RelayPlan, peers: tuple[str, ...], lockstep: bool) -> Law[Any]:
     gains, relay = relay_plan.gains, relay_plan.relay
     if relay_plan.policy in BUILT_IN:
         return LAWS[type(gains)](gains, relay, peers)
-    # Only a simulated relay is handed the class, and there time waits for the law.
-    wait = HANG if relay_plan.policy_class else LONGEST_WAIT
+    # Only a simulated relay is handed the class, and there time waits, as in lockstep.
+    wait = HANG if lockstep or relay_plan.policy_class else LONGEST_WAIT
     return GuardedLaw(partial(_own_law, relay_plan), gains, relay, peers, wait)
 
 

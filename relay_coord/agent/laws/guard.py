@@ -23,6 +23,9 @@ T = TypeVar("T")
 HANG = 5.0
 """Seconds after which a call is given up."""
 
+LONGEST_START = 60.0
+"""The same for making the law, which may import a large library on a small computer."""
+
 LONGEST_WAIT = 0.1
 """Seconds for which a real robot may drive on its last command while its law thinks."""
 
@@ -32,10 +35,10 @@ class _Misbehaved(Exception):
 
 
 class _Call(threading.Thread):
-    def __init__(self, function: Callable[[], Any]) -> None:
+    def __init__(self, function: Callable[[], Any], limit: float) -> None:
         super().__init__(daemon=True)
         self._function = function
-        self.began = time.monotonic()
+        self.began, self.limit = time.monotonic(), limit
         self.result: Any = None
         self.failure = ""
 
@@ -73,15 +76,19 @@ class GuardedLaw(Law[Gains]):
         self._wait, self._failure = wait, ""
         self._late: _Call | None = None
         self._law: Law[Any]
-        self._run(lambda: setattr(self, "_law", build(deepcopy(gains), name, peers)), None)
+
+        def start() -> None:
+            self._law = build(deepcopy(gains), name, peers)
+
+        self._run(start, None, LONGEST_START)
 
     def fault(self) -> str:
         if call := self._late:
             if not call.is_alive():
                 self._late, self._failure = None, call.failure
-            elif time.monotonic() - call.began >= HANG:
+            elif time.monotonic() - call.began >= call.limit:
                 call.interrupt()
-                self._late, self._failure = None, f"hangs: no answer in {HANG:g} s"
+                self._late, self._failure = None, f"hangs: no answer in {call.limit:g} s"
         return f"takes over {self._wait:g} s to answer" if self._late else self._failure
 
     def opening(self) -> Values | None:
@@ -114,10 +121,10 @@ class GuardedLaw(Law[Gains]):
         self._failure = f"hangs: no move after {MAX_ROUNDS} rounds"
         return 0j
 
-    def _run(self, function: Callable[[], T], otherwise: Any) -> T:
+    def _run(self, function: Callable[[], T], otherwise: Any, limit: float | None = None) -> T:
         if self.fault():
             return otherwise
-        call = self._late = _Call(function)
+        call = self._late = _Call(function, limit or HANG)
         call.start()
         call.join(self._wait)
         return otherwise if self.fault() else call.result

@@ -21,7 +21,10 @@ class LawSelector:
     back.
     """
 
-    def __init__(self, scenario: Scenario, name: str, neighbour_table: NeighbourTable) -> None:
+    def __init__(
+        self, scenario: Scenario, name: str, neighbour_table: NeighbourTable, lockstep: bool = False
+    ) -> None:
+        self._lockstep = lockstep
         self._scenario, self._name, self._neighbour_table = scenario, name, neighbour_table
         self._relay_plan: RelayPlan | None = None
         self._planned: Law[Any] | None = None
@@ -65,7 +68,7 @@ class LawSelector:
         ):
             self._relay_plan, self._planned = (
                 relay_plan,
-                planned_law(relay_plan, self._peers(gains)),
+                planned_law(relay_plan, self._peers(gains), self._lockstep),
             )
             self._neighbour_table.also_watch(
                 gains.weights if hears_every_relay(relay_plan.policy) else ()
