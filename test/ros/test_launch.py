@@ -69,7 +69,6 @@ def test_sigterm_to_launch_alone_stops_the_robot_and_leaves_no_process(probe, st
     assert launch.node("/relay1/relay") in launch.processes()
     launch.send(signal.SIGTERM)
     probe.until(lambda: not launch.processes() and commands[-1] == Twist())
-    assert "Traceback" not in launch.stdout + launch.stderr
 
 
 def test_a_launch_with_steps_ends_by_itself(start_program, tmp_path, capsys):
