@@ -32,7 +32,7 @@ class Controller:
     ) -> None:
         """Within a step longer than `command_period`, the robot is steered again that often.
 
-        `check_pose` is for any pose but a simulator's ground truth: it must follow the commands.
+        With `check_pose` the pose must follow the commands.
         """
         self.pose_monitor = PoseMonitor(scenario, name, check_pose)
         self.agent = Agent(scenario, name, lockstep)

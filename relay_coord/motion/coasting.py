@@ -12,7 +12,7 @@ from relay_coord.scenario.model import Scenario
 
 def watchdog_timeout(scenario: Scenario) -> float:
     """Return the seconds of a relay's silence after which its watchdog stops the robot."""
-    return scenario.step_period + Tuning.WATCHDOG_GRACE
+    return scenario.step_period + Tuning.MAX_DELAY
 
 
 class _Track(NamedTuple):
@@ -26,7 +26,7 @@ class Coasting:
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
-        self._seconds = watchdog_timeout(scenario) + Tuning.UNSEEN_DRIVE
+        self._seconds = watchdog_timeout(scenario) + Tuning.MAX_DELAY
         self._tracks: dict[str, _Track] = {}
 
     def follow(self, now: float, name: str, peer: PeerState, top_speed: float) -> None:
@@ -38,7 +38,7 @@ class Coasting:
         last = self._tracks[name]
         if (seconds := abs(heard_at - last.heard_at)) > Tuning.PEER_PERIOD / 2:
             shown = min(top_speed, Tuning.SPEED_UP * abs(peer.position - last.position) / seconds)
-            remembered = last.speed * math.exp(-seconds / Tuning.SPEED_MEMORY)
+            remembered = last.speed * math.exp(-seconds / Tuning.STANDING_TIME)
             self._tracks[name] = _Track(peer.position, heard_at, max(shown, remembered))
 
     def _speed_from_rest(self, name: str, position: Point) -> float:
@@ -46,7 +46,7 @@ class Coasting:
         relay = self._scenario.relay_named[name]
         if abs(position - relay.position) > Tuning.LARGEST_NOISE:
             return math.inf
-        return (relay.robot.max_acceleration or math.inf) * Tuning.UNSEEN_DRIVE
+        return (relay.robot.max_acceleration or math.inf) * Tuning.MAX_DELAY
 
     def margin(self, name: str) -> float:
         """Return how far from its last position a dead robot may have come to rest."""

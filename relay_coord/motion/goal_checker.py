@@ -29,8 +29,13 @@ class GoalChecker:
         self._mean = self._last = self._last_change = 0j
         self._variance = 0.0
 
-    def velocity(self, request: VelocityRequest, wanted: Point, driven: Point) -> Point:
-        """Return `wanted`, smoothed, or zero at rest. `driven` is the move since the last call."""
+    def velocity(
+        self, request: VelocityRequest, wanted: Point, driven: Point, least_move: float
+    ) -> Point:
+        """Return `wanted`, smoothed, or zero at rest.
+
+        `driven` is the move since the last call, and `least_move` the shortest that can be made.
+        """
         if not request.velocity or not request.imbalance:
             return 0j
         seconds, near = request.imbalance / abs(request.velocity), self._tolerance
@@ -39,7 +44,9 @@ class GoalChecker:
             seconds, near = min(seconds, self._horizon), self._imbalance
         offset = wanted * seconds
         uncertainty = self._average(offset, driven, near)
-        wake, sleep = near + Tuning.WAKE_ERRORS * uncertainty, near / 2 + uncertainty
+        # From half the least move, that move would end as far off on the other side.
+        wake = max(near, 3 / 4 * least_move) + Tuning.WAKE_ERRORS * uncertainty
+        sleep = max(near / 2, 2 / 3 * least_move) + uncertainty
         self._is_resting = abs(self._mean) <= (wake if self._is_resting else sleep)
         return 0j if self._is_resting else self._mean / seconds
 

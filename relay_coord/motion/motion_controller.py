@@ -19,7 +19,7 @@ from relay_coord.motion.lidar.scan_map import ScanMap
 from relay_coord.motion.paths.navigator import Navigator
 from relay_coord.motion.paths.right_of_way import RightOfWay
 from relay_coord.motion.paths.surroundings import Surroundings
-from relay_coord.motion.safety import filtered
+from relay_coord.motion.safety import filtered, with_room_for
 from relay_coord.motion.tuning import Tuning
 from relay_coord.protocol.intent import Intent
 from relay_coord.scenario.model import Scenario
@@ -34,15 +34,14 @@ class MotionController:
         """`period` is the seconds for which a command is held."""
         self._scenario, self._name, self._period = scenario, name, period
         self._robot = robot = scenario.relay_named[name].robot
-        reaction = reaction_time(robot, period)
-        self._brakes = Brakes(reaction, robot.max_acceleration)
+        self._brakes = Brakes(reaction_time(robot, period), robot.max_acceleration)
         self._has_wheels = robot.model == "diff_drive"
-        self._drive = (DiffDrive if self._has_wheels else SingleIntegrator)(robot, reaction)
         self._start()
 
     def _start(self) -> None:
         """Make everything that remembers a time. A clock that runs backwards is a restart."""
         scenario, name, robot = self._scenario, self._name, self._robot
+        self._drive = (DiffDrive if self._has_wheels else SingleIntegrator)(robot, self._period)
         coasting = Coasting(scenario)
         self._scans = ScanMap(scenario.map, robot.radius) if robot.scan_topic else None
         self._sources = constraint_sources(scenario, name, self._period, coasting, self._scans)
@@ -71,17 +70,19 @@ class MotionController:
         self._position = pose.position
         situation = Situation(now, pose.position, self._aged(links), self._aged(robots))
         half_planes = [plane for source in self._sources for plane in source.half_planes(situation)]
-        request = self._navigate(situation, request, half_planes)
+        dead_band = self._drive.dead_band
+        usable = with_room_for(half_planes, self._drive.least_stop)
+        request = self._navigate(situation, request, usable)
         wanted = shortened(request.velocity, self._robot.max_speed)
-        velocity, limit = filtered(wanted, half_planes, self._brakes)
+        velocity, limit = filtered(wanted, usable, self._brakes)
         is_retreating = limit is not None and limit.room < 0
-        if (self._has_wheels or request.goal is not None) and not is_retreating:
-            velocity = self._goal_checker.velocity(
-                request, velocity, self._drive.velocity * seconds
-            )
+        must_rest = self._has_wheels or dead_band.least_speed or request.goal is not None
+        if must_rest and not is_retreating:
+            driven = self._drive.velocity * seconds
+            velocity = self._goal_checker.velocity(request, velocity, driven, dead_band.least_move)
         velocity = 0j if now < self._braking_until else shortened(velocity, self._robot.max_speed)
         view = self._scans.view if self._scans else UNRESTRICTED
-        command = self._drive.command(pose.heading, velocity, half_planes, seconds, view)
+        command = self._drive.command(now, pose, velocity, half_planes, seconds, view)
         self._explain(next((plane for plane in half_planes if plane.stops_everything), limit))
         return command
 
@@ -90,9 +91,10 @@ class MotionController:
         if self._drive.velocity and self._robot.max_acceleration:
             # The zero is sent at once, but the robot rolls on and must not be steered meanwhile.
             self._braking_until = now + abs(self._drive.velocity) / self._robot.max_acceleration
-        self._drive.halt()
+        is_lasting = now > self._steered_at + Tuning.STANDING_TIME
+        self._drive.halt(now, is_lasting)
         self._commanded_at, self.remark = now, ""
-        if now > self._steered_at + Tuning.STANDING_TIME:  # nobody should wait for it any longer
+        if is_lasting:  # nobody should wait for it any longer
             self._navigator.release()
 
     def sense_scan(self, now: float, pose: Pose, scan: Scan) -> None:

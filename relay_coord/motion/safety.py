@@ -19,6 +19,21 @@ from relay_coord.motion.kinematics import Brakes, shortened
 from relay_coord.motion.tuning import Tuning
 
 
+def with_room_for(half_planes: list[HalfPlane], stop: float) -> list[HalfPlane]:
+    """Draw the half-planes in, so that any direction that they allow has `stop` metres clear.
+
+    Motors with a dead band cannot creep up to a limit, so the direction has to change before that.
+    """
+    if not stop:
+        return half_planes
+    return [
+        plane._replace(room=max(0.0, plane.room - stop))
+        if plane.room > 0 and plane.spread < ALL_ROUND
+        else plane
+        for plane in half_planes
+    ]
+
+
 def filtered(
     wanted: Point, half_planes: Sequence[HalfPlane], brakes: Brakes
 ) -> tuple[Point, HalfPlane | None]:

@@ -13,16 +13,16 @@ class Tuning:
     """Of the gap to a fixed thing, the share that a robot may use. With more, a late pose
     makes it overshoot."""
     MUTUAL_GAP_SHARE: Final = 0.15
-    """The same for a gap that another robot may be closing too."""
-    DISTANCE_SHARE: Final = 0.15
-    """A robot can stop within this share of its distance to any other. That bounds the speed
-    of robots without `max_speed`, which the others rely on."""
+    """The same for a gap that another robot may be closing too. A robot can also stop within
+    this share of its distance to any other, which bounds its speed without a `max_speed`."""
     STALE_REACTIONS: Final = 3
     """Reaction times after which a peer's position earns no share of the gap: a few lost poses."""
     REST_MARGIN: Final = 0.005
     """Metres short of a limit at which a robot stops, so that rounding breaks none."""
     PEER_PERIOD: Final = 0.1
     """Seconds. However often a robot is steered, it counts on no more news of others."""
+    MAX_DELAY: Final = 0.4
+    """Seconds by which a command or a pose may be late, or a few of them lost, without a fault."""
     CLOCK_JITTER: Final = 1e-6
     """Seconds by which a time may be rounded down. A larger step back is a restart."""
     WIDEST_DEAD_SPREAD: Final = math.radians(75)
@@ -35,14 +35,9 @@ class Tuning:
     """Directions tried on each side: enough to clear the spread of a moving robot."""
 
     # A robot whose relay has died
-    WATCHDOG_GRACE: Final = 0.4
-    """Seconds beyond a step that the watchdog waits, so that a late command stops nothing."""
-    UNSEEN_DRIVE: Final = 0.4
-    """Seconds of driving for a few lost poses and the watchdog's next look at its clock."""
     SPEED_UP: Final = 1.5
-    """The factor by which a robot may speed up after its last pose."""
-    SPEED_MEMORY: Final = 2.0
-    """Seconds over which a speed is forgotten. A robot that pauses to turn sets off again."""
+    """The factor by which a robot may speed up unseen: after its last pose, or until its motors
+    obey."""
     SURE_REACH: Final = 1.0
     """Metres of open floor between two robots across which any radio that works is heard."""
 
@@ -55,9 +50,18 @@ class Tuning:
     TURN_SHARE: Final = 0.45
     """Of the heading error, the share within which a turn can stop. More overshoots."""
 
+    # Motors
+    SURE_SPEED: Final = 0.2
+    """Metres a second that every base obeys. The widest dead band reported is 0.13."""
+    SURE_TURN_RATE: Final = 1.0
+    """The same in radians a second, against 0.85. A robot turns at this rate to look round."""
+    SLIP: Final = 0.4
+    """The share of a move that wheels may lose, and the radians that they may veer in a metre.
+    A robot that makes less than this share of a move has ignored it."""
+
     # Coming to rest
     LARGEST_NOISE: Final = 0.02
-    """Metres. A larger jump in a pose is motion."""
+    """Metres. A larger change in a pose is motion."""
     LONGEST_AVERAGE: Final = 2.5
     """Seconds over which noise is averaged at most, so that a real push is soon noticed."""
     WAKE_ERRORS: Final = 3.5
@@ -76,10 +80,11 @@ class Tuning:
     """Radians without a valid beam that make a blind sector. Posts and glints hide less."""
     VIEW_MARGIN: Final = math.radians(15)
     """Radians that the direction of travel keeps from a blind sector, for the body's width."""
-    LOOK_RATE: Final = 1.0
-    """Radians a second at which a robot without `max_turn_rate` turns to point its lidar."""
+    BLIND_RANGE: Final = 1.0
+    """Metres round the body that a lidar's `range_min` may hide. A depth camera's hides less."""
     STANDING_TIME: Final = 2.0
-    """Seconds in one spot after which a thing is driven round. A person has walked on by then."""
+    """Seconds in one spot after which a thing has stopped, not paused: a person has walked on
+    by then, and a robot has turned and set off again."""
     SCAN_MEMORY: Final = 60.0
     """Seconds for which an obstacle out of sight is remembered: time to try another door."""
 

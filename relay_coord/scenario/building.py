@@ -114,7 +114,7 @@ def _robot(*layers: Data) -> Robot:
             # What the earlier preset set and this one does not is dropped.
             body = {key for preset in PRESETS.values() for key in preset}
             fields = {key: fields[key] for key in fields.keys() - body} | PRESETS[layer["preset"]]
-        fields |= {key: value for key, value in layer.items() if key != "preset"}
+        fields |= layer
     if "scan_offset" in fields:
         fields["scan_offset"] = complex(*fields["scan_offset"])
     source = fields.get("pose_source", Robot.pose_source)

@@ -34,6 +34,8 @@ class Robot:
     scan_timeout: float = 0.5
     scan_offset: Point = 0j
     scan_yaw: float = 0.0
+    preset: str | None = field(default=None, compare=False, repr=False)
+    """What its motors and its lidar are known to be, beside the limits above."""
 
 
 @dataclass(frozen=True)

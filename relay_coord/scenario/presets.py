@@ -21,3 +21,6 @@ PRESETS: dict[str, dict[str, Any]] = {
         "radius": 0.175,
     },
 }
+
+COMMAND_STEPS: dict[str | None, float] = {"turtlebot3_burger": 0.01, "turtlebot3_waffle": 0.01}
+"""The m/s and rad/s to which a base truncates: turtlebot3_node sends hundredths, as integers."""

@@ -81,7 +81,9 @@ class SimulatedFleet:
         if name == "planner":
             self.transport.planner = Supervisor(self._plan)
         else:
-            self.relays[name] = Controller(self._scenario, name, self._scenario.step_period)
+            period = self._scenario.step_period
+            self.relays[name] = Controller(self._scenario, name, period, check_pose=True)
+            self.relays[name].pose_monitor.step_period = period
             self.transport.offer_plan(self.now, name)
 
     def kill(self, name: str) -> None:

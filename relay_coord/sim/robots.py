@@ -1,20 +1,49 @@
 """The built-in simulator's robots."""
 
 import math
+from dataclasses import dataclass
 
 from relay_coord.geometry import STAND_STILL, Command, Point, Pose, turned
 from relay_coord.motion.kinematics import clamped, shortened
 from relay_coord.scenario.model import Robot
+from relay_coord.scenario.presets import COMMAND_STEPS
 
 _PIECES_OF_A_RAMP = 4
 
 
+@dataclass(frozen=True)
+class Motors:
+    """What a base makes of a command, in m/s and in rad/s."""
+
+    step: float = 0.0
+    """Both are truncated to whole multiples of this."""
+    least_speed: float = 0.0
+    least_turn_rate: float = 0.0
+    """Anything slower than these is ignored."""
+
+    def obeyed(self, command: Command) -> Command:
+        linear, angular = command.linear, command.angular
+        if self.step:
+            linear = complex(self._truncated(linear.real), self._truncated(linear.imag))
+            angular = self._truncated(angular)
+        return Command(
+            linear if abs(linear) >= self.least_speed else 0j,
+            angular if abs(angular) >= self.least_turn_rate else 0.0,
+        )
+
+    def _truncated(self, value: float) -> float:
+        return math.trunc(value * (1 / self.step)) * self.step
+
+
 class Body:
-    """A robot that follows its commands as closely as its limits allow."""
+    """A robot that follows its commands as closely as its motors and limits allow."""
 
     def __init__(self, robot: Robot, start: Pose) -> None:
         self._robot = robot
         self.radius = robot.radius
+        step = COMMAND_STEPS.get(robot.preset)
+        self.motors = Motors(step) if step else None
+        """None are ideal ones."""
         self.pose = start
         self.velocity = STAND_STILL
         """What it is really doing, in its own frame."""
@@ -23,7 +52,7 @@ class Body:
         """Ramp to the command at the acceleration limits, and hold it for the time left."""
         if seconds <= 0:
             return
-        target = self._within_limits(command)
+        target = self._within_limits(self.motors.obeyed(command) if self.motors else command)
         ramps = (
             abs(target.linear - self.velocity.linear) / (self._robot.max_acceleration or math.inf),
             abs(target.angular - self.velocity.angular)

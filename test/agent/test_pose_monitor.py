@@ -7,7 +7,7 @@ from support import pose_trials as trials
 from support.pose_trials import ABSOLUTE, ROBOTS, VICTIM, WHEELS, Trial
 
 from relay_coord.agent.pose.check import Fault
-from relay_coord.agent.pose.monitor import NEAR_FENCE
+from relay_coord.agent.pose.monitor import NEAR_FENCE, STALE
 from relay_coord.geometry import STAND_STILL, Command, Pose
 
 BURGERS = ROBOTS[:1]
@@ -32,6 +32,24 @@ def test_a_fault_stops_the_robot_within_half_a_metre_and_reaches_no_neighbour(se
     assert result.stopped_within < 0.5 and result.trial.error_told < 0.5
     assert result.trial.reasons and not result.trial.has_left_fence
     assert result.trial.arrives() if case == (trials.return_to_zero, WHEELS) else result.is_held
+
+
+@pytest.mark.parametrize("fault", [trials.freeze, trials.fall_silent])
+@pytest.mark.parametrize("has_set_off", [True, False])
+@pytest.mark.parametrize("robot", trials.FAST_ROBOTS, ids=str)
+def test_a_fast_robot_whose_pose_freezes_stops_within_half_a_metre(robot, has_set_off, fault):
+    result = trials.with_fault(0, fault, WHEELS, [robot], has_set_off, **trials.FAR_AWAY)
+    assert result.stopped_within < 0.5 and result.is_held
+    assert not has_set_off or result.speed == pytest.approx(robot["max_speed"])
+
+
+@pytest.mark.parametrize("lag", [1, 3])
+@pytest.mark.parametrize("robot", trials.FAST_ROBOTS, ids=str)
+def test_a_late_pose_is_no_fault_and_pauses_a_fast_robot_only_beyond_its_latency(robot, lag):
+    trial = Trial(0, WHEELS, [robot], **trials.FAR_AWAY)
+    trial.source.lag = lag
+    trial.run(8)
+    assert trial.driven > 3 and trial.reasons <= ({STALE} if lag > 1 else set())
 
 
 @pytest.mark.parametrize(("seed", "disturb"), list(enumerate(trials.DISTURBANCES)))

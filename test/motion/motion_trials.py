@@ -15,7 +15,7 @@ from shapely.geometry import LineString, Point, Polygon
 from shapely.geometry import box as rectangle
 from shapely.ops import unary_union
 
-from relay_coord.geometry import STAND_STILL, Pose, xy
+from relay_coord.geometry import STAND_STILL, Command, Pose, xy
 from relay_coord.scenario.loading import load_scenario
 from relay_coord.scenario.model import Base, Cost, Link, Relay, Robot, Safety, Scenario
 from relay_coord.scenario.presets import PRESETS
@@ -23,8 +23,8 @@ from relay_coord.sim.fleet import SimulatedFleet
 from relay_coord.sim.network import ChannelFaults, Network
 from relay_coord.supervisor.planner import plan
 
-BURGER = Robot(**PRESETS["turtlebot3_burger"])
-TURTLEBOT4 = Robot(**PRESETS["turtlebot4"])
+BURGER = Robot(preset="turtlebot3_burger", **PRESETS["turtlebot3_burger"])
+TURTLEBOT4 = Robot(preset="turtlebot4", **PRESETS["turtlebot4"])
 KINDS = {
     "burger": BURGER,
     "turtlebot4": TURTLEBOT4,
@@ -169,7 +169,7 @@ class Trial(SimulatedFleet, Tracks):
             command = self._driven[name] if is_coasting else STAND_STILL
         elif not self.relays[name].hold_reason:  # a stop is not ramped
             robot = self.scenario.relay_named[name].robot
-            assert_within_limits(robot, self._driven[name], command, seconds)
+            assert_within_limits(robot, self._driven[name], command, seconds, body.motors)
         if command != STAND_STILL:
             self.last_motion = self.now
         before, self._driven[name] = body.pose, command
@@ -229,7 +229,13 @@ def free_floor(occupancy):
     return unary_union(strips)
 
 
-def assert_within_limits(robot, before, command, seconds):
+def assert_within_limits(robot, before, command, seconds, motors=None):
+    """Motors with a dead band set off and stop with a step, which no ramp can spare them."""
+    if motors and motors.least_speed:
+        before = Command(
+            before.linear if before.linear and command.linear else command.linear,
+            before.angular if before.angular and command.angular else command.angular,
+        )
     for value, limit in (
         (command.linear, robot.max_speed),
         (command.angular, robot.max_turn_rate),

@@ -7,7 +7,6 @@ from collections import deque
 from dataclasses import dataclass
 
 from relay_coord import load_scenario, plan
-from relay_coord.agent.controller import Controller
 from relay_coord.geometry import STAND_STILL, Command, Pose
 from relay_coord.sim.fleet import SimulatedFleet
 from relay_coord.sim.network import ChannelFaults, Network
@@ -20,6 +19,18 @@ ROBOTS = [
     {"preset": "turtlebot4"},
     {"max_speed": 0.5, "max_acceleration": 1.0, "radius": 0.15},
 ]
+FAST_ROBOTS = [
+    {"max_speed": 0.8, "max_acceleration": 1.5},
+    {"max_speed": 1.0, "max_acceleration": 2.5},
+    {"max_speed": 1.5},
+    {"max_speed": 2.0},
+]
+"""Each can brake within 0.25 m."""
+FAR_AWAY = {
+    "bases": [{"name": "a", "position": [30, 0]}, {"name": "b", "position": [40, 0]}],
+    "safety": {},
+}
+"""Scenario keys with which every robot drives at its top speed."""
 
 
 def corridor(rng, source, robots=ROBOTS):
@@ -78,9 +89,9 @@ class Source:
 
 
 class Trial(SimulatedFleet):
-    def __init__(self, seed, source, robots=ROBOTS):
+    def __init__(self, seed, source, robots=ROBOTS, **keys):
         self.rng = random.Random(seed)
-        self.scenario = load_scenario(corridor(self.rng, source, robots))
+        self.scenario = load_scenario(corridor(self.rng, source, robots) | keys)
         self.sources = {name: Source(self.rng) for name in self.scenario.relay_named}
         self.grip = dict.fromkeys(self.sources, 1.0)
         """The share of its command that each robot carries out."""
@@ -94,12 +105,6 @@ class Trial(SimulatedFleet):
         self.error_told = 0.0
         """How far from the victim's true position its neighbour has been told that it is."""
         self.reasons = set()
-
-    def start(self, name):
-        super().start(name)
-        if name != "planner":
-            self.relays[name] = Controller(self.scenario, name, PERIOD, check_pose=True)
-            self.transport.offer_plan(self.now, name)
 
     def sense(self, now, name):
         source = self.sources[name]
@@ -178,6 +183,10 @@ def freeze(trial):
     trial.source.frozen = {"position", "heading"}
 
 
+def fall_silent(trial):
+    trial.source.is_silent = True
+
+
 def freeze_position(trial):
     trial.source.frozen = {"position"}
 
@@ -244,15 +253,20 @@ class FaultResult:
     """Metres from the fault to the standstill; infinite if there was none."""
     is_held: bool
     """Whether it stands where it stopped, 20 s later."""
+    speed: float
+    """At the fault."""
 
 
-def with_fault(seed, fault, source):
-    trial = Trial(seed, source)
-    trial.drive_a_while()
+def with_fault(seed, fault, source, robots=ROBOTS, has_set_off=True, **keys):
+    trial = Trial(seed, source, robots, **keys)
+    if has_set_off:
+        trial.drive_a_while()
+    else:
+        trial.step()
     fault(trial)
-    at_fault = trial.driven
+    at_fault, speed = trial.driven, abs(trial.body.velocity.linear)
     has_stopped = trial.run(10, until=lambda: trial.is_stopped)
     at_stop = trial.driven
     trial.run(20)
     distance = at_stop - at_fault if has_stopped else math.inf
-    return FaultResult(trial, distance, trial.driven == at_stop)
+    return FaultResult(trial, distance, trial.driven == at_stop, speed)

@@ -5,8 +5,9 @@ from the motion that was commanded by at most
 
     TOLERANCE + SLIP · (commanded travel) + (what was commanded in MAX_DELAY, at each end),
 
-in position and in heading. A pose that repeats itself has neither noise nor corrections, so it
-gets the smaller FROZEN tolerance and no slip.
+in position and in heading. A position that repeats itself, or does not come, gets less: the robot
+is halted while it can still stop within TOLERANCE of it. If the position has not changed when the
+delay has passed, it is frozen. Until then the driver may be searching for its motors' dead band.
 """
 
 import math
@@ -14,8 +15,10 @@ from collections import deque
 from enum import Enum
 from typing import NamedTuple
 
-from relay_coord.agent.pose.command_log import CommandLog, Expectation
 from relay_coord.geometry import STAND_STILL, Command, Point, Pose, turned
+from relay_coord.motion.command_log import CommandLog, Expectation, Travel
+from relay_coord.motion.kinematics import Brakes, reaction_time
+from relay_coord.motion.tuning import Tuning
 from relay_coord.scenario.model import Robot
 
 
@@ -33,22 +36,16 @@ class Tolerance(NamedTuple):
 
 TOLERANCE = Tolerance(0.45, 0.6)
 """Room for noise and for a localiser's correction of 0.3 m."""
-AT_ZERO = Tolerance(0.02, 0.02)
-RESTART = Tolerance(0.15, 0.15)
-"""In place of TOLERANCE for a step that lands at the source's zero: no correction does that."""
-FROZEN = Tolerance(0.1, 0.8)
-"""Commanded motion after which an unchanged position or heading is a fault."""
+AT_REST = Tolerance(0.15, 0.15)
+"""Room for noise alone, where there is no correction: at rest, or in a step to zero."""
 UNCHANGED = Tolerance(0.001, 0.001)
-UNFROZEN = Tolerance(0.02, 0.05)
-"""The change that ends that fault."""
-SLIP = 0.4
-VEER = 0.3
-"""Radians that the heading may be off for each metre driven, as when one wheel slips."""
-MAX_DELAY = 0.4
-"""Seconds from a command to its effect in the pose, beside the robot's `latency`."""
-WINDOW, CHECKPOINT_PERIOD = 6.0, 0.5
+WINDOW = 6.0
 UNCOMMANDED = Command(1 + 0j, 3.0)
 """How fast somebody else may move a robot whose scenario gives no limits."""
+
+_MOTION = Tolerance(Tuning.LARGEST_NOISE, Tuning.LARGEST_NOISE)
+_FROZEN_TURN = TOLERANCE.radians / (1 - Tuning.SLIP)
+"""The turn at which an unchanged heading breaks the invariant."""
 
 
 class Fault(Enum):
@@ -69,7 +66,11 @@ class PoseCheck:
     def __init__(self, robot: Robot, zero: Pose) -> None:
         """`zero` is the pose that the source gives when it has just been started."""
         self._robot, self._zero = robot, zero
-        self._log = CommandLog(MAX_DELAY + robot.latency)
+        self._log = CommandLog(Tuning.MAX_DELAY + robot.latency)
+        self._brakes = Brakes(reaction_time(robot, Tuning.PEER_PERIOD), robot.max_acceleration)
+        self._speed = self._top_speed = self._changed_at = 0.0
+        """The speed commanded now, the highest since the position changed, and when that was."""
+        self._distance_shown = 0.0
         self._last: tuple[float, Pose] | None = None
         self._shift, self._turn = 0j, 0.0
         self._checkpoints: deque[_Checkpoint] = deque()
@@ -85,14 +86,27 @@ class PoseCheck:
     def commanded(self, now: float, command: Command | None) -> None:
         self._log.record(now, command or STAND_STILL)
         self._is_commanded = command is not None
+        self._speed = abs(command.linear) if command else 0.0
+        self._top_speed = max(self._top_speed, self._speed)
+
+    def is_overdue(self, now: float) -> bool:
+        """Tell whether the robot must not drive on until its position has changed."""
+        if not self._last or now <= self._changed_at:
+            return False
+        is_repeated = self._last[0] > self._changed_at
+        return (
+            (is_repeated or now - self._changed_at > Tuning.PEER_PERIOD)
+            and self._distance_due(now) - self._distance_shown > _MOTION.metres
+            and self._is_too_far(self._log.at(now))
+        )
 
     def has_driven(self, now: float) -> bool:
         total = self._log.expectation(now).latest
-        return total.distance > UNFROZEN.metres or total.rotation > UNFROZEN.radians
+        return total.distance > _MOTION.metres or total.rotation > _MOTION.radians
 
     def is_at_zero(self, pose: Pose) -> bool:
         """Older TurtleBot3 drivers keep their heading over a restart, so only position counts."""
-        return abs(pose.position - self._zero.position) <= AT_ZERO.metres
+        return abs(pose.position - self._zero.position) <= _MOTION.metres
 
     def start_over(self) -> None:
         """Take the next pose as it comes."""
@@ -101,24 +115,25 @@ class PoseCheck:
     def judge(self, now: float, pose: Pose) -> Fault | None:
         expected, last, self._last = self._log.expectation(now), self._last, (now, pose)
         if last is None:
-            self._begin(pose, expected)
+            self._begin(now, pose, expected)
             return None
         step = pose.relative_to(last[1])
         step = Pose(step.position, math.remainder(step.heading, math.tau))
         if self._has_jumped(pose, step, now - last[0], expected):
             self._estimate_step(expected)
-            self._begin(pose, expected)
+            self._begin(now, pose, expected)
             return Fault.JUMPED
         if now - last[0] > self._robot.pose_timeout:
             self._checkpoints.clear()  # commands may have been lost too, or overridden
         self._shift += turned(step.position, -step.heading / 2)
         self._turn += step.heading
-        self._is_frozen = self._has_frozen(pose, expected)
+        self._is_frozen = self._has_frozen(now, pose, expected)
         divergence = self._divergence(now, expected)
         return Fault.FROZEN if self._is_frozen else divergence
 
-    def _begin(self, pose: Pose, expected: Expectation) -> None:
-        self._position, self._heading = (pose.position, expected), (pose.heading, expected)
+    def _begin(self, now: float, pose: Pose, expected: Expectation) -> None:
+        self._note_position(now, pose, expected)
+        self._heading = (pose.heading, expected)
         self._is_frozen = False
         self._checkpoints.clear()
 
@@ -126,7 +141,7 @@ class PoseCheck:
         """Tell whether neither the commands nor anybody else can have caused this step."""
         robot, moved, swung = self._robot, self._position[1], self._heading[1]
         # While its pose is away a robot may drive on, but hardly to its source's very zero.
-        briefly, is_zero = min(seconds, robot.pose_timeout), AT_ZERO.covers(pose, self._zero)
+        briefly, is_zero = min(seconds, robot.pose_timeout), _MOTION.covers(pose, self._zero)
         driving = briefly if self.is_at_zero(pose) else seconds
         turning = briefly if is_zero else seconds
         reach = max(
@@ -137,7 +152,7 @@ class PoseCheck:
             expected.latest.rotation - swung.earliest.rotation,
             turning * (robot.max_turn_rate or UNCOMMANDED.angular),
         )
-        metres, radians = RESTART if is_zero else TOLERANCE
+        metres, radians = AT_REST if is_zero else TOLERANCE
         return abs(step.position) > metres + reach or abs(step.heading) > radians + swing
 
     def _estimate_step(self, expected: Expectation) -> None:
@@ -151,24 +166,39 @@ class PoseCheck:
             abs(turn) + abs(expected.turn_slack - swung.turn_slack),
         )
 
-    def _has_frozen(self, pose: Pose, expected: Expectation) -> bool:
-        change = UNFROZEN if self._is_frozen else UNCHANGED
+    def _note_position(self, now: float, pose: Pose, expected: Expectation) -> None:
+        self._position = (pose.position, expected)
+        self._changed_at, self._top_speed = now, self._speed
+        self._distance_shown = self._distance_due(now)
+
+    def _distance_due(self, now: float) -> float:
+        return self._log.at(now - self._robot.latency).distance
+
+    def _is_too_far(self, travel: Travel) -> bool:
+        """Tell whether a robot with these totals could end out of TOLERANCE of its position."""
+        moved = self._position[1].latest
+        # The first term is negative until the delay has passed. The second ignores dithering.
+        metres = min(travel.distance - moved.distance, abs(travel.shift - moved.shift))
+        return metres > max(
+            _MOTION.metres, TOLERANCE.metres - self._brakes.distance(self._top_speed)
+        )
+
+    def _has_frozen(self, now: float, pose: Pose, expected: Expectation) -> bool:
+        change = _MOTION if self._is_frozen else UNCHANGED
         if abs(pose.position - self._position[0]) > change.metres:
-            self._position = (pose.position, expected)
+            self._note_position(now, pose, expected)
         if abs(math.remainder(pose.heading - self._heading[0], math.tau)) > change.radians:
             self._heading = (pose.heading, expected)
-        due, moved, swung = expected.earliest, self._position[1].latest, self._heading[1].latest
-        # The first term is negative until the delay has passed. The second ignores dithering.
-        metres = min(due.distance - moved.distance, abs(due.shift - moved.shift))
+        due, swung = expected.earliest, self._heading[1].latest
         radians = min(due.rotation - swung.rotation, abs(due.turn - swung.turn))
-        return metres > FROZEN.metres or radians > FROZEN.radians
+        return self._is_too_far(due) or radians > _FROZEN_TURN
 
     def _divergence(self, now: float, expected: Expectation) -> Fault | None:
         checkpoints = self._checkpoints
         if not self._is_commanded:
             checkpoints.clear()
             return None
-        if not checkpoints or now - checkpoints[-1].time >= CHECKPOINT_PERIOD:
+        if not checkpoints or now - checkpoints[-1].time >= Tuning.MAX_DELAY:
             checkpoints.append(_Checkpoint(now, self._shift, self._turn, expected))
         while now - checkpoints[0].time > WINDOW:
             checkpoints.popleft()
@@ -179,10 +209,10 @@ class PoseCheck:
                 continue
             distance = expected.latest.distance - then.latest.distance
             rotation = expected.latest.rotation - then.latest.rotation
-            room = SLIP * distance + expected.shift_slack + then.shift_slack
+            room = Tuning.SLIP * distance + expected.shift_slack + then.shift_slack
             if metres > TOLERANCE.metres + room:
                 return Fault.MOVED if 3 * distance < metres else Fault.DIVERGED
-            room = SLIP * rotation + VEER * distance + expected.turn_slack + then.turn_slack
+            room = Tuning.SLIP * (rotation + distance) + expected.turn_slack + then.turn_slack
             if radians > TOLERANCE.radians + room:
                 return Fault.MOVED if 3 * rotation < radians else Fault.DIVERGED
         return None

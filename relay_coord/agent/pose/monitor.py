@@ -15,8 +15,9 @@ Anything else lasts until `resume`.
 
 import math
 
-from relay_coord.agent.pose.check import TOLERANCE, Fault, PoseCheck, Tolerance
+from relay_coord.agent.pose.check import AT_REST, TOLERANCE, Fault, PoseCheck, Tolerance
 from relay_coord.geometry import Command, Point, Pose, is_sane
+from relay_coord.motion.tuning import Tuning
 from relay_coord.scenario.model import Scenario
 from relay_coord.world.fence import Fence
 
@@ -25,20 +26,17 @@ NEAR_FENCE = "its pose jumped, and by the pose before the jump it is at the geof
 
 SETTLE = 1.5
 """Seconds in which a robot comes to rest, and for which it must then rest."""
-AT_REST = Tolerance(0.2, 0.4)
-ANCHOR = Tolerance(0.35, 0.15)
-"""The most uncertainty about the robot's unseen motion with which odometry is anchored again."""
 LONGEST_RESTART = 30.0
 """Seconds without a pose after which the robot may have been carried elsewhere."""
-RESUME_GAP = 2.0
-"""`resume` repeats its request. Requests fewer seconds apart than this count as one."""
+_ANCHOR = Tolerance(TOLERANCE.metres, AT_REST.radians)
+"""The most uncertainty about the robot's unseen motion with which odometry is anchored again."""
 _SAME_FRAME = Pose(0j)
 _UNTIL_MOVED = (Fault.FROZEN.value, Fault.DIVERGED.value)
 
 
 class PoseMonitor:
     def __init__(self, scenario: Scenario, name: str, check: bool) -> None:
-        """Without `check` the source is a simulator's ground truth, which may jump as it likes."""
+        """Without `check` any finite, fresh pose is believed, as that of turtlesim or Gazebo."""
         self._scenario, self._relay, self._is_checked = scenario, scenario.relay_named[name], check
         self._is_wheel_odometry = self._relay.robot.pose_source == "start_relative_odometry"
         self._fence = Fence(scenario.safety.geofence) if scenario.safety.geofence else None
@@ -52,6 +50,8 @@ class PoseMonitor:
         """Until the robot subscribes to its commands, it cannot be expected to follow them."""
         self.is_simulated = False
         """In the user's own simulator a robot may be teleported: absolute jumps are believed."""
+        self.step_period = 0.0
+        """Set this if the robot is simulated in whole steps, each by the last command within it."""
         self.restart()
 
     @property
@@ -68,6 +68,8 @@ class PoseMonitor:
             return NOT_FINITE
         if abs(now - self._sensed_at) > self._relay.robot.pose_timeout:
             return STALE
+        if self._is_checked and not self.fault and self._check.is_overdue(self._robot_time(now)):
+            return STALE
         return self.fault
 
     def sense(self, now: float, reading: Pose) -> bool:
@@ -75,19 +77,21 @@ class PoseMonitor:
         is_finite = is_sane(reading.position) and math.isfinite(reading.heading)
         self._reading, self._sensed_at = reading if is_finite else None, now
         if is_finite and self._is_checked:
-            self._follow_clock(now)
-            self._judge(now, reading)
+            now = self._follow_clock(now)
+            if not (self.step_period and now == self._last[0]):
+                self._judge(now, reading)
         return is_finite
 
     def commanded(self, now: float, command: Command | None) -> None:
         """Note what the robot was told. With None it stands, or somebody else drives it."""
         if self._is_checked:
-            self._follow_clock(now)
+            now = self._follow_clock(now)
             self._check.commanded(now, command if self.robot_listens else None)
 
     def resume(self, now: float) -> None:
         """Go on, because the operator says so: wheel odometry from the continuous pose."""
-        if self.fault and not 0 <= now - self._resumed_at < RESUME_GAP:
+        is_repeated = 0 <= now - self._resumed_at < SETTLE
+        if self.fault and not is_repeated:
             self._trust(self._offset if self._is_wheel_odometry else _SAME_FRAME)
             self._check.start_over()
         self._resumed_at = now
@@ -112,10 +116,15 @@ class PoseMonitor:
         self._anchor = self._offset = anchor
         """Where the source's frame lies: for the pose passed on, and for the continuous pose."""
 
-    def _follow_clock(self, now: float) -> None:
-        if now < self._now:
+    def _follow_clock(self, now: float) -> float:
+        if now < self._now - Tuning.CLOCK_JITTER:
             self.restart()
         self._now = now
+        return self._robot_time(now)
+
+    def _robot_time(self, now: float) -> float:
+        step = self.step_period
+        return (now + Tuning.CLOCK_JITTER) // step * step if step else now
 
     def _judge(self, now: float, reading: Pose) -> None:
         fault = self._check.judge(now, reading)
@@ -144,7 +153,7 @@ class PoseMonitor:
             return
         continuous = self._offset.compose(before).compose(check.commanded_step)
         self._offset = continuous.compose(_SAME_FRAME.relative_to(reading))
-        was_seen = now - then < LONGEST_RESTART and check.step_uncertainty.is_within(ANCHOR)
+        was_seen = now - then < LONGEST_RESTART and check.step_uncertainty.is_within(_ANCHOR)
         self._can_anchor &= knows_motion and was_seen and self.fault not in _UNTIL_MOVED
         self._has_restarted = check.is_at_zero(reading)
         self._set_fault(now, Fault.JUMPED.value)

@@ -34,5 +34,5 @@ class LinkConstraints:
                 room, spread = self._gaps[name].share(peer.age, gap, limit)
             yield HalfPlane(normal, room, reason, spread)
             # The limit is a circle: a long move along its tangent would leave it too.
-            tangent = min(Tuning.DISTANCE_SHARE * limit, math.sqrt(gap * limit) / 2)
+            tangent = min(Tuning.MUTUAL_GAP_SHARE * limit, math.sqrt(gap * limit) / 2)
             yield HalfPlane(normal, tangent, reason, ALL_ROUND)

@@ -28,11 +28,11 @@ class MutualGap:
 
     def top_speed(self, nearest: float) -> float:
         """Return the highest speed that the other is allowed, `nearest` metres from any robot."""
-        allowed = self._brakes.speed(Tuning.DISTANCE_SHARE * nearest)
+        allowed = self._brakes.speed(Tuning.MUTUAL_GAP_SHARE * nearest)
         return min(allowed, self._other.max_speed or math.inf)
 
     def _reach(self, age: float, distance: float) -> float:
         """Return how far from that position the other can be by the time it could have stopped."""
         unseen, speed = age + self._other.latency, self._other.max_speed
-        reach = Tuning.DISTANCE_SHARE * distance * (1 + unseen / self._brakes.reaction)
+        reach = Tuning.MUTUAL_GAP_SHARE * distance * (1 + unseen / self._brakes.reaction)
         return reach if speed is None else min(reach, speed * unseen + self._brakes.distance(speed))

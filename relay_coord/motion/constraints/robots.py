@@ -53,7 +53,7 @@ class RobotConstraints:
         if not living:
             return
         distance, reason = min(living)
-        yield HalfPlane(1 + 0j, Tuning.DISTANCE_SHARE * distance, reason, ALL_ROUND)
+        yield HalfPlane(1 + 0j, Tuning.MUTUAL_GAP_SHARE * distance, reason, ALL_ROUND)
         # If nobody is heard, this may be the silent robot, which the others will take as standing.
         if self._expects_to_hear and not is_any_fresh:
             yield HalfPlane(1 + 0j, 0.0, "min_separation: no other robot is heard", ALL_ROUND)

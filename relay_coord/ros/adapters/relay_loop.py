@@ -33,12 +33,14 @@ class RelayLoop:
         sensor_qos, command_qos = (qos.LATCHED,) * 2 if lockstep else (qos.LATEST, qos.RELIABLE)
         self._nav2 = nav2 = Nav2Driver(fleet, name) if relay.robot.driver == "nav2" else None
         period = fleet.step_period if lockstep else COMMAND_PERIOD
-        self._controller = Controller(
-            fleet, name, period, check_pose=sim == "none", lockstep=lockstep, driver=nav2
-        )
+        check_pose = sim in ("none", "builtin")
+        self._controller = Controller(fleet, name, period, check_pose, lockstep, driver=nav2)
         self._controller.pose_monitor.is_simulated = (
-            node.get_parameter("use_sim_time").value or relay.robot.pose_source == "turtlesim"
+            sim != "none"
+            or node.get_parameter("use_sim_time").value
+            or relay.robot.pose_source == "turtlesim"
         )
+        self._controller.pose_monitor.step_period = period if lockstep else 0.0
         self._agent = self._controller.agent
         self._heading, self._clock_resets = 0.0, 0
         self._timer: OneShotTimer | None = None
@@ -67,8 +69,9 @@ class RelayLoop:
         if self._clock_resets != self._node.clock_resets:
             self._clock_resets = self._node.clock_resets
             self._controller.pose_monitor.restart()
-        self._controller.sense(self._now(), pose)
-        if self._controller.has_lost_pose and not self._controller.hold_reason:
+        now = self._now()
+        self._controller.sense(now, pose)
+        if self._controller.pose_monitor.hold_reason(now) and not self._controller.hold_reason:
             self._update()
 
     def _on_scan(self, scan: Scan, stamp: float) -> None:

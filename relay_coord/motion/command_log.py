@@ -49,12 +49,12 @@ class CommandLog:
         """Note a command, which holds until the next."""
         entries = self._entries
         if command != entries[-1][2]:
-            entries.append((now, self._at(now), command))
+            entries.append((now, self.at(now), command))
         while len(entries) > 1 and entries[1][0] <= now - self._max_delay:
             entries.popleft()
 
     def expectation(self, now: float) -> Expectation:
-        earliest, latest = self._at(now - self._max_delay), self._at(now)
+        earliest, latest = self.at(now - self._max_delay), self.at(now)
         return Expectation(
             (earliest.shift + latest.shift) / 2,
             (earliest.turn + latest.turn) / 2,
@@ -64,7 +64,13 @@ class CommandLog:
             latest,
         )
 
-    def _at(self, time: float) -> Travel:
+    def due_command(self, now: float) -> Command:
+        """Return the latest command that the pose must show by now."""
+        due = (command for since, _, command in self._entries if since <= now - self._max_delay)
+        return [STAND_STILL, *due][-1]
+
+    def at(self, time: float) -> Travel:
+        """Return the totals at a time that is at most `max_delay` ago."""
         for since, travel, command in reversed(self._entries):
             if since <= time:
                 return travel.after(command, time - since)
