@@ -27,12 +27,13 @@ def place_labels(
     sizes: Sequence[Point],
     gaps: Sequence[float],
     lines: np.ndarray,
-    has_leaders: bool = False,
+    frame: tuple[Point, Point] | None = None,
 ) -> list[Point | None]:
     """Return each label's middle, or None where there is no room. Earlier labels choose first.
 
     A label's edge keeps its gap from its anchor. `lines` is (lines, 2) points, all in one unit.
-    With leader lines, a label rather stands further off than covers a point.
+    A plot gives the middle and the size of its `frame`. Its labels have leader lines, so they
+    rather stand further off than cover a point or leave the frame.
     """
     shares = np.linspace(0, 1, _SAMPLES_PER_LINE if len(lines) <= MOST_PLACED else 2)
     on_lines = (lines[:, :1] + (lines[:, 1:] - lines[:, :1]) * shares).ravel()
@@ -44,7 +45,7 @@ def place_labels(
         options = points[index] + _SIDES.real * (size.real / 2 + gap)
         options += 1j * _SIDES.imag * (size.imag / 2 + gap)
         costs: np.ndarray = np.zeros(len(options))
-        if len(anchors) <= MOST_PLACED and has_leaders:
+        if len(anchors) <= MOST_PLACED and frame:
             rings = np.arange(4).repeat(len(_SIDES))
             options = np.tile(options, 4) + np.tile(_SIDES, 4) * 1.05 * size.imag * rings
             costs = 0.6 * rings
@@ -53,6 +54,8 @@ def place_labels(
             costs = np.append(costs, [4.0] * 8)
         costs += _overlaps(options, on_lines, size + gaps[index] / 2 * (1 + 1j)).any(axis=1)
         costs += 2 * _overlaps(options, points, size + gaps[index] * (1 + 1j)).any(axis=1)
+        if frame:
+            costs += 3 * ~_overlaps(options, np.array(frame[:1]), frame[1] - size)[:, 0]
         costs[_overlaps(options, taken, size + taken_sizes).any(axis=1)] = np.inf
         if np.isfinite(costs.min()) and len(taken) < MOST_PLACED:
             middles[index] = middle = complex(options[costs.argmin()])

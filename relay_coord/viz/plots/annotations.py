@@ -25,7 +25,9 @@ def draw_names(axes: "Axes", names: Sequence[tuple[str, Point]], links: np.ndarr
     anchors = on_paper([point for _, point in names])
     sizes = [text_size(text, 1.15 * NAME_SIZE) + 4 + 2j for text, _ in names]
     lines = on_paper(links.ravel()).reshape(-1, 2)
-    middles = place_labels(anchors.tolist(), sizes, [GAP] * len(names), lines, has_leaders=True)
+    low, high = axes.bbox.get_points() @ (1, 1j) * 72 / axes.figure.dpi
+    frame = ((low + high) / 2, high - low)
+    middles = place_labels(anchors.tolist(), sizes, [GAP] * len(names), lines, frame)
     return [
         artist
         for (text, point), anchor, middle in zip(names, anchors, middles, strict=True)

@@ -81,6 +81,7 @@ class Canvas:
         for curve, spent in zip(self._curves, energies, strict=True):
             curve.set_data(seconds, spent)
         self._fit(last or scene)
+        self._move_states_off((last or scene).points("relays"))
         self._draw_labels(scene)
         self._draw_legend(scene)
 
@@ -121,6 +122,12 @@ class Canvas:
         seconds, on_links, on_driving = scene.spending[-1]
         self._energy.set_xlim(0, max(seconds, 1.0))
         self._energy.set_ylim(0, 1.05 * (on_links + on_driving) or 1.0)
+
+    def _move_states_off(self, relays: list[complex]) -> None:
+        """Put the relays' troubles in the half of the map that has fewer of them."""
+        middle = sum(self._plan.get_ylim()) / 2
+        is_top_busy = 2 * sum(point.imag > middle for point in relays) > len(relays)
+        self._states.set(y=0.025 if is_top_busy else 0.975, va="bottom" if is_top_busy else "top")
 
     def _draw_labels(self, scene: Scene) -> None:
         """Name as many as have room: relays in trouble first, then the bases."""
