@@ -49,6 +49,7 @@ lint: $(VENV)/.developing
 bench: $(VENV)/.developing
 	@printf '| what | measured | baseline | ratio | target |\n| --- | --- | --- | --- | --- |\n'
 	@$(BIN)/python benchmarks/planning.py
+	@$(BIN)/python benchmarks/comparing.py
 	@$(BIN)/python benchmarks/placement.py
 	@$(BIN)/python benchmarks/nodes.py
 	@$(BIN)/python benchmarks/wire_bytes.py

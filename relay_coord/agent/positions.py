@@ -32,10 +32,10 @@ class Positions:
 
     def lag(self, step: int, names: Collection[str]) -> int:
         """Return how many steps old the oldest of these positions is."""
-        lags = [
-            (step - self.last_heard[name].step) % POSITION_CYCLE
-            if name in self.last_heard
-            else POSITION_CYCLE
-            for name in names
-        ]
-        return max(lags, default=0)
+        oldest = 0
+        for name in names:
+            if name not in self.last_heard:
+                return POSITION_CYCLE
+            if (lag := (step - self.last_heard[name].step) % POSITION_CYCLE) > oldest:
+                oldest = lag
+        return oldest

@@ -19,6 +19,7 @@ from relay_coord.sim.extra_loss import ExtraLoss, read_extra_loss
 from relay_coord.sim.fleet import SimulatedFleet
 from relay_coord.sim.network import ChannelFaults, Network
 from relay_coord.sim.path_progress import PathProgress
+from relay_coord.sim.point_fleet import PointFleet
 from relay_coord.sim.recording import SimulationRecorder
 from relay_coord.supervisor.planner import Plan
 
@@ -55,9 +56,7 @@ def simulate(
         raise InputError("simulate takes a plan; get one from plan(scenario)")
     scenario, count, seed = plan.scenario, STEPS.read(steps), SEED.read(seed)
     faults = read_faults(scenario, loss, delay, repeat, kill, revive, extra_loss)
-    is_ideal = faults.channel == ChannelFaults() and not faults.deaths and _is_ideal(plan)
-    network = Network(faults.channel, seed)
-    fleet = None if is_ideal else SimulatedFleet(plan, network, extra_loss=faults.extra_loss)
+    fleet = _fleet(plan, faults, seed)
     frames = by_agents(fleet, faults.deaths, faults.returns) if fleet else by_matrices(plan)
     tally, delivered = Tally(scenario), 0
     paths = PathProgress(scenario, fleet) if fleet and fleet.path_seconds else None
@@ -116,6 +115,14 @@ def read_faults(
         if deaths.get(name, step) >= step:
             raise InputError(f"revive: {name} is not dead before step {step}; kill it earlier")
     return Faults(channel, deaths, returns, read_extra_loss(extra_loss or {}, scenario))
+
+
+def _fleet(plan: Plan, faults: Faults, seed: int) -> SimulatedFleet | None:
+    """Return the least that gives the true run. With None, the plan's matrices do."""
+    network = Network(faults.channel, seed)
+    if faults.deaths or not _is_ideal(plan):
+        return SimulatedFleet(plan, network, extra_loss=faults.extra_loss)
+    return None if faults.channel == ChannelFaults() else PointFleet(plan, network)
 
 
 def _policy_faults(fleet: SimulatedFleet) -> dict[str, str]:
