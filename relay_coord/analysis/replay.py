@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 from relay_coord.analysis.bags import Bag
 from relay_coord.analysis.recording import FORMAT_VERSION, HEADER, POSE, STATUSES, TEXT
@@ -19,11 +19,22 @@ from relay_coord.scenario.model import Scenario
 from relay_coord.world.occupancy import OccupancyMap
 
 
+class Viewer(Protocol):
+    """Is told of each message once the tracker has heard it."""
+
+    def begin(self, scenario: Scenario, tracker: RunTracker, poses: int) -> None: ...
+
+    def see_status(self, received: float, relay: str, message: str) -> None: ...
+
+    def see_pose(self, received: float, name: str) -> None: ...
+
+
 def replay(
     path: Path,
     given: Scenario | None = None,
     progress: Callable[..., Iterable[Any]] = lambda messages, total: messages,
     namespace: str = "",
+    viewer: Viewer | None = None,
 ) -> Review:
     """Review a bag, by its own scenario unless one is given. `progress` wraps the messages.
 
@@ -40,6 +51,8 @@ def replay(
         relays = {topics.full_name(fleet, name): name for name in scenario.relay_named}
         plans = topics.in_fleet(fleet, topics.PLAN)
         kinds = {plans: TEXT, topics.DIAGNOSTICS: STATUSES, **dict.fromkeys(senders, POSE)}
+        if viewer:
+            viewer.begin(scenario, tracker, bag.count(dict.fromkeys(senders, POSE)))
         for topic, received, message in progress(bag.messages(kinds), total=bag.count(kinds)):
             if topic == plans:
                 with suppress(wire.BadMessage):
@@ -47,8 +60,12 @@ def replay(
             elif topic == topics.DIAGNOSTICS:
                 if message.status and (own := message.status[0]).hardware_id in relays:
                     tracker.hear_status(relays[own.hardware_id], own.message)
+                    if viewer:
+                        viewer.see_status(received * 1e-9, relays[own.hardware_id], own.message)
             elif message.header.frame_id.removeprefix("/") in (scenario.frame, ""):
                 tracker.hear(received * 1e-9, senders[topic], _position(message), _yaw(message))
+                if viewer:
+                    viewer.see_pose(received * 1e-9, senders[topic])
     if given and not tracker.has_heard_a_relay:
         raise InputError(
             f"{path} holds no pose of a relay of {scenario.source} in the frame {scenario.frame}; "

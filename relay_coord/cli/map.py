@@ -15,7 +15,7 @@ from relay_coord.errors import InputError
 from relay_coord.geometry import xy
 from relay_coord.radio.model import RadioModel
 from relay_coord.scenario.loading import is_scenario, load_scenario
-from relay_coord.scenario.site import radio_model
+from relay_coord.scenario.site import radio_model, starter_radio
 from relay_coord.viz.layout import Bounds
 from relay_coord.viz.map_image import reduced
 from relay_coord.viz.plots.map_figure import draw_map_file
@@ -46,7 +46,7 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError("--radio needs --from X,Y: where that radio stands")
     occupancy, radio = _read(arguments.file)
     if arguments.radio or not radio:
-        radio = radio_model({"preset": RADIO.read(arguments.radio)})
+        radio = radio_model(starter_radio(RADIO.read(arguments.radio)))
     if arguments.plot:
         check_picture(arguments.plot)
         if source is not None:

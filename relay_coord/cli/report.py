@@ -10,7 +10,9 @@ from relay_coord.analysis.text import MOST_ROWS, energy, percent, summary_text, 
 from relay_coord.cli.common import add_json, add_settings, note, print_json, progress
 from relay_coord.scenario.loading import load_scenario
 from relay_coord.scenario.settings import NAMESPACE, Setting
+from relay_coord.viz.plots.film import check_film
 from relay_coord.viz.plots.pictures import check_picture
+from relay_coord.viz.plots.recorded_film import RecordedFilm
 from relay_coord.viz.plots.review_pictures import PICTURES
 
 EXAMPLE = "relay-coord report my_run --out my_report"
@@ -19,13 +21,14 @@ SCENARIO = Setting(
     "scenario", str, None, "the scenario that was run (default: the one in the recording)"
 )
 OUT = Setting("out", Path, None, f"draw {', '.join(PICTURES)} in this folder")
+FILM = Setting("film", Path, None, "animate the run in this .gif, or draw its end in a picture")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "bag", metavar="BAG", type=Path, help="a folder from `run --record` or `ros2 bag record`"
+        "bag", metavar="BAG", type=Path, help="a folder from `--record` or `ros2 bag record`"
     )
-    add_settings(parser, SCENARIO, OUT, NAMESPACE)
+    add_settings(parser, SCENARIO, OUT, FILM, NAMESPACE)
     add_json(parser)
 
 
@@ -34,10 +37,16 @@ def run(arguments: argparse.Namespace) -> int:
     pictures = {arguments.out / name: PICTURES[name] for name in PICTURES} if arguments.out else {}
     for path in pictures:
         check_picture(path)
-    review = replay(arguments.bag, scenario, partial(progress, unit="message"), arguments.namespace)
+    if arguments.film:
+        check_film(arguments.film)
+    viewer, bar = RecordedFilm() if arguments.film else None, partial(progress, unit="message")
+    review = replay(arguments.bag, scenario, bar, arguments.namespace, viewer)
     note(*review.notes)
     for path, draw in pictures.items():
         draw(review.outcome, path)
+    if viewer:
+        viewer.finished().save(arguments.film, partial(progress, unit="frame"))
+        note(f"drew {arguments.film}")
     if arguments.json:
         print_json(review.summary())
     else:

@@ -140,7 +140,8 @@ def _noise(result: "Comparison") -> Iterator[str]:
         if not result.is_plain or result.scenario.radio:
             yield "This is one seed. Run more to tell a difference from noise."
     elif any(mean.half_width > ROUNDING * abs(mean.mean) for mean in result.means().values()):
-        yield f"± is the 95% interval over {len(result.seeds):,} seeds."
+        seeds = max(mean.runs for mean in result.means().values())
+        yield f"± is the 95% interval over {'' if result.is_complete else 'up to '}{seeds:,} seeds."
         yield "Differences are taken seed by seed; their intervals hold for all pairs at once."
     elif result.is_complete:
         yield "Every seed gave the same total. Add loss or random starts to see a spread."
