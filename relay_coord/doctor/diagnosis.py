@@ -37,6 +37,7 @@ _REMEDIES = {
     "is stopped": "run `relay-coord resume` when it is safe",
     "Nav2": "see that Nav2 is active and localised, and look at its log",
     "no scan": _LIDAR,
+    "range_min": "correct range_min in the lidar's driver, or in the filter after it",
     "its scan ": _LIDAR,
     "lidar does not look": "check the lidar's mounting, which the relay logs, and field of view",
     "cut off": "see that its neighbours' radios are on; `plan` says how many relays the link needs",

@@ -3,6 +3,9 @@
 from collections.abc import Iterator
 
 from relay_coord.doctor.survey import Finding, RobotSurvey
+from relay_coord.motion.inputs import Scan
+from relay_coord.motion.lidar.beams import has_geometry, is_too_far_sighted, read_beams
+from relay_coord.motion.tuning import Tuning
 from relay_coord.scenario.model import Relay
 
 SCAN_TYPE = "sensor_msgs/msg/LaserScan"
@@ -23,7 +26,8 @@ def scan_findings(relay: Relay, seen: RobotSurvey) -> Iterator[Finding]:
         yield Finding(
             "no_scan",
             f"no scan came on {topic}" if seen.scan_publishers else f"nobody publishes {topic}",
-            "start the lidar's driver, or correct or remove `scan_topic`",
+            "start the lidar's driver, or correct or remove `scan_topic`; "
+            "an LDS-02 is silent while nothing is in its range",
         )
     elif seen.scan.interval > robot.scan_timeout:
         yield Finding(
@@ -32,9 +36,33 @@ def scan_findings(relay: Relay, seen: RobotSurvey) -> Iterator[Finding]:
             f"and is stale after {robot.scan_timeout:g} s",
             "publish it more often, or raise `scan_timeout`",
         )
-    elif not seen.scan.has_ranges:
+    else:
+        yield from _range_findings(topic, seen.scan.latest, robot.radius)
+
+
+def _range_findings(topic: str, scan: Scan, radius: float) -> Iterator[Finding]:
+    """Judge a scan as the relay does."""
+    if not has_geometry(scan):
         yield Finding(
             "bad_scan",
-            f"{topic} has no usable range: all are 0 or NaN, or its angles are not finite",
-            "see that the lidar spins and is not covered",
+            f"{topic} has no beams, or angles or range limits that make no sense",
+            "correct the lidar's driver",
         )
+    elif is_too_far_sighted(scan, radius):
+        yield Finding(
+            "scan_range_min",
+            f"{topic} states a range_min of {scan.range_min:g} m, which hides all that is nearer",
+            "correct range_min in the lidar's driver, or in the filter after it",
+        )
+    elif not _sees_beyond(scan, radius + Tuning.BODY_GAP):
+        yield Finding(
+            "bad_scan",
+            f"{topic} has no usable range: all are 0, NaN or on the robot itself",
+            "see that the lidar spins and is not covered, and that something is in its range",
+        )
+
+
+def _sees_beyond(scan: Scan, radius: float) -> bool:
+    beams = read_beams(scan, radius)
+    is_far = beams.is_return & (abs(beams.ends) > radius)
+    return bool(is_far.any()) or any(metres > scan.range_max for metres in scan.ranges)

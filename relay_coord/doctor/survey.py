@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from relay_coord.geometry import Pose
+from relay_coord.motion.inputs import Scan
 from relay_coord.protocol import topics
 from relay_coord.scenario.model import Relay
 
@@ -45,7 +46,7 @@ class Reading:
 @dataclass(frozen=True)
 class ScanReading:
     interval: float
-    has_ranges: bool
+    latest: Scan
 
 
 @dataclass(frozen=True)

@@ -97,6 +97,11 @@ class Drive(ABC):
         has_stood = self._stood_for >= self._robot.latency - Tuning.CLOCK_JITTER
         return least if has_stood and room >= self.least_stop else 0.0
 
+    def _look_round(self, view: FieldOfView, seconds: float) -> float:
+        """Return the next turn rate of a turn that brings what the lidar sees to the front."""
+        side = self._turn or cmath.phase(view.centre)
+        return self._turn_rate(math.copysign(math.pi, side), self._sure_turn, seconds)
+
     def _turn_rate(self, error: float, limit: float | None, seconds: float) -> float:
         """Return the next turn rate toward a heading that is `error` radians away."""
         if abs(error) < self._turn_band.least_move / 2:
@@ -120,9 +125,7 @@ class SingleIntegrator(Drive):
         self.can_see = not wanted or view.sees(turned(wanted, -heading))
         if self._turn or not self.can_see:
             if not self.velocity:
-                error = 0.0 if self.can_see else cmath.phase(turned(wanted, -heading) / view.centre)
-                limit = self._robot.max_turn_rate or self._sure_turn
-                self._turn = self._turn_rate(error, limit, seconds)
+                self._turn = self._look(turned(wanted, -heading), view, seconds)
                 return 0j
             wanted = 0j
         band, last = self.dead_band, self.velocity
@@ -134,6 +137,12 @@ class SingleIntegrator(Drive):
                 velocity = band.ramped(last, 0j, seconds)
         self.velocity = velocity
         return turned(velocity, -heading)
+
+    def _look(self, direction: Point, view: FieldOfView, seconds: float) -> float:
+        if not self.can_see and view.may_widen and not view.sees(view.centre):
+            return self._look_round(view, seconds)
+        error = 0.0 if self.can_see else cmath.phase(direction / view.centre)
+        return self._turn_rate(error, self._robot.max_turn_rate or self._sure_turn, seconds)
 
 
 class DiffDrive(Drive):
@@ -172,6 +181,8 @@ class DiffDrive(Drive):
         """Return the wanted speed and the next turn rate, for a velocity in the body frame."""
         gears = [gear for gear in (1, -1)[: 1 + self._robot.can_reverse] if view.sees(gear)]
         self.can_see = bool(gears) or not wanted
+        if not self.can_see and view.may_widen:
+            return 0.0, self._look_round(view, seconds)
         if not (wanted and gears):
             return 0.0, self._turn_rate(0.0, None, seconds)
         if len(gears) == 1:

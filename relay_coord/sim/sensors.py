@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from relay_coord.agent.controller import Controller
 from relay_coord.geometry import Point, Pose
 from relay_coord.scenario.model import Scenario
-from relay_coord.sim.lidar import SCAN_PERIOD, Lidar
+from relay_coord.sim.lidar import lidar_of
 from relay_coord.sim.mesh import Mesh
 from relay_coord.sim.site import Site, robots_around
 
@@ -21,9 +21,10 @@ class Sensors:
         site: Site,
         mesh: Mesh | None,
         positions: Callable[[], Mapping[str, Point]],
+        seed: int = 0,
     ) -> None:
         self._scenario, self._site, self._mesh, self._positions = scenario, site, mesh, positions
-        self.lidars = {r.name: Lidar(r.robot) for r in scenario.relays if r.robot.scan_topic}
+        self.lidars = {r.name: lidar_of(r, seed) for r in scenario.relays if r.robot.scan_topic}
         """By relay. Replace one to change its beams, or remove it to end its scans."""
         self.signal_noise: float | None = scenario.radio.fading if scenario.radio else None
         """The standard deviation of a reading, in dB. With None there are no readings."""
@@ -31,10 +32,11 @@ class Sensors:
 
     def read(self, now: float, name: str, pose: Pose, controller: Controller) -> None:
         """Give a relay the readings that are due."""
-        if name in self.lidars and self._is_due(now, (name, "scan"), SCAN_PERIOD):
+        lidar = self.lidars.get(name)
+        if lidar and self._is_due(now, (name, "scan"), lidar.period):
             robots = robots_around(name, self._scenario, self._positions())
-            scan = self.lidars[name].scan(pose, self._site, robots)
-            controller.sense_scan(now, scan)
+            if scan := lidar.scan(pose, self._site, robots):
+                controller.sense_scan(now, scan)
         noise = self.signal_noise
         if self._mesh and noise is not None and self._is_due(now, (name, "signal"), SIGNAL_PERIOD):
             for other, signal in self._mesh.readings(name, noise).items():

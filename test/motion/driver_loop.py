@@ -55,8 +55,8 @@ class DriverLoop(Tracks):
             if name in self.lidars:
                 positions = self.scenario.starts | {n: peer.position for n, peer in peers.items()}
                 around = robots_around(name, self.scenario, positions)
-                scan = self.lidars[name].scan(pose, self.site, around)
-                driver.sense_scan(self.now, pose, self.edit_scan(scan))
+                if scan := self.lidars[name].scan(pose, self.site, around):
+                    driver.sense_scan(self.now, pose, self.edit_scan(scan))
             request = VelocityRequest(complex(self.paces[name]), 1.0, self.goals[name])
             robots = {other: peer for other, peer in peers.items() if other != name}
             self.commands[name] = driver.steer(self.now, pose, request, {}, robots)

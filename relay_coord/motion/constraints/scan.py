@@ -24,8 +24,8 @@ class ScanConstraints:
             reason = "it has no scan" if scans.sensed_at == -math.inf else "its scan is stale"
             yield HalfPlane(1 + 0j, 0.0, reason, ALL_ROUND)
             return
-        if scans.view.is_blind:
-            yield HalfPlane(1 + 0j, 0.0, "its scan has no valid ranges", ALL_ROUND)
+        if scans.fault:
+            yield HalfPlane(1 + 0j, 0.0, scans.fault, ALL_ROUND)
             return
         horizon = max(0.0, min(self._horizon, scans.reach - self._radius))
         yield HalfPlane(1 + 0j, share * horizon, "the range of its lidar", ALL_ROUND)

@@ -9,11 +9,13 @@ from sensor_msgs.msg import LaserScan
 
 from relay_coord.doctor.robot_checks import UNREAD_SOURCES
 from relay_coord.doctor.survey import Reading, ScanReading
+from relay_coord.geometry import Pose
 from relay_coord.protocol import topics
 from relay_coord.ros.adapters import qos
 from relay_coord.ros.adapters.convert import read_pose, seconds
 from relay_coord.ros.adapters.endpoints import subscribe
 from relay_coord.ros.adapters.robot.pose_sources import MESSAGE_TYPES, pose_field
+from relay_coord.ros.adapters.robot.scan_source import Mounting, read_scan
 from relay_coord.scenario.model import Relay
 
 
@@ -61,11 +63,11 @@ class PoseLog(_Log):
 class ScanLog(_Log):
     def __init__(self, node: Node, relay: Relay) -> None:
         super().__init__()
+        self._mounting = Mounting(Pose(relay.robot.scan_offset, relay.robot.scan_yaw))
         if topic := relay.robot.scan_topic:
             subscribe(node, LaserScan, topics.of_robot(relay.name, topic), self._hear, qos.LATEST)
 
     def reading(self) -> ScanReading | None:
-        if (scan := self._latest) is None:
+        if self._latest is None:
             return None
-        has_angles = math.isfinite(scan.angle_min + scan.angle_increment)
-        return ScanReading(self._interval(), has_angles and any(r > 0 for r in scan.ranges))
+        return ScanReading(self._interval(), read_scan(self._latest, self._mounting))

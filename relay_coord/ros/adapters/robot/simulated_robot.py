@@ -13,12 +13,12 @@ from sensor_msgs.msg import LaserScan
 
 from relay_coord.geometry import STAND_STILL, is_sane
 from relay_coord.protocol import topics
-from relay_coord.ros.adapters.convert import read_command, write_command, write_pose
+from relay_coord.ros.adapters.convert import read_command, seconds, write_command, write_pose
 from relay_coord.ros.adapters.endpoints import Publisher, subscribe
 from relay_coord.ros.adapters.robot.pose_sources import MESSAGE_TYPES, origin_of, pose_field
 from relay_coord.ros.runtime import FleetNode
 from relay_coord.scenario.model import Relay
-from relay_coord.sim.lidar import SCAN_PERIOD, Lidar
+from relay_coord.sim.lidar import SCAN_PERIOD, lidar_of
 from relay_coord.sim.robots import Body
 from relay_coord.sim.site import Disc, Site
 
@@ -66,19 +66,26 @@ class SimulatedLidar:
 
     def __init__(self, node: FleetNode, relay: Relay, body: Body, profile: QoSProfile) -> None:
         assert relay.robot.scan_topic
-        self._lidar, self._body = Lidar(relay.robot), body
-        self._message = LaserScan(
-            angle_min=float(self._lidar.angles[0]),
-            angle_max=float(self._lidar.angles[-1]),
-            angle_increment=self._lidar.angle_increment,
-            scan_time=SCAN_PERIOD,
-            range_max=self._lidar.range_max,
-        )
+        self._lidar, self._body = lidar_of(relay), body
+        self._message = LaserScan(scan_time=self._lidar.period)
         self._message.header.frame_id = f"{relay.name}/laser"
+        self._scanned_at = -math.inf
         topic = topics.of_robot(relay.name, relay.robot.scan_topic)
         self._scans = Publisher(node, LaserScan, topic, profile)
 
     def publish(self, stamp: Time, site: Site, robots: list[Disc]) -> None:
-        self._message.header.stamp = stamp
-        self._message.ranges = array("f", self._lidar.ranges(self._body.pose, site, robots))
-        self._scans.publish(self._message)
+        """Call this every SCAN_PERIOD. A slower lidar skips the calls in between."""
+        period = self._lidar.period
+        if (
+            period > SCAN_PERIOD
+            and 0 <= seconds(stamp) - self._scanned_at < period - SCAN_PERIOD / 2
+        ):
+            return
+        self._scanned_at = seconds(stamp)
+        if scan := self._lidar.scan(self._body.pose, site, robots):
+            message, step = self._message, scan.angle_increment
+            message.header.stamp, message.ranges = stamp, array("f", scan.ranges)
+            message.angle_min, message.angle_increment = scan.angle_min, step
+            message.angle_max = scan.angle_min + step * (len(scan.ranges) - 1)
+            message.range_min, message.range_max = scan.range_min, scan.range_max
+            self._scans.publish(message)
