@@ -15,7 +15,7 @@ from pathlib import Path
 TESTS = Path(__file__).resolve().parents[1] / "test"
 sys.path[:0] = [str(TESTS), str(TESTS / "motion")]
 
-from motion_trials import arrived  # noqa: E402
+from motion_trials import arrived, has_ended_well  # noqa: E402
 from random_fleets import MAP_CASES, PLANE_CASES, random_trial  # noqa: E402
 
 
@@ -24,7 +24,7 @@ class Tally:
     fleets: int = 0
     unsafe: int = 0
     taken: int = 0
-    """Fleets that did not arrive because a dead robot stands on a place."""
+    """Fleets that rest as near their places as a dead robot lets them."""
     late: int = 0
     silent: int = 0
     """Late fleets in which no robot says "blocked"."""
@@ -39,7 +39,7 @@ class Tally:
 def run_fleet(case: str, seed: int, tally: Tally, keep: Path | None) -> None:
     trial = random_trial(case, seed).run_to_the_end()
     broken = trial.broken_limits()
-    is_late = not (arrived(trial) or trial.is_a_place_taken)
+    is_late = not has_ended_well(trial)
     tally.fleets += 1
     tally.unsafe += bool(broken)
     tally.late += is_late
@@ -70,7 +70,7 @@ def main() -> None:
     except KeyboardInterrupt:
         print(f"interrupted at seed {seed}", file=sys.stderr)
     print(
-        "| case | fleets | broke a limit | arrived | place taken | late | not saying so | median |"
+        "| case | fleets | broke a limit | arrived | rest beside the dead | late | not saying so | median |"
     )
     print("| --- " * 8 + "|")
     for case, tally in tallies.items():

@@ -20,16 +20,14 @@ from relay_coord.motion.tuning import Tuning
 
 
 def with_room_for(half_planes: list[HalfPlane], stop: float) -> list[HalfPlane]:
-    """Draw the half-planes in, so that any direction that they allow has `stop` metres clear.
+    """Close each half-plane that has less room than the `stop` metres of the least move.
 
     Motors with a dead band cannot creep up to a limit, so the direction has to change before that.
     """
     if not stop:
         return half_planes
     return [
-        plane._replace(room=max(0.0, plane.room - stop))
-        if plane.room > 0 and plane.spread < ALL_ROUND
-        else plane
+        plane._replace(room=0.0) if 0 < plane.room < stop and plane.spread < ALL_ROUND else plane
         for plane in half_planes
     ]
 

@@ -153,10 +153,8 @@ class Trial(SimulatedFleet, Tracks):
         return self
 
     def run_to_the_end(self):
-        """Run until the fleet arrives, or is late: 200 s on the plane and 300 s on a map."""
-        self.run(25, until=arrived)
-        seconds = 275 if self.scenario.map else 175
-        return self if self.is_a_place_taken else self.run(seconds, until=arrived)
+        """Run until the fleet has ended well, or is late: 200 s on the plane and 300 s on a map."""
+        return self.run(300 if self.scenario.map else 200, until=has_ended_well)
 
     def sense(self, now, name):
         self.relays[name].sense(now, self._measured[name])
@@ -197,19 +195,50 @@ class Trial(SimulatedFleet, Tracks):
     def error(self):
         return max(abs(self.paths[name][-1] - place) for name, place in self.places.items())
 
-    @property
-    def is_a_place_taken(self):
-        """Whether a dead robot stands within two separations of a place on the plane."""
-        gaps = [
-            abs(self.paths[name][-1] - place)
-            for name in self.faults.deaths
-            for place in self.places.values()
-        ]
-        return not self.scenario.map and min(gaps, default=np.inf) < 2 * SEPARATION
+    def misplaced(self):
+        """Name the survivors on the plane that do not stand where a dead robot leaves them to.
+
+        One whose way or spot the dead robot takes stands beside it, and says so. Every other is
+        at its place or midway between its neighbours. None has moved by NEAR in ten seconds.
+        """
+        (dead,) = self.faults.deaths
+        heard_at, room = self._last_heard(dead)
+        west, east = (base.position for base in self.scenario.bases)
+        line = [west, *(self.paths[name][-1] for name in self.places), east]
+        names = []
+        for i, (name, place) in enumerate(self.places.items()):
+            here, spots = line[i + 1], (place, (line[i] + line[i + 2]) / 2)
+            is_beside = (
+                any(abs(spot - heard_at) < room for spot in spots)
+                and abs(here - heard_at) < room + NEAR
+                and dead in self.relays[name].remark
+            )
+            is_placed = is_beside or any(abs(here - spot) < NEAR for spot in spots)
+            if not is_placed or abs(np.array(self.paths[name][-100:]) - here).max() > NEAR:
+                names.append(name)
+        return names
+
+    def _last_heard(self, dead):
+        """Return where a robot died, and the room that docs/safety.md says it gets at most."""
+        robot, period = self.scenario.relay_named[dead].robot, self.scenario.step_period
+        track = self.paths[dead][: round(self.faults.deaths[dead] / period) + 1]
+        speed = 1.5 * abs(np.diff(track)).max(initial=0.0) / period
+        if self.faults.deaths[dead]:  # one that has just been heard may be setting off
+            speed = max(speed, 0.4 * (robot.max_acceleration or 0.0))
+        speed = min(speed, robot.max_speed or np.inf)
+        braking = speed**2 / 2 / (robot.max_acceleration or np.inf)
+        heard_at = track[max(0, len(track) - 2 - self.faults.late)]
+        return heard_at, SEPARATION + speed * (period + robot.latency + 0.8) + braking
 
 
 def arrived(trial):
     return trial.now > 6 and trial.error < NEAR
+
+
+def has_ended_well(trial):
+    """All are at their places, or as near as a dead robot on the plane lets them come."""
+    has_died_on_plane = trial.faults.deaths and not trial.scenario.map
+    return arrived(trial) or bool(has_died_on_plane and trial.now > 20 and not trial.misplaced())
 
 
 def _line(points):

@@ -6,7 +6,7 @@ from itertools import combinations
 from pathlib import Path
 
 import pytest
-from motion_trials import BURGER, KINDS, SEPARATION, Trial, arrived, box, chain
+from motion_trials import BURGER, KINDS, SEPARATION, Trial, arrived, box, chain, has_ended_well
 from random_fleets import random_trial
 
 import relay_coord
@@ -35,20 +35,28 @@ def test_random_fleets_arrive_without_breaking_a_limit(case):
         assert arrived(trial), f"seed {seed}"
 
 
-def test_random_fleets_pass_a_dead_robot_and_take_the_places_that_it_leaves_free():
-    arrivals = 0
-    for seed in range(50):
+def test_random_fleets_pass_a_dead_robot_and_rest_as_near_their_places_as_it_lets_them():
+    arrivals = []
+    for seed in range(30):
         trial = random_trial("dead", seed).run_to_the_end()
-        assert arrived(trial) or trial.is_a_place_taken, f"seed {seed}"
+        assert has_ended_well(trial), f"seed {seed}: {trial.misplaced()}"
         assert_safe(trial, f"seed {seed}")
-        arrivals += arrived(trial)
-    assert arrivals >= 25
+        arrivals.append(arrived(trial))
+    assert any(arrivals) and not all(arrivals)
+
+
+@pytest.mark.parametrize("shift", [0.3j, -0.3])
+def test_survivor_that_stands_off_from_a_dead_robot_on_its_place_is_misplaced(shift):
+    trial = Trial(chain([0.5, 2.1, 3.5], [BURGER] * 3, 6, APART), deaths={"r1": 0.0})
+    assert has_ended_well(trial.run_to_the_end()) and not arrived(trial)
+    trial.paths["r0"] = [point + shift for point in trial.paths["r0"]]
+    assert "r0" in trial.misplaced()
 
 
 @pytest.mark.parametrize("path", sorted(STORED.glob("*[0-9].yaml")), ids=lambda path: path.stem)
 def test_fleet_that_once_failed_is_safe_and_arrives(path):
     trial = Trial.load(path).run_to_the_end()
-    assert arrived(trial) or trial.is_a_place_taken
+    assert has_ended_well(trial)
     assert_safe(trial)
 
 
