@@ -33,6 +33,21 @@ def main(seeds: int = 40) -> int:
     failures += left
     print(f"| short_jump | {trials.ABSOLUTE} | {distance:.2f} m | the jump | {left} | |")
 
+    print("\n| robot, at its top speed | freezes: stops within | falls silent: stops within |")
+    print("| --- | --- | --- |")
+    for robot in trials.FAST_ROBOTS:
+        distances = [
+            max(
+                trials.with_fault(
+                    seed, fault, trials.WHEELS, [robot], seed % 4 > 0, **trials.FAR_AWAY
+                ).stopped_within
+                for seed in range(seeds)
+            )
+            for fault in (trials.freeze, trials.fall_silent)
+        ]
+        failures += max(distances) > 0.5
+        print(f"| {robot} | {distances[0]:.2f} m | {distances[1]:.2f} m |")
+
     print("\n| disturbance | fleets with an alarm | arrive |\n| --- | --- | --- |")
     for disturb in (*trials.DISTURBANCES, trials.teleport):
         alarms = arrived = 0

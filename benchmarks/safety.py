@@ -70,7 +70,7 @@ def main() -> None:
     except KeyboardInterrupt:
         print(f"interrupted at seed {seed}", file=sys.stderr)
     print(
-        "| case | fleets | broke a limit | arrived | rest beside the dead | late | not saying so | median |"
+        "| case | fleets | broke a limit | arrived | place taken | late | not saying so | median |"
     )
     print("| --- " * 8 + "|")
     for case, tally in tallies.items():

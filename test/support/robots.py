@@ -59,10 +59,13 @@ class ForeignRobot:
         self._move()
         self.commands.append(getattr(message, "twist", message))
 
+    def _obeyed(self, twist):
+        return twist
+
     def _move(self):
         now = time.monotonic()
         elapsed, self._moved_at = now - self._moved_at, now
-        twist = self.commands[-1] if self.commands else Twist()
+        twist = self._obeyed(self.commands[-1]) if self.commands else Twist()
         velocity = complex(twist.linear.x, 0 if self._wheeled else twist.linear.y)
         turn = twist.angular.z * elapsed
         self.position += velocity * elapsed * cmath.rect(1, self.heading + turn / 2)
