@@ -12,8 +12,15 @@ from relay_coord.agent.agent import PLANNER
 from relay_coord.agent.controller import Controller
 from relay_coord.geometry import Pose, is_sane
 from relay_coord.protocol import wire
-from relay_coord.protocol.messages import Announcement, Beacon, Estimate, Position, RouteProgress
-from relay_coord.protocol.placement import Branch
+from relay_coord.protocol.itinerary import Itinerary, Mode
+from relay_coord.protocol.messages import (
+    Announcement,
+    Beacon,
+    Estimate,
+    Position,
+    RouteProgress,
+    Status,
+)
 
 PAPER = load_scenario("paper")
 PLANS = [plan(PAPER, policy) for policy in ("optimal", "eap1", "filter", "stream")]
@@ -129,13 +136,15 @@ FULL_BEACON = Beacon(
     dead={"relay4": Position(1 + 2j, 55.5)},
     excess_loss={"base1": 0.0, "relay3": -2.5},
     outage=12.0,
+    status=Status(2**47, 17, Mode.WAITING, 4.5),
+    obstacles=(1 + 1j, 2j),
 )
 
 
 @pytest.mark.parametrize("added", [[], [1.0], [99.0, 2.0, 5.0, 5.0], [1.0, 50.0, 3.0], [3.0, -1.0]])
 def test_messages_of_numbers_decode_with_fields_added(added):
     progress, announcement = (
-        RouteProgress(7.5, 1j, 2, 0, True, False, 1, True),
+        RouteProgress(7.5, 1j, 2, 0, True, 2**47, (4, -1, 0)),
         Announcement(2 + 1j, 9.25),
     )
     assert wire.decode_beacon(wire.encode_beacon(FULL_BEACON, NAMES) + added, NAMES) == FULL_BEACON
@@ -144,10 +153,22 @@ def test_messages_of_numbers_decode_with_fields_added(added):
     assert wire.decode_announcement(numbers, 5, NAMES) == ("relay3", announcement)
 
 
-def test_a_place_travels_with_its_branch_and_never_without():
-    branch = Branch(("base1", "relay2", "base2"), ((0j, 5j), (5j, 9 + 5j, 9 + 0j)))
-    placed = replace(SHARES[0], place=5j, branch=branch)
+@pytest.mark.parametrize(
+    "damage",
+    [
+        {"last_stages": {"relay1": 2}},
+        {"last_stages": {"relay2": 10**6}},
+        {"waits": {"relay1": (0, 1)}},
+        {"waits": {"relay1": (0, 2, 1)}},
+        {"waits": {"relay1": (1, 1, 1)}},
+        {"is_timed": False},
+    ],
+)
+def test_an_itinerary_travels_and_one_that_cannot_be_followed_is_dropped(damage):
+    leg = Itinerary(7, (0j, 5j), {"relay1": 3, "relay2": 2}, {"relay1": (0, 0, 3)})
+    placed = replace(SHARES[0], place=5j, itineraries=(leg,), if_dead={"relay1": leg})
     assert wire.decode_relay_plan(wire.encode_relay_plan(placed)) == placed
-    for broken in (None, replace(branch, legs=((0j,),)), replace(branch, names=("a", "b", "c"))):
+    broken = replace(leg, **damage)
+    for key, value in (("itineraries", (broken,)), ("if_dead", {"relay1": broken})):
         with pytest.raises(wire.BadMessage, match="malformed"):
-            wire.decode_relay_plan(wire.encode_relay_plan(replace(placed, branch=broken)))
+            wire.decode_relay_plan(wire.encode_relay_plan(replace(placed, **{key: value})))

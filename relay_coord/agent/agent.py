@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
-from relay_coord.agent.clock import MonotonicTime, StepClock
+from relay_coord.agent.clock import StepClock
 from relay_coord.agent.idle import IDLE_POSE_PERIOD, IdleDetector
 from relay_coord.agent.laws.estimate_buffer import EstimateBuffer
 from relay_coord.agent.laws.law import Heard, Law, Rounds, View
@@ -17,6 +17,7 @@ from relay_coord.agent.positions import Positions
 from relay_coord.errors import some_of
 from relay_coord.geometry import Point, is_sane
 from relay_coord.protocol.errors import BadMessage
+from relay_coord.protocol.itinerary import Mode
 from relay_coord.protocol.messages import (
     POSITION_CYCLE,
     Announcement,
@@ -30,6 +31,7 @@ from relay_coord.protocol.messages import (
 )
 from relay_coord.protocol.stop import StopSwitch
 from relay_coord.scenario.model import Scenario
+from relay_coord.timekeeping import MonotonicTime
 
 BEACONS_PER_SILENCE = 6
 """Beacons in each `dead_after`, so that losing a few means nothing."""
@@ -37,8 +39,6 @@ BEACONS_PER_SILENCE = 6
 STOP_STATE_WAIT = 1.0
 """Seconds that a new relay waits for a peer's beacon, which would tell it of a stop."""
 
-OUTAGE_LOST_PER_HOP = 1.0
-"""Seconds. Without it, neighbours would prolong an outage by echoing it."""
 
 PLANNER = "the planner"
 STARTING = "waiting for its first step"
@@ -75,7 +75,7 @@ class Agent:
         saves_traffic = not lockstep and (scenario.radio or keeps_robots_apart(scenario))
         self._idle_detector = IdleDetector() if saves_traffic else None
         self._is_idle = False
-        self._beacon_state: tuple[int, ...] = ()
+        self._beacon_state: object = None
         self._beacon_due = -math.inf
         self._stop_state_known_at = math.inf
         self._here: Point | None = None
@@ -100,7 +100,7 @@ class Agent:
             elif isinstance(message, Estimate):
                 self._hear_estimate(sender, message)
             elif isinstance(message, RouteProgress):
-                self.guidance.follower.hear(sender, message)
+                self.guidance.follower.hear(now, sender, message)
             elif isinstance(message, IntentUpdate):
                 self.nearby.hear_intent(now, sender, message)
             elif isinstance(message, Announcement):
@@ -148,12 +148,11 @@ class Agent:
             raise BadMessage("foreign")
         if isinstance(message, RelayPlan):
             self.law_selector.adopt(message)
-            self.guidance.adopt(now, message)
+            self.guidance.follower.adopt(now, message)
         else:
             self.law_selector.beacons[sender] = message
             self.clock.hear(message.step)
             self.nearby.hear_of_dead(now, message.dead)
-            self.neighbour_table.expect_outage(now, message.outage - OUTAGE_LOST_PER_HOP)
             self._stop_state_known_at = -math.inf
         self.mismatched.discard(sender)
         self.stop.merge(message.stop_count)
@@ -192,7 +191,7 @@ class Agent:
             1, int(IDLE_POSE_PERIOD / self._scenario.step_period + 1e-6)
         ):
             return
-        if self.guidance.has_route:
+        if self.guidance.follower.is_active:
             self.outbox.append(self.guidance.follower.progress)
         self.outbox.append(Position(here, now, step % POSITION_CYCLE))
         if law and not self._is_idle and (opening := law.opening()) is not None:
@@ -201,7 +200,10 @@ class Agent:
     def _send_beacon(self, now: float) -> None:
         """Send one at once when the state changes. The reports in it wait until one is due."""
         selector, table, here = self.law_selector, self.neighbour_table, self._here
-        state = (selector.plan, self.stop.count, selector.hops_to_off_plan, here is not None)
+        follower = self.guidance.follower
+        status = follower.status if follower.is_active else None
+        mode = status and (status.epoch, status.mode)
+        state = (selector.plan, self.stop.count, selector.hops_to_off_plan, here is not None, mode)
         if state == self._beacon_state and now < self._beacon_due:
             return
         interval = self._scenario.dead_after / BEACONS_PER_SILENCE * (2 if self._is_idle else 1)
@@ -218,7 +220,9 @@ class Agent:
             hears=table.known_alive(now),
             dead=self.nearby.dead_near(here or 0j),
             excess_loss=self.guidance.margins.excess_loss if self.guidance.margins else {},
-            outage=max(0.0, table.outage_until - now),
+            outage=follower.outage,
+            status=status,
+            obstacles=follower.obstacles,
         )
         self.outbox.append(beacon)
 
@@ -273,16 +277,17 @@ class Agent:
             mismatched := self.mismatched.intersection(self.neighbour_table.peers)
         ):
             return f"{some_of(sorted(mismatched))} runs another scenario"
-        if not self.law_selector.law or (self._scenario.map and not self.guidance.has_route):
+        follower = self.guidance.follower
+        if not self.law_selector.law or (follower.is_active and follower.mode is Mode.IDLE):
             foreign = PLANNER in self.mismatched
             return "the planner runs another scenario" if foreign else "waiting for a plan"
         is_alone = self.neighbour_table.hears_nobody
-        may_drive = not is_alone or self.guidance.may_drive_alone(self.law_selector.follows_plan)
+        may_drive = not is_alone or self.guidance.may_drive_alone
         return "" if may_drive else "it hears nobody"
 
     def _peer_hold_reason(self, now: float) -> str:
-        if self.guidance.has_route and self.neighbour_table.dead:
-            return ""  # its place does not depend on where those beyond the gap stand
+        if self.guidance.follower.is_active and now >= self._stop_state_known_at:
+            return ""  # its itinerary says whom it waits for
         unheard = self.neighbour_table.unheard(now) or (
             self.neighbour_table.peers if now < self._stop_state_known_at else []
         )

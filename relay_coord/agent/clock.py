@@ -54,18 +54,3 @@ class StepClock:
         if self._announced is not None and steps_ahead(self._announced, self.step) > 0:
             self.step, self.began = self._announced, now
         self._announced = None
-
-
-class MonotonicTime:
-    """Takes the jumps back out of a clock, such as a simulator's, so that every age stays true."""
-
-    def __init__(self) -> None:
-        self.now = -math.inf
-        self.offset = 0.0
-        """What has been added to the clock's readings so far."""
-
-    def read(self, reading: float) -> float:
-        if reading + self.offset < self.now - _ROUNDING:
-            self.offset = self.now - reading
-        self.now = reading + self.offset
-        return self.now

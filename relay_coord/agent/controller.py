@@ -66,7 +66,7 @@ class Controller:
     @property
     def needs_attention(self) -> bool:
         """Whether the remark is a warning: the robot is blocked, or out of radio reach."""
-        return self.motion.is_blocked or self.agent.guidance.remark.startswith(CUT_OFF)
+        return self.motion.is_blocked or self.agent.guidance.remark.startswith((CUT_OFF, "stopped"))
 
     def sense(self, now: float, pose: Pose) -> None:
         if not self.pose_monitor.sense(now, pose):
@@ -121,8 +121,7 @@ class Controller:
     def _steer(self, now: float, pose: Pose) -> Command | None:
         agent, time, decision = self.agent, self.agent.time.now, self._decision
         wanted = VelocityRequest(decision.move / self._scenario.step_period, decision.imbalance)
-        on_plan = agent.law_selector.follows_plan
-        request = agent.guidance.request(time, pose.position, wanted, self.motion, on_plan)
+        request = agent.guidance.request(time, pose.position, wanted, self.motion)
         links = {n: agent.nearby.state_of(time, n) for n in agent.neighbour_table.neighbours}
         robots = {n: agent.nearby.state_of(time, n) for n in sorted(self.obstacle_robots)}
         command = self.motion.steer(now, pose, request, links, robots)

@@ -8,9 +8,6 @@ from relay_coord.protocol.messages import START_GRACE
 from relay_coord.scenario.graph import healed_neighbours, reachable
 from relay_coord.scenario.model import Scenario
 
-MAX_OUTAGE = 600.0
-"""Seconds."""
-
 
 class NeighbourTable:
     def __init__(self, scenario: Scenario, name: str, positions: Positions) -> None:
@@ -18,8 +15,6 @@ class NeighbourTable:
         self._expected_by: dict[str, float] = {}
         self._far: Collection[str] = ()
         self.dead: frozenset[str] = frozenset()
-        self.outage_until = -math.inf
-        """Until then a relay is driving out of radio reach, so silence does not mean death."""
         self._hops = _hops_from_first_base(scenario)
         self._relink()
 
@@ -27,9 +22,6 @@ class NeighbourTable:
         """Listen beyond the neighbours, as `optimal` must."""
         self._far = names
         self._relink()
-
-    def expect_outage(self, now: float, seconds: float) -> None:
-        self.outage_until = max(self.outage_until, now + min(seconds, MAX_OUTAGE))
 
     def review(self, now: float) -> None:
         """Take the silent as dead, take back those that returned, and link across the gaps."""
@@ -40,7 +32,6 @@ class NeighbourTable:
             for name in self.watched_relays
             if now > self._expected_by.setdefault(name, now + grace)
             and self._positions.is_silent(now, name)
-            and (name in self.dead or now >= self.outage_until)
         )
         for name in self.watched_relays:
             if not self._positions.is_silent(now, name):
@@ -51,8 +42,6 @@ class NeighbourTable:
 
     def unheard(self, now: float) -> list[str]:
         """Return the relays that are neither heard nor yet taken as dead."""
-        if now < self.outage_until:
-            return []
         timeout = self._scenario.dead_after + self._scenario.step_period
         return [name for name in self._living if self._positions.age(now, name) > timeout]
 

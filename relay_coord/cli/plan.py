@@ -9,11 +9,13 @@ from typing import Any
 
 from relay_coord.analysis.text import MOST_ROWS, energy, percent, positions_table, table
 from relay_coord.cli.common import add_json, add_scenario, add_settings, note, print_json
+from relay_coord.cli.plan_schedule import schedule_facts, schedule_text
 from relay_coord.geometry import xy
 from relay_coord.lq.guarantees import Guarantees
 from relay_coord.protocol.wire import encode_relay_plan
 from relay_coord.scenario.loading import load_scenario
 from relay_coord.scenario.settings import POLICY, ROUNDS, SOLVER
+from relay_coord.supervisor.forecast import Forecast, forecast
 from relay_coord.supervisor.planner import Plan, plan
 
 EXAMPLE = "relay-coord plan office --plot office.png"
@@ -37,11 +39,13 @@ def run(arguments: argparse.Namespace) -> int:
     if len(scenario.relays) >= 1000:
         note(f"planning for {len(scenario.relays):,} relays...")
     made = plan(scenario, arguments.policy, solver=arguments.solver, rounds=arguments.rounds)
+    foreseen = forecast(made)
+    made.notes.extend(foreseen.notes)
     note(*made.notes)
     if arguments.json:
-        print_json(_facts(made))
+        print_json(_facts(made, foreseen))
     else:
-        print(_text(made))
+        print(_text(made, foreseen))
     if arguments.plot:
         from relay_coord.viz.plots.plan_figure import draw_plan
 
@@ -52,7 +56,7 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _facts(made: Plan) -> dict[str, Any]:
+def _facts(made: Plan, foreseen: Forecast) -> dict[str, Any]:
     messages, size = made.traffic()
     promised = _guarantees(made)
     settling = promised["settling_steps"]
@@ -66,6 +70,7 @@ def _facts(made: Plan) -> dict[str, Any]:
         "settling_time": None if settling is None else settling * made.scenario.step_period,
         "resting_positions": made.resting_positions,
         **_link_facts(made),
+        **(schedule_facts(made, foreseen) if made.scenario.map or made.scenario.radio else {}),
         "gains": _gains(made),
         "notes": made.notes,
     }
@@ -85,9 +90,6 @@ def _link_facts(made: Plan) -> dict[str, Any]:
     facts["weakest_margin"] = made.weakest_margin
     if (made.weakest_margin or 0) < 0:
         facts["relays_needed"] = made.relays_needed
-    if made.predicts_the_way:
-        drop = made.link_drop
-        facts["link_drop"] = drop and asdict(drop) | {"position": xy(drop.position)}
     return facts | {"routes": [list(map(xy, route)) for route in made.plan_summary().routes]}
 
 
@@ -101,17 +103,14 @@ def _gains(made: Plan) -> dict[str, Any] | None:
     }
 
 
-def _text(made: Plan) -> str:
+def _text(made: Plan, foreseen: Forecast) -> str:
     scenario = made.scenario
     parts = [f"{made.policy} for {scenario.source}"]
     if made.has_guarantees:
         parts.append(_guarantees_table(made))
     parts.append(positions_table("comes to rest", made.resting_positions))
     if scenario.map or scenario.radio:
-        parts += [_links_table(made), _verdict(made)]
-    if scenario.radio and any(base.path for base in scenario.bases):
-        margin = made.at_the_end_of_paths().weakest_margin
-        parts[-1] += f"\nAt the end of the `path`, the weakest margin is {margin:.1f} dB."
+        parts += [_links_table(made), "\n".join([_verdict(made), *schedule_text(made, foreseen)])]
     if not scenario.is_empty_plane:
         parts.append("Costs and times are proved only for an empty plane; `simulate` has these.")
     elif not made.has_guarantees:
@@ -139,27 +138,11 @@ def _verdict(made: Plan) -> str:
     if margin is None:
         return "Add a `radio` to weigh the walls, and to see whether the links hold."
     if margin >= 0:
-        return f"The link holds, with a weakest margin of {margin:.1f} dB.{_on_the_way(made)}"
+        return f"The link holds, with a weakest margin of {margin:.1f} dB."
     remedy = "more relays do not help: raise tx_power, or move the bases"
     if made.relays_needed:
         remedy = f"{made.relays_needed:,} relays would do"
     return f"The link does not hold: it is {-margin:.1f} dB short; {remedy}."
-
-
-def _on_the_way(made: Plan) -> str:
-    if not made.predicts_the_way:
-        return ""
-    drop, base = made.link_drop, made.scenario.bases[0].name
-    if drop is None:
-        return f"\nThe relays stay in reach of {base} on the way."
-    if drop.at_start:
-        return f"\n{drop.relay} starts out of reach of {base}, and waits until the others reach it."
-    x, y = xy(drop.position)
-    if not drop.is_certain:
-        return (
-            f"\nNear ({x:.1f}, {y:.1f}) {drop.relay} needs an escort, and may lose {base} briefly."
-        )
-    return f"\nOn the way {drop.relay} leaves the reach of {base} near ({x:.1f}, {y:.1f})."
 
 
 def _guarantees_table(made: Plan) -> str:

@@ -18,10 +18,10 @@ from relay_coord.cli.common import add_json, add_scenario, add_settings, note, p
 from relay_coord.cli.faults import add_faults, faults_in
 from relay_coord.errors import InputError
 from relay_coord.files import whole_file
+from relay_coord.motion.base_path import path_duration
 from relay_coord.scenario import settings as s
 from relay_coord.scenario.loading import load_scenario
 from relay_coord.scenario.model import Scenario
-from relay_coord.sim.base_path import path_duration
 from relay_coord.sim.simulation import DEFAULT_STEPS, STOPPED_BY_POLICY, simulate
 from relay_coord.supervisor.planner import plan
 from relay_coord.viz.plots.pictures import check_picture, draw_run

@@ -8,6 +8,10 @@ from relay_coord.motion.inputs import PeerState
 from relay_coord.motion.kinematics import Brakes
 from relay_coord.motion.tuning import Tuning
 from relay_coord.scenario.model import Scenario
+from relay_coord.world.polyline import Polyline, between, locate, sampled
+
+COASTING = 0.25
+"""Metres beside its path that a robot may have rolled after it died."""
 
 
 def watchdog_timeout(scenario: Scenario) -> float:
@@ -28,10 +32,12 @@ class Coasting:
         self._scenario = scenario
         self._seconds = watchdog_timeout(scenario) + Tuning.MAX_DELAY
         self._tracks: dict[str, _Track] = {}
+        self._paths: dict[str, Polyline] = {}
 
     def follow(self, now: float, name: str, peer: PeerState, top_speed: float) -> None:
         """Note a position. Until a second one comes, a robot is as fast as it could be."""
-        heard_at = now - peer.age
+        heard_at, intent = now - peer.age, peer.intent
+        self._paths[name] = intent.path if intent and intent.is_scheduled else ()
         if name not in self._tracks:
             speed = min(top_speed, self._speed_from_rest(name, peer.position))
             self._tracks[name] = _Track(peer.position, heard_at, speed)
@@ -55,3 +61,14 @@ class Coasting:
         robot = self._scenario.relay_named[name].robot
         brakes = Brakes(self._seconds + robot.latency, robot.max_acceleration)
         return brakes.distance(self._tracks[name].speed)
+
+    def region(self, name: str, position: Point) -> tuple[list[Point], float]:
+        """Return points, and a margin round them, within which a dead robot has come to rest.
+
+        On a scheduled path it drives fast only while it faces that way, so it ends near the path.
+        """
+        margin, path = self.margin(name), self._paths.get(name)
+        if not path or margin <= COASTING:
+            return [position], margin
+        along = locate(path, position)[1]
+        return sampled(between(path, along, along + margin), COASTING).tolist(), COASTING

@@ -32,8 +32,8 @@ class Driver(Protocol):
         """Take in a scan. `pose` is the robot's when the scan was made."""
 
     @property
-    def path(self) -> tuple[Point, ...]:
-        """The polyline that it means to drive, starting at the robot. It may be empty."""
+    def obstacles(self) -> tuple[Point, ...]:
+        """Where a scheduled path is barred, if it is."""
 
     @property
     def intent(self) -> Intent | None:

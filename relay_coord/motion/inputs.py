@@ -27,6 +27,8 @@ class VelocityRequest:
     """Metres from the point at which the pulls of its links would cancel."""
     goal: Point | None = None
     """Where to drive, by a path that the driver finds. None means "follow the velocity"."""
+    path: tuple[Point, ...] = ()
+    """A scheduled path to the goal, which the driver must not leave."""
 
 
 @dataclass(frozen=True)

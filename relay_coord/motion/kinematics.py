@@ -13,6 +13,11 @@ def reaction_time(robot: Robot, period: float) -> float:
     return max(period, Tuning.PEER_PERIOD) + robot.latency
 
 
+def cruise_speed(robot: Robot) -> float:
+    """Return a robot's full speed along a path: 1 m/s if it has no `max_speed`."""
+    return robot.max_speed or 1.0
+
+
 def shortened(vector: Point, limit: float | None) -> Point:
     if limit is None or abs(vector) <= limit:
         return vector

@@ -53,7 +53,6 @@ class MotionController:
         self._detour_goal = DetourGoal(scenario, name)
         self._goal_checker = GoalChecker(scenario, name, self._period)
         self._latest = self._commanded_at = self._steered_at = self._braking_until = -math.inf
-        self._position = 0j
         self.remark = self._going_round = ""
 
     def steer(
@@ -67,7 +66,6 @@ class MotionController:
         self._note_time(now)
         seconds = min(now - self._commanded_at, self._period)
         self._commanded_at = self._steered_at = now
-        self._position = pose.position
         situation = Situation(now, pose.position, self._aged(links), self._aged(robots))
         half_planes = [plane for source in self._sources for plane in source.half_planes(situation)]
         dead_band = self._drive.dead_band
@@ -103,8 +101,8 @@ class MotionController:
             self._scans.add(now, pose, scan)
 
     @property
-    def path(self) -> tuple[Point, ...]:
-        return self._navigator.path(self._position)
+    def obstacles(self) -> tuple[Point, ...]:
+        return self._navigator.obstacles
 
     @property
     def intent(self) -> Intent | None:
@@ -131,7 +129,11 @@ class MotionController:
             navigator.release()
             self._going_round = ""
             return request
-        velocity = navigator.velocity(situation, goal, min(pace, self._robot.max_speed or math.inf))
+        pace = min(pace, self._robot.max_speed or math.inf)
+        if request.path:
+            velocity = navigator.velocity_along(situation, request.path, pace)
+        else:
+            velocity = navigator.velocity(situation, goal, pace)
         return VelocityRequest(velocity, navigator.to_go(situation.position), request.goal)
 
     def _explain(self, limit: HalfPlane | None) -> None:

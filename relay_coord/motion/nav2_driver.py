@@ -7,10 +7,11 @@ from relay_coord.geometry import Point, Pose
 from relay_coord.motion.goal_checker import closing_time
 from relay_coord.motion.inputs import PeerState, Scan, VelocityRequest
 from relay_coord.motion.kinematics import shortened
-from relay_coord.motion.nav2_goals import Nav2Goals
+from relay_coord.motion.nav2_goals import ARRIVED_WITHIN, OUT_OF_DATE, Nav2Goals
 from relay_coord.protocol.intent import Intent
 from relay_coord.scenario.model import Scenario
 from relay_coord.world.fence import Fence
+from relay_coord.world.polyline import Polyline, distances, sampled
 
 _FENCE_STEPS = 20
 
@@ -18,7 +19,7 @@ _FENCE_STEPS = 20
 class Nav2Driver:
     """A Driver that gives no commands. Its one safety limit is that goals lie in the fence."""
 
-    path: tuple[Point, ...] = ()
+    obstacles: tuple[Point, ...] = ()
     intent: Intent | None = None
 
     def __init__(self, scenario: Scenario, name: str) -> None:
@@ -41,6 +42,8 @@ class Nav2Driver:
             goal = here + shortened(request.velocity * self._horizon, request.imbalance)
         elif not request.velocity:
             return self.halt(now)
+        elif request.path:
+            goal = _in_a_straight_line(request.path)
         goal = self._inside_fence(here, goal)
         # Nav2 ends by turning to the goal's heading, so give it one that costs little.
         self.goals.want(
@@ -67,3 +70,12 @@ class Nav2Driver:
             return goal
         points = (goal + (here - goal) * k / _FENCE_STEPS for k in range(_FENCE_STEPS))
         return next((point for point in points if self._fence.depth(point) >= self._radius), here)
+
+
+def _in_a_straight_line(path: Polyline) -> Point:
+    """Return the last point before the path bends, so that Nav2's own way there stays on it."""
+    points = sampled(path, ARRIVED_WITHIN / 2)
+    for end in range(4, len(points)):
+        if distances((path[0], complex(points[end])), points[:end])[0].max() > OUT_OF_DATE:
+            return complex(points[end])
+    return path[-1]

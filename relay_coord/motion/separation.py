@@ -1,5 +1,6 @@
 """How far a robot keeps from each of the others."""
 
+from relay_coord.motion.nav2_goals import ARRIVED_WITHIN
 from relay_coord.motion.tuning import Tuning
 from relay_coord.scenario.model import Robot, Scenario
 
@@ -9,17 +10,27 @@ def lead_robots(scenario: Scenario) -> dict[str, Robot]:
     return {base.name: base.robot for base in scenario.bases if base.robot}
 
 
+def least_distance(scenario: Scenario, a: str, b: str) -> float:
+    """Return the least distance between the centres of two robots; 0 if there is none."""
+    leads, least = lead_robots(scenario), scenario.safety.min_separation or 0.0
+    if not all(name in leads or name in scenario.relay_named for name in (a, b)):
+        return 0.0
+    radii = [(leads.get(name) or scenario.relay_named[name].robot).radius for name in (a, b)]
+    if a in leads or b in leads:
+        return max(least, sum(radii) + Tuning.BODY_GAP)
+    return least or (sum(radii) + Tuning.BODY_GAP if scenario.map else 0.0)
+
+
 def separations(scenario: Scenario, name: str) -> dict[str, float]:
-    """Return the least distance, centre to centre, to each robot that this one keeps clear of."""
-    least, radius = scenario.safety.min_separation, scenario.relay_named[name].robot.radius
-    limits = {
-        other: max(least or 0.0, radius + robot.radius + Tuning.BODY_GAP)
-        for other, robot in lead_robots(scenario).items()
-    }
-    for relay in scenario.relays if least or scenario.map else ():
-        if relay.name != name:
-            limits[relay.name] = least or radius + relay.robot.radius + Tuning.BODY_GAP
-    return limits
+    """Return the least distance to each robot that this one keeps clear of."""
+    relays = scenario.relay_named if scenario.safety.min_separation or scenario.map else ()
+    others = [other for other in (*lead_robots(scenario), *relays) if other != name]
+    return {other: least_distance(scenario, name, other) for other in others}
+
+
+def tracking_error(robot: Robot) -> float:
+    """Return the metres by which a robot may be off its path, or stop short of a point."""
+    return max(robot.goal_tolerance, ARRIVED_WITHIN if robot.driver == "nav2" else Tuning.SPACING)
 
 
 def lattice_spacing(scenario: Scenario, name: str) -> float:

@@ -1,7 +1,7 @@
 """What the planner knows of a running fleet, beyond its scenario."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from relay_coord.geometry import Point
 from relay_coord.radio.corrections import Corrections
@@ -16,6 +16,13 @@ class FleetState:
     trails: Mapping[str, tuple[Point, ...]] = field(default_factory=dict)
     """The way that each mobile base has come."""
     corrections: Corrections = field(default_factory=Corrections)
+    excess_loss: Mapping[str, float] = field(default_factory=dict)
+    """The dB beyond the model that a relay has measured toward the first base, on its way."""
+    blocked: tuple[Point, ...] = ()
+    """Where lidars have found the floor barred."""
+
+    def with_positions(self, positions: Mapping[str, Point]) -> "FleetState":
+        return replace(self, positions={**self.positions, **positions})
 
     def living(self, scenario: Scenario) -> dict[str, Point]:
         return {

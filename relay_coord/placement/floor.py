@@ -10,15 +10,13 @@ from scipy import ndimage
 
 from relay_coord.errors import InputError
 from relay_coord.geometry import Point
+from relay_coord.motion.coasting import COASTING
 from relay_coord.placement.link_costs import POSITION_ERROR
 from relay_coord.scenario.model import Scenario
 from relay_coord.scenario.site import solid_at, written
 from relay_coord.world.drivable import DrivableGrid
 from relay_coord.world.fence import Fence
 from relay_coord.world.lattice import DRIVE_MARGIN, NEAR, nearest_node
-
-COASTING = 0.25
-"""Metres that a robot may have rolled after it died. Drivers keep that much more room."""
 
 
 class Floor:

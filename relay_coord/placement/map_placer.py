@@ -10,6 +10,7 @@ import numpy as np
 from tqdm import tqdm
 
 from relay_coord.geometry import Point
+from relay_coord.placement.branches import Branch, Placement
 from relay_coord.placement.fleet_state import FleetState
 from relay_coord.placement.floor import Floor
 from relay_coord.placement.link_costs import SPARE_ROOM, LinkModel
@@ -17,7 +18,6 @@ from relay_coord.placement.link_tree import LinkTree, link_tree
 from relay_coord.placement.map_search import MapSearch, PlaceCost
 from relay_coord.placement.rate_grounds import MapGround
 from relay_coord.placement.rate_search import RateSearch
-from relay_coord.protocol.placement import Branch, Placement
 from relay_coord.radio.corrections import Corrections
 from relay_coord.scenario.model import Scenario
 from relay_coord.scenario.site import MOST_ON_A_MAP
@@ -70,15 +70,19 @@ class MapPlacer:
         return self._floor
 
     def places(
-        self, state: FleetState, drive_cost: PlaceCost | None = None, tree: LinkTree | None = None
+        self,
+        state: FleetState,
+        drive_cost: PlaceCost | None = None,
+        tree: LinkTree | None = None,
+        spare: float = 0.0,
     ) -> dict[str, Point]:
-        """Return the places of least power; of those whose links all hold, if there are any.
+        """Return the places of least power; of those whose links have `spare` dB, if any do.
 
         With `traffic`, return those that carry its rate with most margin. A limit that cannot be
         kept is dropped, so there is always an answer.
         """
         tree = tree or link_tree(self.scenario, state.dead).weighted(state.corrections)
-        places = self._least_power(state, drive_cost, tree)
+        places = self._least_power(state, drive_cost, tree, spare)
         if not (self.scenario.traffic and places):
             return places
         return self._rate_search(state, drive_cost).places(tree, places)
@@ -90,7 +94,7 @@ class MapPlacer:
         return RateSearch(self.scenario, ground, state.bases(self.scenario))
 
     def _least_power(
-        self, state: FleetState, drive_cost: PlaceCost | None, tree: LinkTree
+        self, state: FleetState, drive_cost: PlaceCost | None, tree: LinkTree, spare: float = 0.0
     ) -> dict[str, Point]:
         bases, wanted = state.bases(self.scenario), LinkModel.of(self.scenario, state.corrections)
         unlimited = replace(wanted, max_length=math.inf)
@@ -104,8 +108,11 @@ class MapPlacer:
         if solution is None:
             assert drive_cost, "without limits, every choice has a finite cost"
             return self._least_power(state, None, tree)
-        if self.scenario.radio and model.weakest_margin(tree.links, bases | solution.places) < 0:
-            holding = self._search(state, replace(model, min_margin=0.0))
+        if (
+            self.scenario.radio
+            and model.weakest_margin(tree.links, bases | solution.places) < spare
+        ):
+            holding = self._search(state, replace(model, min_margin=spare))
             solution = holding.solve(tree, bases, cost) or solution
         return solution.places
 

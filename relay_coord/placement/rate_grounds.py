@@ -8,12 +8,12 @@ from itertools import pairwise
 import numpy as np
 
 from relay_coord.geometry import Point
+from relay_coord.placement.branches import Branch, Placement
 from relay_coord.placement.fleet_state import FleetState
 from relay_coord.placement.link_costs import Candidates, LinkModel
 from relay_coord.placement.link_tree import LinkTree, link_tree
 from relay_coord.placement.map_search import MapSearch, PlaceCost
 from relay_coord.placement.rate_search import RateSearch
-from relay_coord.protocol.placement import Branch, Placement
 from relay_coord.scenario.model import Scenario
 from relay_coord.scenario.traffic import MOST_RELAYS
 from relay_coord.world.fence import Fence

@@ -6,15 +6,22 @@ from itertools import pairwise
 import numpy as np
 
 from relay_coord.geometry import Point
+from relay_coord.placement.branches import Branch, Placement
 from relay_coord.placement.fleet_state import FleetState
 from relay_coord.placement.link_costs import LinkModel
 from relay_coord.placement.link_tree import link_tree
-from relay_coord.protocol.placement import Branch, Placement
 from relay_coord.scenario.model import Scenario
 from relay_coord.world.fence import Fence
-from relay_coord.world.polyline import Polyline, length, point_at, split
+from relay_coord.world.polyline import Polyline, between, length, point_at
 
 SAMPLES = 400
+
+
+def first_trails(scenario: Scenario) -> dict[str, Polyline]:
+    """Trails are kept for mobile bases, where there is a radio and no map."""
+    if scenario.map or not scenario.radio:
+        return {}
+    return {base.name: (base.position,) for base in scenario.bases if base.is_mobile}
 
 
 def place_on_routes(scenario: Scenario, state: FleetState, rest: Mapping[str, Point]) -> Placement:
@@ -35,7 +42,7 @@ def place_on_routes(scenario: Scenario, state: FleetState, rest: Mapping[str, Po
             fitting = max(int(length(route) / model.separation) - 1, 0)
             waiting = len(inner) - fitting
             metres = np.concatenate([np.zeros(waiting), np.linspace(0, length(route), fitting + 2)])
-        legs = [_between(route, a, b) for a, b in pairwise(metres.tolist())]
+        legs = [between(route, a, b) for a, b in pairwise(metres.tolist())]
         stops |= {name: leg[-1] for name, leg in zip(inner, legs, strict=False)}
         for index, name in enumerate(inner[:waiting]):
             stops[name] = scenario.starts[name]
@@ -44,11 +51,6 @@ def place_on_routes(scenario: Scenario, state: FleetState, rest: Mapping[str, Po
             legs[waiting] = (stops[names[waiting]], *legs[waiting])
         branches.append(Branch(names, tuple(legs)))
     return Placement({name: stops[name] for name in state.living(scenario)}, tuple(branches))
-
-
-def _between(route: Polyline, start: float, end: float) -> Polyline:
-    leg = split(split(route, end)[0], start)[1]
-    return leg if len(leg) > 1 else leg * 2
 
 
 def _spread(

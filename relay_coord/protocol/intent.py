@@ -9,6 +9,8 @@ from relay_coord.protocol.errors import BadMessage
 MAX_POINTS = 12
 MAX_NUMBERS = 256
 """The longest message that is read, with room for fields that a later version may add."""
+SCHEDULED = -1e6
+"""The ticket of a robot that waits for no relay's: it keeps to a schedule, or is a lead."""
 _HEADER = 4
 
 
@@ -22,6 +24,10 @@ class Intent:
     """Up to MAX_POINTS corners in the shared frame. Empty while the robot waits."""
     is_final: bool = False
     """Whether the robot will stay at the end of the path."""
+
+    @property
+    def is_scheduled(self) -> bool:
+        return (self.ticket, self.depth) == (SCHEDULED, 0)
 
 
 def encode(intent: Intent | None) -> list[float]:

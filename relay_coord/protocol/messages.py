@@ -6,7 +6,7 @@ from typing import Any
 from relay_coord.geometry import Point
 from relay_coord.protocol.gains import Gains
 from relay_coord.protocol.intent import Intent
-from relay_coord.protocol.placement import Branch
+from relay_coord.protocol.itinerary import Itinerary, Mode
 
 NOT_STARTED, NO_PLAN = 0, 1
 """In place of a plan's number: waiting for a first plan, and under way without one."""
@@ -46,6 +46,17 @@ class Estimate:
 
 
 @dataclass(frozen=True, slots=True)
+class Status:
+    """How far a relay is with its schedule, for the planner."""
+
+    epoch: int = 0
+    stage: int = 0
+    mode: Mode = Mode.IDLE
+    excess_loss: float = 0.0
+    """The dB by which it reads its links toward the first base worse than the model."""
+
+
+@dataclass(frozen=True, slots=True)
 class Beacon:
     """A relay's state, sent twice a second and whenever it changes."""
 
@@ -66,27 +77,27 @@ class Beacon:
     """For each link with signal readings: the dB by which they are worse than the model."""
     outage: float = 0.0
     """Seconds for which a relay is still expected to be driving out of radio reach."""
+    status: Status | None = None
+    obstacles: tuple[Point, ...] = ()
+    """Where its scheduled path is barred."""
 
 
 @dataclass(frozen=True, slots=True)
 class RouteProgress:
-    """How far a relay is along its route. It is sent with each position, while there is a route."""
+    """How far a relay is along its itinerary. It is sent with each position."""
 
     to_go: float
     """Metres of driving to its place. The policy runs on this in place of the position."""
     ahead: Point
     """Where it will be shortly."""
     before: int = 0
-    """The living relays before it on its branch."""
+    """The relays before it in the schedule."""
     after: int = 0
-    needs_escort: bool = False
-    """It has stopped because its link toward the first base would drop."""
-    waits_for_child: bool = False
-    """It has stopped because a link away from the first base would drop."""
-    settled: int = 0
-    """How many relays in a row, from the start of its branch, stand at their places."""
-    awaits_others: bool = False
-    """It, or a relay after it, can go on once those before it are at their places."""
+    is_waiting: bool = False
+    """It waits for another robot, or soon will."""
+    epoch: int = 0
+    stages: tuple[int, ...] = ()
+    """Everybody's, in the itinerary's order: -1 if not known. Empty once all have ended."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -115,13 +126,12 @@ class RelayPlan:
     stop_count: int = 0
     place: Point | None = None
     """Where to stand, if the planner has placed the relays."""
-    branch: Branch | None = None
-    """With a place: the part of the route that the relay is on."""
-    place_if_earlier_dies: Point | None = None
-    """Where to stand if a relay nearer to the first base dies, until a new plan comes."""
-    place_if_later_dies: Point | None = None
-    outage: float = 0.0
-    """Seconds in which the relays drive to these places whatever that does to their links."""
+    itineraries: tuple[Itinerary, ...] = ()
+    """Its way there. Each begins once everybody has ended the one before."""
+    if_dead: dict[str, Itinerary] = field(default_factory=dict)
+    """What to drive if one of these relays dies, which may cut it off from the planner."""
+    excess_loss: float = 0.0
+    """The dB beyond the radio model that the planner knows this relay to read."""
     policy_class: Any = field(default=None, compare=False, kw_only=True)
     """For simulated relays. It never travels: a node finds the class by the policy's name."""
 

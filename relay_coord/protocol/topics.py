@@ -39,6 +39,10 @@ def progress(relay: str) -> str:
     return f"/{relay}/relay/progress"
 
 
+def speed_limit(base: str) -> str:
+    return f"/{base}/relay/speed_limit"
+
+
 def intent(relay: str) -> str:
     return f"/{relay}/relay/intent"
 

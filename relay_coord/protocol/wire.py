@@ -11,6 +11,7 @@ from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 from relay_coord.geometry import FARTHEST, Point, is_sane, xy
 from relay_coord.protocol.errors import BadMessage
 from relay_coord.protocol.gains import LAW_NAMES, MAX_ROUNDS
+from relay_coord.protocol.itinerary import Mode
 from relay_coord.protocol.messages import (
     STEP_CYCLE,
     Announcement,
@@ -20,6 +21,7 @@ from relay_coord.protocol.messages import (
     Position,
     RelayPlan,
     RouteProgress,
+    Status,
 )
 
 Record = TypeVar("Record")
@@ -36,6 +38,8 @@ class _Tag(IntEnum):
     DEAD = 3
     EXCESS_LOSS = 4
     OUTAGE = 5
+    STATUS = 6
+    OBSTACLE = 7
 
 
 def encode_estimate(estimate: Estimate) -> list[float]:
@@ -64,6 +68,8 @@ def encode_beacon(beacon: Beacon, names: Sequence[str] = ()) -> list[float]:
         (_Tag.POSITION, () if beacon.position is None else xy(beacon.position)),
         (_Tag.HEARS, [names.index(name) for name in beacon.hears]),
         (_Tag.OUTAGE, [beacon.outage] if beacon.outage else []),
+        (_Tag.STATUS, astuple(beacon.status) if beacon.status else ()),
+        *((_Tag.OBSTACLE, xy(point)) for point in beacon.obstacles),
         *((_Tag.DEAD, (names.index(n), *xy(at.point), at.stamp)) for n, at in beacon.dead.items()),
         *((_Tag.EXCESS_LOSS, (names.index(n), loss)) for n, loss in beacon.excess_loss.items()),
     ]
@@ -76,7 +82,7 @@ def decode_beacon(numbers: Sequence[float], names: Sequence[str] = ()) -> Beacon
     _check_numbers(numbers, least=6, reason="malformed")
     scenario, plan, step, stops, hops, located = map(_whole, numbers[:6])
     name_at: dict[float, str] = dict(enumerate(names))
-    more: dict[str, Any] = {"dead": {}, "excess_loss": {}}
+    more: dict[str, Any] = {"dead": {}, "excess_loss": {}, "obstacles": ()}
     for record in _records(numbers[6:]):
         match record:
             case (_Tag.POSITION, x, y, *_):
@@ -85,6 +91,11 @@ def decode_beacon(numbers: Sequence[float], names: Sequence[str] = ()) -> Beacon
                 more["hears"] = tuple(name_at[index] for index in indices if index in name_at)
             case (_Tag.OUTAGE, seconds, *_):
                 more["outage"] = seconds
+            case (_Tag.STATUS, epoch, stage, mode, loss, *_):
+                mode = Mode(_whole(mode, len(Mode)))
+                more["status"] = Status(_whole(epoch), _whole(stage), mode, loss)
+            case (_Tag.OBSTACLE, x, y, *_):
+                more["obstacles"] += (_point(x, y),)
             case (_Tag.DEAD, index, x, y, stamp, *_) if index in name_at:
                 more["dead"][name_at[index]] = Position(_point(x, y), stamp)
             case (_Tag.EXCESS_LOSS, index, loss, *_) if index in name_at:
@@ -93,17 +104,20 @@ def decode_beacon(numbers: Sequence[float], names: Sequence[str] = ()) -> Beacon
 
 
 def encode_progress(progress: RouteProgress) -> list[float]:
-    to_go, ahead, *others = astuple(progress)
-    return [float(number) for number in (to_go, *xy(ahead), *others)]
+    """Three numbers after the first six are no longer used, and stay zero."""
+    to_go, ahead, before, after, is_waiting, epoch, stages = astuple(progress)
+    numbers = (to_go, *xy(ahead), before, after, is_waiting, 0, 0, 0, epoch, len(stages), *stages)
+    return [float(number) for number in numbers]
 
 
 def decode_progress(numbers: Sequence[float]) -> RouteProgress:
-    _check_numbers(numbers, least=9)
-    to_go, x, y, before, after, needs_escort, waits_for_child, settled, awaits_others = numbers[:9]
+    _check_numbers(numbers, least=11)
+    to_go, x, y, before, after, is_waiting, *_, epoch, count = numbers[:11]
     if not 0 <= to_go <= FARTHEST:
         raise BadMessage("malformed")
-    counts, waits = (_whole(before), _whole(after)), (bool(needs_escort), bool(waits_for_child))
-    return RouteProgress(to_go, _point(x, y), *counts, *waits, _whole(settled), bool(awaits_others))
+    stages = tuple(_whole(n + 1) - 1 for n in numbers[11 : 11 + _whole(count, len(numbers) - 10)])
+    counts = _whole(before), _whole(after)
+    return RouteProgress(to_go, _point(x, y), *counts, bool(is_waiting), _whole(epoch), stages)
 
 
 def encode_announcement(scenario: int, sender: int, announcement: Announcement) -> list[float]:
@@ -134,7 +148,8 @@ def decode_relay_plan(text: str) -> RelayPlan:
     if gains is None:
         raise BadMessage("malformed")
     relay_plan = _record(RelayPlan, data, gains=gains)
-    if not (relay_plan.gains.is_sound() and _is_on_its_branch(relay_plan)):
+    legs = (*relay_plan.itineraries, *relay_plan.if_dead.values())
+    if not (relay_plan.gains.is_sound() and all(leg.is_sound(relay_plan.relay) for leg in legs)):
         raise BadMessage("malformed")
     return relay_plan
 
@@ -157,20 +172,13 @@ def estimate_bytes(values: int) -> int:
     return array_bytes(3 + 2 * values)
 
 
-def progress_bytes() -> int:
-    return array_bytes(len(encode_progress(RouteProgress(0.0, 0j))))
+def progress_bytes(robots: int) -> int:
+    return array_bytes(len(encode_progress(RouteProgress(0.0, 0j))) + robots)
 
 
 def pose_bytes(frame: str) -> int:
     """The serialised size of a PoseStamped in this frame."""
     return 4 + 8 * math.ceil((13 + len(frame)) / 8) + 56
-
-
-def _is_on_its_branch(relay_plan: RelayPlan) -> bool:
-    if (branch := relay_plan.branch) is None or relay_plan.place is None:
-        return branch is None and relay_plan.place is None
-    has_legs = len(branch.legs) == len(branch.names) - 1 and all(branch.legs)
-    return has_legs and relay_plan.relay in branch.names[1:]
 
 
 def _check_numbers(numbers: Sequence[float], least: int, reason: str = "not finite") -> None:
@@ -234,6 +242,8 @@ def _record(kind: type[Record], data: Any, **overrides: type) -> Record:
 
 def _field(kind: Any, value: Any) -> Any:
     if kind is str and isinstance(value, str) and len(value) <= 64 and value.isidentifier():
+        return value
+    if kind is bool and type(value) is bool:
         return value
     if kind is int and type(value) is int:
         return _whole(value)

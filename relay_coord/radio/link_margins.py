@@ -8,6 +8,8 @@ from relay_coord.geometry import Point
 from relay_coord.radio.model import RadioModel
 from relay_coord.world.occupancy import OccupancyMap, Points
 
+RESERVE = 3.0
+"""The dB of margin at which a robot stops, where only a reading or a guess tells what follows."""
 MIN_READINGS, MAX_READINGS = 8, 60
 """In the mean. With 4 dB of noise it is first good to 1.4 dB, and at rest to 0.5 dB."""
 

@@ -85,6 +85,7 @@ def _base(index: int, entry: Data) -> Base:
         tuple(point for point, _ in stops),
         entry.get("speed", (robot and robot.max_speed) or Base.speed),
         mac_of(entry),
+        yields=entry.get("yields", False),
         pauses=tuple(pause for _, pause in stops),
         repeat=repeat,
     )

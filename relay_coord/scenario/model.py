@@ -50,6 +50,8 @@ class Base:
     """The points that simulators drive it through, after `position`."""
     speed: float = field(default=0.5, repr=False)
     mac: str | None = field(default=None, repr=False)
+    yields: bool = field(default=False, repr=False, kw_only=True)
+    """Whether it obeys the planner's speed limit."""
     pauses: tuple[float, ...] = field(default=(), repr=False)
     """Seconds for which it stands at each point of `path`. Points beyond its end have none."""
     repeat: bool = field(default=False, repr=False)
@@ -141,6 +143,10 @@ class Scenario:
     @cached_property
     def relay_named(self) -> dict[str, Relay]:
         return {relay.name: relay for relay in self.relays}
+
+    @cached_property
+    def base_named(self) -> dict[str, Base]:
+        return {base.name: base for base in self.bases}
 
     @cached_property
     def starts(self) -> dict[str, Point]:

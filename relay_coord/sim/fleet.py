@@ -8,8 +8,8 @@ import numpy as np
 from relay_coord.agent.agent import PLANNER
 from relay_coord.agent.controller import Controller
 from relay_coord.analysis.outcome import Frame
-from relay_coord.geometry import STAND_STILL, Command, Point, xy
-from relay_coord.sim.base_path import along_path
+from relay_coord.geometry import STAND_STILL, Command, Point, Pose, xy
+from relay_coord.motion.base_path import advanced, along_path
 from relay_coord.sim.extra_loss import ExtraLoss
 from relay_coord.sim.mesh import Mesh
 from relay_coord.sim.network import Network
@@ -43,6 +43,7 @@ class SimulatedFleet:
         self.site = Site(scenario.map, obstacles)
         self.mesh = Mesh(scenario, network.seed, extra_loss) if scenario.radio else None
         self.bases: dict[str, Point] = {base.name: base.position for base in scenario.bases}
+        self.headings = {base.name: base.heading for base in scenario.bases}
         self.path_seconds = {base.name: 0.0 for base in scenario.bases if base.path}
         """How far each lead is along its path's own timetable."""
         self.bodies = {relay.name: Body(relay.robot, relay.start) for relay in scenario.relays}
@@ -56,6 +57,8 @@ class SimulatedFleet:
         self._timers: list[tuple[float, str]] = []
         for name in ("planner", *self.bodies):
             self.start(name)
+        if self.planner and not (plan.schedule and scenario.radio):
+            self.planner.start_fleet()
         self.transport.introduce(-scenario.step_period)
 
     @property
@@ -112,7 +115,9 @@ class SimulatedFleet:
             if base.is_mobile or self.bases[base.name] != base.position:
                 self._publishing_bases.add(base.name)
             if base.name in self._publishing_bases:
-                self.transport.publish_base(now, base.name, self.bases[base.name])
+                self.transport.publish_base(
+                    now, base.name, Pose(self.bases[base.name], self.headings[base.name])
+                )
         self._timers = []
         for name in self.relays:
             self._update(now, name)
@@ -122,8 +127,13 @@ class SimulatedFleet:
         self.steps += 1
         for base in self._scenario.bases:
             if base.path:
-                self.path_seconds[base.name] += period
-                self.bases[base.name] = along_path(base, self.path_seconds[base.name])[0].position
+                limit, done = (
+                    self.transport.speed_limit(now, base.name),
+                    self.path_seconds[base.name],
+                )
+                done = self.path_seconds[base.name] = advanced(base, done, period, limit)
+                pose = along_path(base, done)[0]
+                self.bases[base.name], self.headings[base.name] = pose.position, pose.heading
 
     def sense(self, now: float, name: str) -> None:
         """Give a relay its sensors' readings. This precedes each update of its controller."""

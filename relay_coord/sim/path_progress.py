@@ -4,8 +4,8 @@ import math
 
 from relay_coord.analysis.outcome import PathLeft
 from relay_coord.geometry import Point
+from relay_coord.motion.base_path import metres_left, path_duration
 from relay_coord.scenario.model import Scenario
-from relay_coord.sim.base_path import metres_left, path_duration
 from relay_coord.sim.fleet import SimulatedFleet
 
 LONGEST_STANDSTILL = 120.0

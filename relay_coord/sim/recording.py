@@ -16,8 +16,8 @@ from relay_coord.analysis.recording import (
 )
 from relay_coord.errors import RunError
 from relay_coord.geometry import xy
+from relay_coord.motion.base_path import along_path
 from relay_coord.protocol import topics, wire
-from relay_coord.sim.base_path import along_path
 from relay_coord.sim.fleet import SimulatedFleet
 from relay_coord.sim.sensors import SIGNAL_PERIOD
 from relay_coord.supervisor.planner import Plan

@@ -1,5 +1,6 @@
 """Who hears what in a simulated fleet: its topics, carried by the mesh and the faulty channel."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from functools import partial
@@ -7,7 +8,8 @@ from typing import Any
 
 from relay_coord.agent.agent import PLANNER
 from relay_coord.agent.controller import Controller
-from relay_coord.geometry import Point
+from relay_coord.geometry import Pose
+from relay_coord.protocol.itinerary import LIMIT_PERIOD, LIMIT_TIMEOUT
 from relay_coord.protocol.messages import (
     NOT_STARTED,
     Announcement,
@@ -55,6 +57,8 @@ class Transport:
         """By relay, since the start: every message, once for each listener, without headers."""
         self._planner_radio = scenario.bases[0].name
         self._listeners: dict[str, list[str]] = defaultdict(list)
+        self._speed_limits: dict[str, tuple[float, float]] = {}
+        self._limits_due = -math.inf
         self._plans: dict[str, Latched[RelayPlan]] = {}
         self._beacons: dict[str, Latched[Beacon]] = {}
         self._announcements: dict[str, Latched[Announcement]] = {}
@@ -96,20 +100,39 @@ class Transport:
         for name, relay in self._relays.items():
             for sender in relay.agent.neighbour_table.watched | relay.obstacle_robots:
                 self._listeners[sender].append(name)
+        if self.planner and now >= self._limits_due:
+            self._publish_limits(now, self.planner)
         # Without a mesh a beacon is sent once, so that seeded runs stay as they were released.
         for sender in self._beacons if self._mesh else ():
             self._offer_beacon(now, sender)
+
+    def _publish_limits(self, now: float, planner: Supervisor) -> None:
+        self._limits_due = now + 0.999 * LIMIT_PERIOD
+        for base, limit in planner.lead_limits(now).items():
+            if self._carries(self._planner_radio, base):
+                self._speed_limits[base] = now, limit.speed
+            for name in self._listeners[base]:
+                if (
+                    limit.progress
+                    and self._watches(name, base)
+                    and self._carries(self._planner_radio, name)
+                ):
+                    self._relays[name].agent.hear(now, base, limit.progress)
+
+    def speed_limit(self, now: float, base: str) -> float:
+        heard_at, speed = self._speed_limits.get(base, (-math.inf, 0.0))
+        return speed if now - heard_at < LIMIT_TIMEOUT else 0.0
 
     def offer_plan(self, now: float, name: str) -> None:
         if name in self._plans:
             self._plans[name].offer([name], partial(self._send_plan, now))
 
-    def publish_base(self, now: float, base: str, point: Point) -> None:
+    def publish_base(self, now: float, base: str, pose: Pose) -> None:
         for name in self._listeners[base]:
             if self._carries(base, name):
-                self._relays[name].agent.hear(now, base, Position(point, now))
+                self._relays[name].agent.hear(now, base, Position(pose.position, now))
         if self.planner and self._carries(base, self._planner_radio):
-            self.planner.move_base(now, base, point)
+            self.planner.move_base(now, base, pose)
 
     def publish(self, now: float, sender: str, message: Message) -> None:
         if isinstance(message, Beacon):

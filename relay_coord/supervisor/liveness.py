@@ -2,7 +2,6 @@
 
 import math
 
-from relay_coord.agent.neighbour_table import MAX_OUTAGE
 from relay_coord.geometry import Point
 from relay_coord.protocol.messages import START_GRACE, Beacon
 from relay_coord.scenario.model import Scenario
@@ -23,10 +22,6 @@ class Liveness:
         if not self._silent_at:
             self._silent_at = dict.fromkeys(self._relays, now + START_GRACE * self._timeout)
         self._silent_at[relay] = now + self._timeout
-        if beacon.outage:  # some relays are driving out of reach, on purpose
-            until = now + min(beacon.outage, MAX_OUTAGE)
-            for name, time in self._silent_at.items():
-                self._silent_at[name] = until if now <= time < until else time
         self._beacons[relay] = beacon
 
     def fresh_beacons(self, now: float) -> dict[str, Beacon]:

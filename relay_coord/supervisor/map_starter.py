@@ -17,7 +17,8 @@ from relay_coord.scenario.auto_links import chain
 from relay_coord.scenario.map_links import map_links
 from relay_coord.scenario.model import Base, Cost, Relay, Robot, Safety, Scenario
 from relay_coord.scenario.site import solid_at, written
-from relay_coord.supervisor.planner import MOST_PREDICTED, plan
+from relay_coord.supervisor.moves import MOST_SCHEDULED
+from relay_coord.supervisor.planner import plan
 from relay_coord.world.lattice import DRIVE_MARGIN, NEAR, lattice_of
 from relay_coord.world.occupancy import OccupancyMap
 from relay_coord.world.polyline import Polyline, length, locate, point_at, split
@@ -67,7 +68,7 @@ def chain_starts(
     fewest = placer.relays_needed(SPARE_MARGIN) or placer.relays_needed()
     if fewest is None:
         raise InputError("no number of relays links these points with this radio; move them")
-    for count in range(fewest, min(fewest + MOST_ESCORTS, MOST_PREDICTED) + 1):
+    for count in range(fewest, min(fewest + MOST_ESCORTS, MOST_SCHEDULED) + 1):
         row = row_of(count)
         made = plan(fleet_at([pose.position for pose in row]), "eap3")
         drop = made.link_drop

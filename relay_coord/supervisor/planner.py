@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -13,25 +14,25 @@ from relay_coord.lq.policies.policy import Options, Policy
 from relay_coord.lq.policies.registry import POLICIES, design, named_policy
 from relay_coord.lq.problem import Problem
 from relay_coord.lq.riccati import DENSE_LIMIT
-from relay_coord.placement.approach import LinkDrop, first_link_drop
-from relay_coord.placement.fallback import fallback_places
+from relay_coord.placement.branches import Placement
 from relay_coord.placement.fleet_state import FleetState
 from relay_coord.placement.limits import check_fence_shape, check_limits, relays_for_length
 from relay_coord.placement.link_budget import LinkBudget, link_budgets, margin_notes, weakest
 from relay_coord.placement.link_tree import closing_link
 from relay_coord.placement.map_placer import MapPlacer
-from relay_coord.placement.outage import outage_after_death
-from relay_coord.placement.route_placer import place_on_routes
-from relay_coord.placement.trail import first_trails
+from relay_coord.placement.route_placer import first_trails, place_on_routes
+from relay_coord.protocol.itinerary import Itinerary
 from relay_coord.protocol.messages import NO_PLAN, PlanSummary, RelayPlan
-from relay_coord.protocol.placement import Placement
 from relay_coord.protocol.wire import progress_bytes
 from relay_coord.scenario.graph import without
 from relay_coord.scenario.model import Safety, Scenario, digest
 from relay_coord.scenario.settings import ROUNDS, SEED, SOLVER
-
-MOST_PREDICTED = 30
-"""The largest fleet whose way to its places is played through."""
+from relay_coord.schedule.itineraries import itineraries
+from relay_coord.schedule.leg import LinkDrop
+from relay_coord.schedule.search import Schedule
+from relay_coord.schedule.site import Site
+from relay_coord.supervisor.lead_tracker import first_lead
+from relay_coord.supervisor.moves import behind_lead, healing, is_scheduled, to_places
 
 
 class Plan:
@@ -52,6 +53,8 @@ class Plan:
         self.placer = MapPlacer(scenario) if scenario.map else None
         self.placement: Placement | None = None
         """None where the links alone pull the relays to their places: on an empty plane."""
+        self.schedule: Schedule | None = None
+        """How they get there, or follow a lead along its path."""
 
     @property
     def dead(self) -> tuple[str, ...]:
@@ -68,7 +71,7 @@ class Plan:
         """Return the messages and bytes a step. On a route, each pose comes with its progress."""
         messages, size = self.design.traffic()
         reports = int(self.design.listeners().sum()) if self.placement else 0
-        return messages + reports, size + reports * progress_bytes()
+        return messages + reports, size + reports * progress_bytes(self.design.problem.n)
 
     @property
     def notes(self) -> list[str]:
@@ -125,13 +128,6 @@ class Plan:
         found = weakest(self.links) if self.scenario.radio else None
         return found[0] if found else None
 
-    def at_the_end_of_paths(self) -> "Plan":
-        """Plan for when every base has driven its `path`."""
-        driven = [base for base in self.scenario.bases if base.path]
-        trails = {base.name: (base.position, *base.path) for base in driven}
-        trails = {name: trails.get(name, trail) for name, trail in self.state.trails.items()}
-        return self.updated(FleetState((), {base.name: base.path[-1] for base in driven}, trails))
-
     @cached_property
     def relays_needed(self) -> int | None:
         """How many relays would make every link hold; None if no number is found to."""
@@ -141,20 +137,20 @@ class Plan:
         longest = max(link.length for link in self.links)
         return relays_for_length(self.scenario, longest, reach) if reach else None
 
-    @cached_property
+    @property
     def link_drop(self) -> LinkDrop | None:
-        """Where a relay first goes out of reach of the first base on the way, if one does."""
-        if not self.predicts_the_way:
-            return None
-        assert self.placer and self.placement
-        floor = self.placer.floor(self.state)
-        return first_link_drop(self.scenario, self.placement, floor.grid(max(floor.radii.values())))
+        """Where the promise to stay in reach ends. None if it holds all the way."""
+        return self.schedule.drop if self.schedule else None
 
     @property
     def predicts_the_way(self) -> bool:
-        if not self.placer or self.dead or len(self.scenario.relays) > MOST_PREDICTED:
-            return False
-        return self.weakest_margin is not None and self.weakest_margin >= 0
+        return bool(self.schedule) and is_scheduled(self) and (self.weakest_margin or 0) >= 0
+
+    def site(self, state: FleetState, floor_as_in: FleetState | None = None) -> Site:
+        floor = self.placer.floor(floor_as_in or state) if self.placer else None
+        branches = self.placement.branches if self.placement else ()
+        routes = {name: branch.route for branch in branches for name in branch.names}
+        return Site(self.scenario, state, floor, routes)
 
     def without(self, dead: Collection[str]) -> "Plan":
         """Plan for the living. If `dead` maps names to points, those robots are obstacles."""
@@ -166,40 +162,52 @@ class Plan:
         """Plan for the fleet as it now is, with this placement or else with the best one."""
         made = Plan.__new__(Plan)
         made.scenario, made.policy, made.placer = self.scenario, self.policy, self.placer
-        made.state, made.design = state, self.design
+        made.state, made.design, made.schedule = state, self.design, None
         if state.dead != self.dead:
             living = without(self.scenario, frozenset(state.dead))
             made.design = design(
                 self.policy, type(self.design), Problem(living), self.design.options
             )
-        made.placement = placement or made._best_placement()
+        made.placement = placement or made.best_placement(state)
         return made
 
-    def _best_placement(self) -> Placement | None:
-        if self.placer:
-            return self.placer.place(self.state)
-        if not (self.state.trails or self.state.corrections.moves_places) or closing_link(
-            self.scenario
-        ):
-            return None
-        trail_starts = {name: trail[0] for name, trail in self.state.trails.items()}
-        rest = self._balanced({**self.state.positions, **trail_starts})
-        return place_on_routes(self.scenario, self.state, rest)
+    def scheduled(self, state: FleetState, schedule: Schedule) -> "Plan":
+        """Return the plan whose places are where a schedule ends."""
+        assert self.placement
+        places = {name: schedule.ends[name] for name in state.living(self.scenario)}
+        placement = replace(self.placement, places=places)
+        if self.placer and (places != self.placement.places or state != self.state):
+            placement = self.placer.routed(places, state.with_positions(schedule.ends))
+        made = self.updated(state, placement)
+        made.schedule = schedule
+        return made
 
-    @cached_property
-    def fallback(self) -> dict[str, tuple[Point | None, Point | None]]:
-        """Each relay's place if an earlier one dies, and if a later one does; or nothing."""
-        if not (self.placer and self.placement):
-            return {}
-        return fallback_places(self.placer, self.state, self.placement)
+    def best_placement(self, state: FleetState) -> Placement | None:
+        if self.placer:
+            return self.placer.place(state)
+        if not (state.trails or state.corrections.moves_places) or closing_link(self.scenario):
+            return None
+        trail_starts = {name: trail[0] for name, trail in state.trails.items()}
+        return place_on_routes(
+            self.scenario, state, self._balanced({**state.positions, **trail_starts})
+        )
+
+    def itineraries(self, salt: object) -> list[dict[str, Itinerary]]:
+        if not self.schedule:
+            return []
+        site, legs = Site(self.scenario, self.state, None), self.schedule.legs
+        return [itineraries(site, leg, (salt, k), k == 0) for k, leg in enumerate(legs)]
+
+    def healing_itineraries(
+        self, state: FleetState, victim: str, salt: object
+    ) -> dict[str, Itinerary]:
+        return itineraries(*healing(self, state, victim), salt, False)
 
     def relay_plans(self, stop_count: int = 0) -> list[RelayPlan]:
         # A restarted planner comes to the same number, so the relays notice nothing.
         fingerprint = self.scenario.fingerprint
         number = NO_PLAN + 1 + digest((fingerprint, self.policy, self.design.options, self.dead))
         problem, placement = self.design.problem, self.placement or Placement({}, ())
-        branches = {name: branch for branch in placement.branches for name in branch.names[1:]}
-        outage = self._outage()
         return [
             RelayPlan(
                 fingerprint,
@@ -209,19 +217,10 @@ class Plan:
                 self.design.gains(relay),
                 stop_count,
                 placement.places.get(name),
-                branches.get(name),
-                *self.fallback.get(name, (None, None)),
-                outage,
                 policy_class=type(self.design),
             )
             for relay, name in enumerate(problem.names[: problem.n])
         ]
-
-    def _outage(self) -> float:
-        if not (self.dead and self.placer and self.scenario.radio):
-            return 0.0
-        floor, living = self.placer.floor(self.state), self.design.problem.scenario
-        return outage_after_death(floor, living, self.state, self._places)
 
     def plan_summary(self, moved_bases: Mapping[str, Point] | None = None) -> PlanSummary:
         points, problem = self.points(moved_bases), self.design.problem
@@ -275,6 +274,16 @@ def plan(
         made = made.updated(FleetState(trails=trails))
     if scenario.safety != Safety():
         check_limits(scenario, made.rest(), made.placer.relays_needed if made.placer else None)
+    if made.placement:
+        site, lead = made.site(made.state), first_lead(scenario)
+        made.schedule = lead and behind_lead(made, site, lead)
+        if not made.schedule:
+            places, made.schedule = to_places(made, site)
+            if made.placer and places != made.placement.places:
+                made.placement = made.placer.routed(places, made.state)
+                made.notes.append(
+                    "no way in reach was found to the best places, so these are taken"
+                )
     if scenario.radio:
         made.notes.extend(margin_notes(made.links))
     return made

@@ -1,52 +1,60 @@
-"""Keeps the plan current: relays die or return, bases move, and signal is measured."""
+"""Keeps the plan current: relays die or return, bases move, and signal is measured.
 
+A schedule starts from where everybody stands. So whenever the present one no longer fits, the fleet
+is halted, the next is worked out, and then all set off together.
+"""
+
+from collections.abc import Callable
+from concurrent.futures import Executor, Future
 from dataclasses import replace
+from enum import Enum, auto
+from functools import partial
+from typing import Any
 
-from relay_coord.agent.clock import MonotonicTime
-from relay_coord.geometry import Point
-from relay_coord.placement.fleet_state import FleetState
-from relay_coord.placement.link_budget import GOOD_MARGIN, link_budgets
-from relay_coord.placement.link_tree import closing_link
+from relay_coord.geometry import Pose
+from relay_coord.protocol.itinerary import Itinerary, Mode
 from relay_coord.protocol.messages import Beacon, PlanSummary, RelayPlan
 from relay_coord.protocol.stop import StopSwitch
-from relay_coord.radio.corrections import Ends
-from relay_coord.radio.link_reports import Reports, excess_loss, misreading_warning
-from relay_coord.radio.signal_fit import SignalFit
-from relay_coord.supervisor.base_tracker import BaseTracker
-from relay_coord.supervisor.cut_off import CutOffJudge, after_deaths
-from relay_coord.supervisor.liveness import Liveness
+from relay_coord.scenario.model import digest
+from relay_coord.supervisor.lead_limit import LeadLimit
+from relay_coord.supervisor.moves import MOST_SCHEDULED, is_scheduled, next_plan
+from relay_coord.supervisor.observer import Observer, Situation
 from relay_coord.supervisor.planner import Plan
-from relay_coord.supervisor.replanning import LEAST_GAIN, improved
+from relay_coord.timekeeping import MonotonicTime
 
-BASE_STEP = 0.5
-"""Metres that a base, or a dead robot, moves before the places are looked at again."""
+_STOPPED = (Mode.OFF_PATH, Mode.WEAK_SIGNAL, Mode.CUT_OFF, Mode.IDLE)
 
-GAIN_GROWTH, CALM_AFTER = 1.25, 600.0
-"""Each move for a measured loss raises the gain that the next needs by this factor, until this
-many seconds have passed. So the fleet comes to rest, whatever the readings do."""
 
-WARN_AHEAD = 4.0
-"""Seconds ahead at which a moving base's links are judged."""
+class Phase(Enum):
+    LISTENING = auto()
+    """Just started: the fleet may be under way, or have lost relays."""
+    DRIVING = auto()
+    RESTING = auto()
+    """All have arrived, so they are told what to do if one of them dies."""
+    HALTING = auto()
+    SCHEDULING = auto()
 
 
 class Supervisor:
-    def __init__(self, plan: Plan, relays_can_die: bool = True) -> None:
-        """In lockstep no relay can die: a silent one is waited for."""
-        self.plan = plan
+    def __init__(
+        self, plan: Plan, relays_can_die: bool = True, executor: Executor | None = None
+    ) -> None:
+        """In lockstep no relay can die. Without an executor, slow work is done on the spot."""
+        self.plan = self._first = plan
+        self.phase = Phase.LISTENING
         self.stop = StopSwitch()
         self.mismatched: set[str] = set()
         """The relays that run another scenario."""
-        self._scenario = plan.scenario
-        self._time = MonotonicTime()
-        self._liveness = Liveness(plan.scenario, relays_can_die)
-        self._cut_off = CutOffJudge()
-        self._bases = BaseTracker(plan.scenario)
-        has_places = plan.scenario.radio and not closing_link(plan.scenario)
-        self._signal = SignalFit() if has_places else None
-        self._considered = (plan.state, False)
-        """The state that was last planned for, and whether a base was moving then."""
-        self._signal_moves: list[float] = []
-        self._issued: tuple[Plan, int] | None = None
+        self._scenario, self._executor, self._time = plan.scenario, executor, MonotonicTime()
+        self.observer = Observer(plan, relays_can_die)
+        self._planned = self._handed_out = self.observer.at_start
+        """What was last looked at, and what the schedule in force was made for."""
+        self._legs: list[dict[str, Itinerary]] = []
+        self._if_dead: dict[str, dict[str, Itinerary]] = {}
+        self._on_board: set[str] = set()
+        """The relays that have been heard on the schedule in force."""
+        self._job: tuple[Future[Any], Callable[[Any], None]] | None = None
+        self._sent: object = None
 
     def hear(self, now: float, relay: str, beacon: Beacon) -> None:
         if beacon.scenario != self._scenario.fingerprint:
@@ -54,115 +62,154 @@ class Supervisor:
             return
         self.mismatched.discard(relay)
         self.stop.merge(beacon.stop_count)
-        self._liveness.hear(self._time.read(now), relay, beacon)
+        self.observer.hear(self._time.read(now), relay, beacon)
 
-    def move_base(self, now: float, name: str, point: Point) -> None:
-        self._bases.move(self._time.read(now), name, point)
+    def move_base(self, now: float, name: str, pose: Pose) -> None:
+        self.observer.move_base(self._time.read(now), name, pose)
 
-    def review(self, now: float, may_search: bool = True) -> list[RelayPlan]:
-        """Return every relay's plan if anything has changed, else none.
+    def start_fleet(self) -> None:
+        """Hand out the first plan at once: everybody is known to stand at the start."""
+        self._adopt(self.observer.at_start, self._first)
 
-        Without `may_search`, only a death leads to new places.
-        """
+    def review(self, now: float) -> list[RelayPlan]:
+        """Return every relay's plan if anything has changed, else none."""
         now = self._time.read(now)
-        dead = self._liveness.dead(now)
-        # If nobody can be heard, it is the planner that has been cut off.
-        if len(dead) < len(self._scenario.relays):
-            if dead != self.plan.dead:
-                self._plan_for_the_living(now, self._state(now, dead))
-            else:
-                self._cut_off.reset()
-                if may_search and (self.plan.placement or self._signal):
-                    self._improve(now)
-        if self._issued == (self.plan, self.stop.count):
-            return []
-        self._issued = (self.plan, self.stop.count)
-        return self.plan.relay_plans(self.stop.count)
+        self._finish_job()
+        situation = self.observer.situation(now, self.plan, self._planned, self._is_at_rest(now))
+        if self.phase is Phase.LISTENING:
+            if self.observer.is_fleet_new(now):
+                self.start_fleet()
+            elif self.observer.has_heard_enough(now) and not self.observer.expects_outage(now):
+                self._replan(now, situation)
+        elif self.phase is Phase.HALTING:
+            if self._is_at_rest(now):
+                self._schedule(situation)
+        elif self.phase is not Phase.SCHEDULING:
+            self._watch(now, situation)
+        self._finish_job()
+        return self._news()
 
     def plan_summary(self) -> PlanSummary:
-        return self.plan.plan_summary(self._bases.moved)
+        return self.plan.plan_summary(self.observer.moved_bases)
 
-    def _state(self, now: float, dead: tuple[str, ...]) -> FleetState:
-        # As the drivers do, take a robot that was never heard to stand at its start.
-        positions = {name: self._scenario.starts[name] for name in dead}
-        positions |= self._liveness.positions(now) | self._bases.moved
-        # A dead robot's position is known only roughly, and must not seem to move.
-        for name, point in self.plan.state.obstacles.items():
-            if name in dead and abs(positions[name] - point) < BASE_STEP:
-                positions[name] = point
-        corrections = self._signal.corrections if self._signal else self.plan.state.corrections
-        return FleetState(dead, positions, self._bases.trails, corrections)
-
-    def _plan_for_the_living(self, now: float, state: FleetState) -> None:
-        if not self._cut_off.waits(now, self.plan, state):
-            self.plan = after_deaths(self.plan, state)
-            self._considered = (state, self._considered[1])
-
-    def _improve(self, now: float) -> None:
-        scenario, excess = self._scenario, self._excess_loss(now)
-        state, velocities = self._state(now, self.plan.dead), self._bases.velocities(now)
-        before, was_moving = self._considered
-        bases, old_bases = state.bases(scenario), before.bases(scenario)
-        has_moved = any(abs(bases[name] - old_bases[name]) >= BASE_STEP for name in bases)
-        has_moved |= was_moving and not velocities
-        is_measured = False
-        if self._signal:
-            is_measured = self._signal.update(now, excess, state.living(scenario) | bases)
-            state = replace(state, corrections=self._signal.corrections)
-        is_corrected = self.plan.state.corrections.moves_places
-        is_outdated = state.obstacles != before.obstacles if self.plan.placer else has_moved
-        if (self.plan.placement and is_outdated) or (is_corrected and not excess):
-            self.plan = self.plan.updated(state)
-        elif has_moved and self.plan.placer:
-            self.plan = improved(self.plan, state, LEAST_GAIN, velocities) or self.plan
-        elif is_measured and not state.corrections.resembles(before.corrections):
-            self._signal_moves = [then for then in self._signal_moves if now - then < CALM_AFTER]
-            gain = LEAST_GAIN * GAIN_GROWTH ** len(self._signal_moves)
-            if better := improved(self.plan, state, gain, velocities):
-                self.plan = better
-                self._signal_moves.append(now)
-        else:
-            return
-        self._considered = (state, bool(velocities))
-
-    def _signal_reports(self, now: float) -> Reports:
-        neighbours = self.plan.design.problem.scenario.neighbours
-        return {
-            name: {o: dB for o, dB in beacon.excess_loss.items() if o in neighbours.get(name, ())}
-            for name, beacon in self._liveness.fresh_beacons(now).items()
-        }
-
-    def _excess_loss(self, now: float) -> dict[Ends, float]:
-        return excess_loss(self._signal_reports(now))
-
-    def radio_warning(self, now: float) -> str | None:
-        return misreading_warning(self._signal_reports(self._time.read(now)))
-
-    def range_warning(self, now: float) -> str | None:
-        """Say if a base that has moved is about to take a link below a good margin."""
+    def lead_limits(self, now: float) -> dict[str, LeadLimit]:
         now = self._time.read(now)
-        scenario, velocities = self._scenario, self._bases.velocities(now)
-        moved = [
-            n for n, at in self._bases.moved.items() if abs(at - scenario.starts[n]) > BASE_STEP
+        if not (self._scenario.radio and self.plan.placement) or self.phase is Phase.LISTENING:
+            return {}
+        legs = self._legs if self.phase in (Phase.DRIVING, Phase.RESTING) else []
+        return self.observer.lead_limits(now, self.plan, legs, self._handed_out)
+
+    def warnings(self, now: float) -> list[str]:
+        found, drop = self.observer.warnings(self._time.read(now), self.plan), self.plan.link_drop
+        if drop and drop.reason:
+            where = f"({drop.position.real:.1f}, {drop.position.imag:.1f})"
+            found.append(f"no schedule keeps {drop.relay} in reach near {where}: {drop.reason}")
+        return found
+
+    def _watch(self, now: float, situation: Situation) -> None:
+        # Relays that may only be out of reach are waited for; if all are silent, so is the planner.
+        is_silent = len(situation.state.dead) == len(self._scenario.relays)
+        if is_silent or self.observer.expects_outage(now, bool(self._if_dead), self.plan.dead):
+            return
+        is_stalled = all(s.mode is not Mode.DRIVING for s in self.observer.statuses(now).values())
+        if self._has_strayed(now) or situation.outdates(
+            self._planned, self.plan, self._is_at_rest(now), is_stalled
+        ):
+            self._replan(now, situation)
+        elif self._legs and self._is_at_rest(now):
+            self.phase, living = Phase.RESTING, list(self.plan.design.problem.scenario.relay_named)
+            victims = [name for name in living if name not in self._if_dead]
+            if victims and 1 < len(living) <= MOST_SCHEDULED and not self._job:
+                state, salt = situation.state, (self._epochs, victims[0])
+                work = partial(self.plan.healing_itineraries, state, victims[0], salt)
+                self._submit(work, partial(self._if_dead.__setitem__, victims[0]))
+
+    def _replan(self, now: float, situation: Situation) -> None:
+        if self._is_at_rest(now) or not (is_scheduled(self.plan) and self.plan.placement):
+            self._schedule(situation)
+            return
+        epoch, self.phase, self._job = 1 + digest(self._salt), Phase.HALTING, None
+        halts = {name: Itinerary(epoch, (), {name: 1}) for name in self.observer.statuses(now)}
+        self._hand_out([halts])
+
+    def _schedule(self, situation: Situation) -> None:
+        is_needed = self.phase is not Phase.RESTING or self._has_strayed(self._time.now)
+        is_needed &= bool(self._legs) or self.phase is Phase.LISTENING
+        self.phase, gain = Phase.SCHEDULING, self.observer.least_gain(self._time.now)
+        work = partial(next_plan, self.plan, situation.state, situation.lead, gain, is_needed)
+        self._submit(work, partial(self._adopt, situation))
+
+    def _adopt(self, situation: Situation, plan: Plan | None) -> None:
+        if plan and situation.state.corrections.moves_places:
+            self.observer.note_move_for_signal(self._time.now)
+        if plan:
+            self.plan, self._handed_out = plan, situation
+            self._hand_out(plan.itineraries(self._salt))
+        elif situation.state.positions != self._planned.state.positions and situation.lead:
+            self._if_dead = {}
+        self._planned, self.phase = situation, Phase.DRIVING if plan else Phase.RESTING
+
+    def _hand_out(self, legs: list[dict[str, Itinerary]]) -> None:
+        self._legs, self._if_dead, self._on_board = legs, {}, set()
+
+    @property
+    def _epochs(self) -> list[int]:
+        return [next(iter(leg.values())).epoch for leg in self._legs if leg]
+
+    @property
+    def _salt(self) -> object:
+        """With the epochs in use, so that a new one is none of them, also after a restart."""
+        return self._epochs, sorted(
+            {s.epoch for s in self.observer.statuses(self._time.now).values()}
+        )
+
+    def _is_at_rest(self, now: float) -> bool:
+        """Tell whether every relay that is heard stands, and has nothing left to drive."""
+        statuses, epochs = self.observer.statuses(now), self._epochs
+        awaited = self._legs[0].keys() if self._legs else set()
+        self._on_board |= {name for name, status in statuses.items() if status.epoch in epochs}
+        return all(
+            (status.mode is Mode.IDLE or status.mode is Mode.ARRIVED)
+            and status.epoch not in epochs[:-1]
+            and (name in self._on_board or name not in awaited)
+            for name, status in statuses.items()
+        ) or (self.phase is Phase.HALTING and self._has_strayed(now))
+
+    def _has_strayed(self, now: float) -> bool:
+        statuses, epochs = self.observer.statuses(now), self._epochs
+        return any(
+            status.epoch not in epochs or status.mode in _STOPPED
+            for name, status in statuses.items()
+            if name in self._on_board
+        )
+
+    def _submit(self, work: Callable[[], Any], then: Callable[[Any], None]) -> None:
+        future: Future[Any] = self._executor.submit(work) if self._executor else Future()
+        if not self._executor:
+            future.set_result(work())
+        self._job = future, then
+
+    def _finish_job(self) -> None:
+        if self._job and self._job[0].done():
+            (future, then), self._job = self._job, None
+            then(future.result())
+
+    def _news(self) -> list[RelayPlan]:
+        is_complete = len(self._if_dead) == len(self._scenario.relays) - len(self.plan.dead)
+        news = (self.plan, self._epochs, is_complete, self.stop.count)
+        if self.phase is Phase.LISTENING or news == self._sent:
+            return []
+        self._sent, if_dead = news, self._if_dead if is_complete else {}
+        plans = {each.relay: each for each in self.plan.relay_plans(self.stop.count)}
+        if self._legs and self._legs[0].keys() - plans.keys():  # relays that have come back
+            plans = {each.relay: each for each in self._first.relay_plans(self.stop.count)} | plans
+        return [
+            replace(
+                each,
+                itineraries=tuple(leg[name] for leg in self._legs),
+                if_dead={dead: leg[name] for dead, leg in if_dead.items() if dead != name},
+                excess_loss=self._handed_out.reported_loss.get(name, 0.0),
+            )
+            for name, each in plans.items()
+            if not self._legs or name in self._legs[0]
         ]
-        if not scenario.radio or not moved:
-            return None
-        state, excess = self._state(now, self.plan.dead), self._excess_loss(now)
-        present = state.living(scenario) | state.bases(scenario)
-        soon = dict(present)
-        for name, velocity in velocities.items():
-            ahead = present[name] + WARN_AHEAD * velocity
-            if not (scenario.map and scenario.map.walls(present[name], ahead)[0]):
-                soon[name] = ahead
-        links = self.plan.design.problem.scenario.links
-        margin, (a, b) = min(
-            ((link.margin or 0.0) - excess.get(frozenset(link.ends), 0.0), link.ends)
-            for points in (present, soon)
-            for link in link_budgets(scenario, links, points)
-        )
-        if margin >= GOOD_MARGIN:
-            return None
-        return (
-            f"{' or '.join(velocities or moved)} is outrunning the chain: the link from {a} to {b} "
-            f"is down to {margin:.0f} dB of margin; slow down or turn back"
-        )

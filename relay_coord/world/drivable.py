@@ -2,7 +2,7 @@
 
 import copy
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -14,6 +14,9 @@ from relay_coord.world.occupancy import OccupancyMap
 
 Clearance = Callable[[np.ndarray], np.ndarray]
 """Metres from each point to the nearest obstacle."""
+
+Disc = tuple[Point, float]
+"""A centre, and the distance that the robot's own centre keeps from it."""
 
 SPACING = 0.1
 COMFORT = 0.25
@@ -105,6 +108,14 @@ class DrivableGrid:
             order = order[self.occupancy.walls(point, points[order])[0] == 0]
         return (int(rows[order[0]] + top), int(columns[order[0]] + left)) if len(order) else None
 
+    def within(self, point: Point, metres: float) -> tuple[np.ndarray, np.ndarray]:
+        """Return the rows and columns of the nodes that are nearer to a point than this."""
+        (row, column), span = self.cell(point), math.ceil(max(metres, 0) / self.spacing) + 1
+        rows = np.arange(max(row - span, 0), min(row + span + 1, self.room.shape[0]))
+        columns = np.arange(max(column - span, 0), min(column + span + 1, self.room.shape[1]))
+        up, right = np.nonzero(abs(self.point(rows[:, None], columns) - point) < metres)
+        return rows[up], columns[right]
+
     def entry(self, point: Point) -> Cell | None:
         """Return the node at which a robot that stands here joins the lattice."""
         return self.nearest(point, self.radius + 3 * self.spacing)
@@ -115,9 +126,16 @@ class DrivableGrid:
         return self.graph.field([entry] if entry else [])
 
     def drive(
-        self, start: Point, goal: Point, field: DistanceField | None = None
+        self,
+        start: Point,
+        goal: Point,
+        field: DistanceField | None = None,
+        discs: Sequence[Disc] = (),
     ) -> tuple[Point, ...] | None:
-        """Return a short polyline from start to goal, or None. `field` is the start's, if known."""
+        """Return a short polyline from start to goal, or None. `field` is the start's, if known.
+
+        Smoothing takes it no further into any of the discs than the field's own path goes.
+        """
         first, last = self.entry(start), self.entry(goal)
         if first is None or last is None:
             return None
@@ -125,7 +143,15 @@ class DrivableGrid:
         if cells is None:
             return None
         points = np.array([start, *self.point(*np.transpose(cells)), goal])
-        return shortened(points, self.clearance, self.radius, self.spacing / 2)
+        gaps = [(centre, radius, abs(points - centre).min()) for centre, radius in discs]
+        near = [(c, min(r, gap) - self.radius) for c, r, gap in gaps if gap < r + 4 * COMFORT]
+        centres, radii = np.array(near).reshape(-1, 2).T
+
+        def clearance(at: np.ndarray) -> np.ndarray:
+            to_discs = (abs(at[:, None] - centres) - radii.real).min(axis=1, initial=np.inf)
+            return np.minimum(self.clearance(at), to_discs)
+
+        return shortened(points, clearance, self.radius, self.spacing / 2)
 
 
 def shortened(

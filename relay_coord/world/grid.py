@@ -3,6 +3,7 @@
 A cell is a pair (row, column). Moves go to the eight neighbours and never cut a corner.
 """
 
+import copy
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -45,6 +46,13 @@ class GridGraph:
             lengths *= (np.repeat(own, degrees) + own[ends]) / 2
         offsets = np.concatenate(([0], np.cumsum(degrees))).astype(np.int32)
         self.edges = csr_matrix((lengths, ends, offsets), shape=(count, count))
+
+    def weighted(self, cost: np.ndarray) -> "GridGraph":
+        """Return this graph with each move's cost times that of the cell it leads to."""
+        graph, edges = copy.copy(self), self.edges
+        factors = cost[self.rows, self.columns].take(edges.indices)
+        graph.edges = csr_matrix((edges.data * factors, edges.indices, edges.indptr), edges.shape)
+        return graph
 
     def field(self, sources: Iterable[Cell], limit: float = math.inf) -> "DistanceField":
         """Return the cost of the way from the nearest passable source to every cell."""

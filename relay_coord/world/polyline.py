@@ -24,6 +24,14 @@ def split(line: Polyline, metres: float) -> tuple[Polyline, Polyline]:
     return line, line[-1:]
 
 
+def between(line: Polyline, start: float, end: float) -> Polyline:
+    """Return the part from one distance along the line to another, backwards if need be."""
+    if end < start:
+        return between(line, end, start)[::-1]
+    part = split(split(line, end)[0], start)[1]
+    return part if len(part) > 1 else part * 2
+
+
 def point_at(line: Polyline, metres: float) -> Point:
     """Return the point this far along the line, or its nearer end."""
     return split(line, metres)[1][0]
@@ -52,8 +60,12 @@ def distances(line: Polyline, points: np.ndarray) -> tuple[np.ndarray, np.ndarra
     return nearest, directions
 
 
-def sampled(line: Polyline, step: float) -> np.ndarray:
-    """Return evenly spaced points, at most `step` apart, from one end of the line to the other."""
+def spaced(line: Polyline, count: int) -> np.ndarray:
+    """Return so many evenly spaced points, from one end of the line to the other."""
     along = np.cumsum([0.0, *(abs(b - a) for a, b in pairwise(line))])
-    stations = np.linspace(0, along[-1], int(along[-1] / step) + 2)
-    return np.asarray(np.interp(stations, along, line))
+    return np.asarray(np.interp(np.linspace(0, along[-1], count), along, line), complex)
+
+
+def sampled(line: Polyline, step: float) -> np.ndarray:
+    """The same, at most `step` apart."""
+    return spaced(line, int(length(line) / step) + 2)

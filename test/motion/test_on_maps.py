@@ -79,17 +79,15 @@ def test_robot_in_a_door_makes_way_and_returns(pace):
     assert not loop.broken_limits()
 
 
-def test_waiting_robot_stands_and_knows_its_path():
+def test_waiting_robot_stands_and_is_not_blocked():
     loop = DriverLoop([1 + 3j], [4 + 3j], ONE_DOOR)
     loop.paces["r0"] = 0.0
     driver = loop.run(70).drivers["r0"]
-    assert loop.at("r0") == driver.path[0] == 1 + 3j
-    assert driver.path[-1] == 4 + 3j
-    assert 4 < length(driver.path) < 4.8
+    assert loop.at("r0") == 1 + 3j
     assert not driver.is_blocked
 
 
-def test_escort_stops_short_of_the_robot_that_is_its_goal():
+def test_robot_stops_short_of_one_that_stands_on_its_goal():
     loop = DriverLoop([1 + 3j, 4 + 3j], [4 + 3j, 4 + 3j], ONE_DOOR, APART).run(40)
     assert loop.at("r1") == 4 + 3j
     assert SEPARATION < abs(loop.at("r0") - loop.at("r1")) < 0.7

@@ -1,99 +1,87 @@
-"""The planner's answers to deaths, a lead robot and measured signal, with ideal relays."""
+"""The planner's answers to deaths, a lead robot on the plane, and measured signal."""
 
 from itertools import pairwise
 
 import numpy as np
 import pytest
 from support.floor_plans import boxes_map, chain_on_map, save_map
-from support.grid_baseline import link_powers
+from support.reach import fleet_of, run
 from support.scenarios import chain
+from support.schedule_trials import JudgedFleet
 
 from relay_coord import load_scenario, plan
-from relay_coord.placement.trail import TrailRecorder
 from relay_coord.protocol.messages import Beacon, Position
+from relay_coord.sim.extra_loss import LinkLoss, RegionLoss
 from relay_coord.supervisor.supervisor import Supervisor
+from relay_coord.world.trail import TrailRecorder
 
-TICK = 0.5
 NAMES = ["a", "r1", "r2", "r3", "r4", "b"]
-LINE = chain([(8 * k, 0) for k in (1, 2, 3, 4)], 40, radio={"exponent": 2})
+LINE = chain(
+    [(8 * k, 0) for k in (1, 2, 3, 4)],
+    40,
+    radio={"exponent": 2, "fading": 4},
+    robot={"max_speed": 0.5},
+    step_period=0.5,
+    dead_after=3,
+)
+PAIR = load_scenario(chain([(3, 0), (6, 0)]))
 
 
-class Fleet:
-    """Relays that drive straight to their places, and report the excess loss they are given."""
+def hear(planner, now, name, **more):
+    planner.hear(now, name, Beacon(PAIR.fingerprint, 1, 0, 0, 0, True, PAIR.starts[name], **more))
+    return planner.review(now)
 
-    def __init__(self, data, speed=0.5):
-        self.scenario, self.speed, self.now = load_scenario(data), speed, 0.0
-        self.planner, self.at = Supervisor(plan(self.scenario)), dict(self.scenario.starts)
-        self.driven = 0.0
 
-    def beacon(self, name, **more):
-        beacon = Beacon(self.scenario.fingerprint, 1, 0, 0, 0, True, self.at[name], **more)
-        self.planner.hear(self.now, name, beacon)
-
-    def run(self, seconds, excess=None, lead=None):
-        for _ in range(round(seconds / TICK)):
-            self.now += TICK
-            if lead:
-                self.at["b"] = lead(self.now)
-                self.planner.move_base(self.now, "b", self.at["b"])
-            for name in self.scenario.relay_named:
-                others = self.scenario.neighbours[name] if excess else ()
-                self.beacon(name, excess_loss={other: excess(name, other) for other in others})
-            self.planner.review(self.now)
-            for name, place in self.planner.plan_summary().resting_positions.items():
-                way = place - self.at[name]
-                step = way * min(1, self.speed * TICK / max(abs(way), 1e-9))
-                self.at[name] += step
-                self.driven += abs(step)
+def planner_of_the_pair(now):
+    planner = Supervisor(plan(PAIR))
+    for name in PAIR.relay_named:
+        hear(planner, now, name)
+    return planner
 
 
 def test_a_silent_relay_lives_while_a_neighbour_hears_it_and_dies_where_that_one_says():
-    fleet = Fleet(chain([(3, 0), (6, 0)]))
-    fleet.run(1)
-    for fleet.now in np.arange(1, 20, TICK):
-        fleet.beacon("r1", hears=("r2",))
-        fleet.planner.review(fleet.now)
-    assert fleet.planner.plan.dead == ()
-    fleet.beacon("r1", dead={"r2": Position(7 + 1j, 19.0)})
-    assert [each.relay for each in fleet.planner.review(fleet.now)] == ["r1"]
-    assert fleet.planner.plan.state.obstacles == {"r2": 7 + 1j}
+    planner = planner_of_the_pair(0.0)
+    for now in np.arange(1, 20, 0.5):
+        hear(planner, now, "r1", hears=("r2",))
+    assert planner.plan.dead == ()
+    sent = hear(planner, now, "r1", dead={"r2": Position(7 + 1j, 19.0)})
+    assert [each.relay for each in sent] == ["r1"]
+    assert planner.plan.state.obstacles == {"r2": 7 + 1j}
 
 
 def test_a_clock_that_is_set_back_delays_no_death():
-    fleet = Fleet(chain([(3, 0), (6, 0)]))
-    fleet.now = 1000.0
-    fleet.run(1)
-    for fleet.now in np.arange(0, 4, TICK):
-        fleet.beacon("r1")
-        fleet.planner.review(fleet.now)
-    assert fleet.planner.plan.dead == ("r2",)
+    planner = planner_of_the_pair(1000.0)
+    for now in np.arange(0, 4, 0.5):
+        hear(planner, now, "r1")
+    assert planner.plan.dead == ("r2",)
 
 
-def hidden(fleet, where, seed=0):
-    """12 dB on a link, or across the line at some x; with the noise that a relay's mean leaves."""
-    rng = np.random.default_rng(seed)
+def test_a_planner_that_restarts_after_a_death_never_sends_the_first_plan():
+    planner = Supervisor(plan(PAIR))
+    sent = [(now, each) for now in np.arange(0, 12, 0.5) for each in hear(planner, now, "r1")]
+    assert [set(each.gains.weights) for _, each in sent] == [{"a", "b"}]
 
-    def decibels(a, b):
-        if isinstance(where, set):
-            return 12 * ({a, b} == where)
-        low, high = sorted((fleet.at[a].real, fleet.at[b].real))
-        return 12 * (low < where + 0.2 and high > where - 0.2)
 
-    return decibels, lambda a, b: decibels(a, b) + rng.normal(0, 1.4)
+def driven(fleet, seconds):
+    track = []
+    run(fleet, seconds, each=lambda: track.append(list(fleet.positions.values())))
+    return abs(np.diff(track, axis=0)).sum()
 
 
 @pytest.mark.parametrize("where", [{"a", "r1"}, {"r2", "r3"}, 3.0, 11.0, 14.5, 16.0, 26.0, 37.0])
 def test_hidden_loss_is_corrected_and_the_chain_then_rests(where):
-    fleet = Fleet(LINE)
-    true, measured = hidden(fleet, where)
-    fleet.run(90, measured)
-    links = pairwise(NAMES)
-    power = sum(abs(fleet.at[a] - fleet.at[b]) ** 2 * 10 ** (true(a, b) / 10) for a, b in links)
+    loss = LinkLoss(*sorted(where), 12) if isinstance(where, set) else RegionLoss(where, 0.2, 12)
+    fleet = fleet_of(LINE, extra_loss=[loss])
+    run(fleet, 90)
+    xs = [fleet.positions[name].real for name in NAMES]
+    if isinstance(where, set):
+        is_lossy = [set(ends) == where for ends in pairwise(NAMES)]
+    else:
+        is_lossy = [a < where + 0.2 and b > where - 0.2 for a, b in pairwise(xs)]
+    power = np.diff(xs) ** 2 @ 10 ** (1.2 * np.array(is_lossy))
     assert 10 * np.log10(power / best_power(where)) < 1.5
-    fleet.run(40, measured)
-    driven = fleet.driven
-    fleet.run(200, measured)
-    assert fleet.driven == driven
+    run(fleet, 40)
+    assert driven(fleet, 200) < 1e-6
 
 
 def best_power(where):
@@ -109,65 +97,44 @@ def best_power(where):
 
 
 def test_the_model_holds_again_when_readings_stop():
-    fleet = Fleet(LINE)
-    fleet.run(40, hidden(fleet, {"r1", "r2"})[1])
-    assert abs(fleet.at["r2"] - 16) > 3
-    fleet.run(20)
-    assert fleet.planner.plan.placement is None and fleet.at["r2"] == pytest.approx(16)
+    fleet = fleet_of(LINE, extra_loss=[LinkLoss("r1", "r2", 12)])
+    run(fleet, 40)
+    assert abs(fleet.positions["r2"] - 16) > 3
+    fleet.sensors.signal_noise = None
+    run(fleet, 60)
+    assert fleet.planner.plan.placement is None
+    assert fleet.positions["r2"] == pytest.approx(16, abs=0.05)
 
 
 def test_a_loss_on_every_link_alike_moves_nobody():
-    fleet, rng = Fleet(LINE), np.random.default_rng(0)
-    fleet.run(300, lambda a, b: rng.normal(9, 1.4))
-    assert fleet.driven < 1e-6
+    assert driven(fleet_of(LINE, extra_loss=[RegionLoss(20, 50, 9)]), 300) < 1e-6
 
 
 def test_on_a_map_a_lossy_link_is_shortened(tmp_path):
     path = save_map(boxes_map(22, 4, resolution=0.1), tmp_path / "map.yaml")
-    fleet = Fleet(chain_on_map(path, 1 + 2j, 21 + 2j, [6 + 2j, 11 + 2j, 16 + 2j]))
-    fleet.run(40, hidden(fleet, {"r1", "r2"})[1])
-    assert abs(fleet.at["r1"] - fleet.at["r2"]) == pytest.approx(20 / (1 + 3 * 10**0.8), abs=0.4)
-
-
-def round_a_corner(now):
-    metres = min(6 + 0.5 * now, 26)
-    return complex(min(metres, 14), 1 + max(metres - 14, 0))
-
-
-def corner_fleet(**more):
-    data = chain([(2, 1), (4, 1)], **more)
-    data["bases"] = [
-        {"name": "a", "position": [1, 1]},
-        {"name": "b", "position": [6, 1], "robot": {"radius": 0.3}},
-    ]
-    return Fleet(data, speed=0.8)
-
-
-def test_on_a_map_the_places_follow_a_lead_round_a_corner_in_time(tmp_path):
-    rock = boxes_map(15, 14, [(0, 2, 13, 14)], resolution=0.1)
-    radio = {"exponent": 2, "wall_loss": 60}
-    fleet = corner_fleet(map=str(save_map(rock, tmp_path / "map.yaml")), radio=radio)
-    for _ in range(50):
-        fleet.run(1, lead=round_a_corner)
-        points = np.array([fleet.at[name] for name in ("a", "r1", "r2", "b")])
-        assert link_powers(rock, points[:-1], points[1:], 2, 60).max() < 10**5.7
-    driven = fleet.driven
-    fleet.run(20, lead=lambda now: 14 + 13j + 0.1j * np.sin(now))
-    assert fleet.driven - driven < 0.1
+    data = chain_on_map(path, 1 + 2j, 21 + 2j, [6 + 2j, 11 + 2j, 16 + 2j])
+    fleet = fleet_of(data, extra_loss=[LinkLoss("r1", "r2", 12)])
+    run(fleet, 40)
+    apart = abs(fleet.positions["r1"] - fleet.positions["r2"])
+    assert apart == pytest.approx(20 / (1 + 3 * 10**0.8), abs=0.4)
 
 
 def test_without_a_map_the_relays_spread_along_the_trail():
-    fleet = corner_fleet(radio={"exponent": 2})
-    fleet.run(50, lead=round_a_corner)
-    assert [fleet.at["r1"], fleet.at["r2"]] == pytest.approx([9.33 + 1j, 14 + 4.67j], abs=0.4)
+    data = chain([(2, 1), (4, 1)], radio={"exponent": 2}, robot={"max_speed": 0.8})
+    lead = {"position": [6, 1], "robot": {"radius": 0.3}, "path": [[14, 1], [14, 13]]}
+    data["bases"] = [{"name": "a", "position": [1, 1]}, {"name": "b", **lead}]
+    fleet = JudgedFleet(data)
+    fleet.run(50)
+    at = fleet.positions
+    assert [at["r1"], at["r2"]] == pytest.approx([9.33 + 1j, 14 + 4.67j], abs=0.4)
 
 
-def test_the_warning_comes_before_the_lead_outruns_the_chain():
-    fleet = corner_fleet(radio={"exponent": 2, "sensitivity": -45})  # it reaches 10 m
-    while not (warning := fleet.planner.range_warning(fleet.now)):
-        fleet.run(TICK, lead=lambda now: 6 + 0.5 * now + 1j)
-        assert abs(fleet.at["b"] - fleet.at["r2"]) < 7
-    assert "b is outrunning the chain" in warning and fleet.at["b"].real > 8
+def test_a_base_that_is_moved_by_hand_is_not_said_to_outrun_the_chain():
+    fleet = fleet_of(LINE)
+    run(fleet, 2)
+    fleet.bases["b"] = 400 + 0j
+    run(fleet, 2)
+    assert not fleet.planner.lead_limits(fleet.now) and not fleet.planner.warnings(fleet.now)
 
 
 def test_a_trail_is_short_and_has_its_loops_cut_out():

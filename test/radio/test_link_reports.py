@@ -60,4 +60,4 @@ def test_the_planner_names_the_radio_and_moves_nobody_for_it():
     assert planner.plan_summary().resting_positions == pytest.approx(
         {name: scenario.starts[name] for name in reports}
     )
-    assert "r2 reads 36 dB lower" in planner.radio_warning(now)
+    assert "r2 reads 36 dB lower" in planner.warnings(now)[0]

@@ -4,7 +4,7 @@ import pytest
 from support.scenarios import chain
 
 from relay_coord import InputError, load_scenario, plan, simulate
-from relay_coord.sim.base_path import along_path, path_duration
+from relay_coord.motion.base_path import along_path, path_duration
 
 PATH = [{"position": [14, 0], "pause": 10}, [14, 3]]
 

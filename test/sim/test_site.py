@@ -10,8 +10,8 @@ from support.scenarios import chain
 
 from relay_coord import load_scenario, plan, simulate
 from relay_coord.geometry import STAND_STILL, Command, Pose
+from relay_coord.motion.base_path import along_path
 from relay_coord.scenario.model import Base, Robot
-from relay_coord.sim.base_path import along_path
 from relay_coord.sim.fleet import SimulatedFleet
 from relay_coord.sim.lidar import Lidar
 from relay_coord.sim.network import ChannelFaults, Network

@@ -1,18 +1,16 @@
-"""Turn the policy's move into a request for the driver, on the plane or along a planned route."""
+"""Turn the policy's move into a request for the driver, on the plane or by a schedule."""
 
 from collections.abc import Iterable
 
-from relay_coord.agent.navigation.branch_route import BranchRoute
 from relay_coord.agent.navigation.plane_link_guard import PlaneLinkGuard
 from relay_coord.agent.navigation.reconnect import CUT_OFF, ReconnectDrive, reconnect_speed
-from relay_coord.agent.navigation.route_follower import RouteFollower
+from relay_coord.agent.navigation.schedule_follower import ScheduleFollower
 from relay_coord.agent.neighbour_table import NeighbourTable
 from relay_coord.agent.positions import Positions
 from relay_coord.geometry import Point
 from relay_coord.motion.driver import Driver
 from relay_coord.motion.inputs import VelocityRequest
 from relay_coord.motion.kinematics import shortened
-from relay_coord.protocol.messages import RelayPlan
 from relay_coord.radio.link_margins import LinkMargins
 from relay_coord.scenario.model import Scenario
 
@@ -27,7 +25,7 @@ class Guidance:
         self._scenario, self._name, self._table, self._positions = scenario, name, table, positions
         self._robot = scenario.relay_named[name].robot
         self.margins = LinkMargins(scenario.radio, scenario.map) if scenario.radio else None
-        self.follower = RouteFollower(scenario, name, table, positions, self.margins)
+        self.follower = ScheduleFollower(scenario, name, table, positions, self.margins)
         self._guard = PlaneLinkGuard(self.margins) if self.margins else None
         self._reconnect: ReconnectDrive | None = None
         self.has_gap = False
@@ -36,30 +34,24 @@ class Guidance:
         """What it is doing other than follow the policy, for diagnostics."""
 
     @property
-    def has_route(self) -> bool:
-        return self.follower.route is not None
-
-    def may_drive_alone(self, on_plan: bool) -> bool:
-        """Tell whether the relay may move although it hears no other."""
-        if self.has_route:
-            return on_plan or self.margins is not None
-        return self.margins is not None and not (self._reconnect and self._reconnect.has_ended)
-
-    def adopt(self, now: float, plan: RelayPlan) -> None:
-        known = self.follower.route
-        if plan.branch is None or plan.place is None:
-            self.follower.follow(None)
-        elif not (known and known.is_from(plan)):
-            self.follower.follow(BranchRoute(self._scenario, plan), may_wait=not plan.outage)
-            self._table.expect_outage(now, plan.outage)
+    def may_drive_alone(self) -> bool:
+        """Whether the relay may move although it hears no other."""
+        is_searching = self.margins is not None and not (
+            self._reconnect and self._reconnect.has_ended
+        )
+        return self.follower.is_active or is_searching
 
     def review(self, now: float, here: Point) -> None:
         """Forget what is out of date, and start or end the drive to win back a link."""
-        self.follower.forget_silent(now)
+        if self.margins:
+            self.margins.review(now)
+        if self.follower.is_active:
+            self.follower.review(now, here)
         if not self.margins:
             return
-        self.margins.review(now)
-        self.has_gap = not self.has_route and bool(self._table.dead) and self._has_link_down(here)
+        self.has_gap = (
+            not self.follower.is_active and bool(self._table.dead) and self._has_link_down(here)
+        )
         if not (self.has_gap and self._table.hears_nobody):
             self._reconnect = None
         elif not self._reconnect:
@@ -70,17 +62,17 @@ class Guidance:
 
     def coordinates(self, here: Point, names: Iterable[str]) -> tuple[Point, dict[str, Point]]:
         """Return what the policy runs on, for this relay and for the named ones."""
-        if not self.has_route:
+        if not self.follower.is_active:
             return here, {name: self._positions.latest[name] for name in names}
         zero = self._scenario.bases[0].position  # to which EAP I draws every relay
         others = {name: zero - self.follower.to_go(name) for name in names}
         return zero - self.follower.progress.to_go, others
 
     def request(
-        self, now: float, here: Point, wanted: VelocityRequest, driver: Driver, on_plan: bool
+        self, now: float, here: Point, wanted: VelocityRequest, driver: Driver
     ) -> VelocityRequest:
-        if self.has_route:
-            request = self.follower.request(now, here, wanted.velocity.real, driver, on_plan)
+        if self.follower.is_active:
+            request = self.follower.request(here, wanted.velocity.real, driver)
             self.remark = self.follower.remark
             return request
         return self._within_reach(now, here, wanted) if self._guard else wanted

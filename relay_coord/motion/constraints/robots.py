@@ -40,7 +40,9 @@ class RobotConstraints:
             if name in self._leads:
                 yield _uncontrolled_robot(offset, limit, self._lead_margin(name, peer), reason)
             elif name not in alive_at:
-                yield _uncontrolled_robot(offset, limit, self._coasting.margin(name), reason)
+                spots, margin = self._coasting.region(name, peer.position)
+                for spot in spots:
+                    yield _uncontrolled_robot(spot - situation.position, limit, margin, reason)
             else:
                 mutual, gap = self._gaps[name], less_margin(distance - limit, limit)
                 others = [abs(at - peer.position) for n, at in alive_at.items() if n != name]

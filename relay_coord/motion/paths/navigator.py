@@ -12,8 +12,8 @@ from relay_coord.motion.paths.right_of_way import RightOfWay
 from relay_coord.motion.paths.route import Route
 from relay_coord.motion.paths.surroundings import Surroundings
 from relay_coord.motion.tuning import Tuning
-from relay_coord.protocol.intent import MAX_POINTS, Intent
-from relay_coord.world.polyline import Polyline, length, locate, split
+from relay_coord.protocol.intent import MAX_POINTS, SCHEDULED, Intent
+from relay_coord.world.polyline import Polyline, length, locate, point_at, split
 
 
 class Navigator:
@@ -31,11 +31,17 @@ class Navigator:
         self._waits_at: Point | None = None
         self.intent: Intent | None = None
         self.is_blocked = False
+        self.obstacles: tuple[Point, ...] = ()
+        """Where a scheduled path is barred."""
 
     @property
     def is_detouring(self) -> bool:
         """Whether anything keeps the robot from driving straight to its goal."""
         return self._manoeuvres.mode is not Mode.ROUTE or len(self._follower.ahead) > 2
+
+    @property
+    def _is_scheduled(self) -> bool:
+        return self.intent is not None and self.intent.is_scheduled
 
     @property
     def remark(self) -> str:
@@ -49,13 +55,6 @@ class Navigator:
     def to_go(self, position: Point) -> float:
         return self._follower.to_go(position)
 
-    def path(self, position: Point) -> Polyline:
-        """Return the way to the goal, whether or not the robot is free to take it now."""
-        line = self._route.line if self._is_active else ()
-        if line and len(ahead := self._follower.ahead) > 1 and ahead[-1] == line[-1]:
-            line = ahead
-        return (position, *line[1:]) if line else ()
-
     def is_claimed(self, situation: Situation) -> bool:
         """Tell whether the robot stands on the path of one that goes first."""
         if not self._is_active and self._is_review_due(situation.now):
@@ -66,14 +65,40 @@ class Navigator:
 
     def release(self) -> None:
         """Give up the goal, the path and the ticket."""
-        if self._is_active:
+        if self._is_active or self._is_scheduled:
             self._is_active = self._is_paused = self.is_blocked = False
+            self.obstacles = ()
             self._right_of_way.ticket, self.intent = math.inf, None
             self._progress = Progress(self._spacing)
             self._manoeuvres.reset()
             self._route.expire()
 
+    def velocity_along(self, situation: Situation, path: Polyline, pace: float) -> Point:
+        """Keep to a scheduled path. The schedule has settled the right of way, and any detour."""
+        now, position, follower = situation.now, situation.position, self._follower
+        if not self._is_scheduled:
+            self.release()
+        follower.follow(path)
+        follower.advance(position)
+        if not self._is_scheduled or self._is_review_due(now):
+            seconds, self._reviewed_at = min(now - self._reviewed_at, Tuning.SEARCH_PERIOD), now
+            self._surroundings.update(situation)
+            self._is_paused = self._surroundings.is_crossed(follower.ahead)
+            is_driving = self.to_go(position) > self._spacing and not self._is_paused
+            self._progress.note(seconds, position, pace, is_driving, follower.ahead)
+            self.obstacles = self._surroundings.barring(follower.ahead)
+            if self._progress.is_stuck and not self.obstacles:
+                self.obstacles = (
+                    point_at(follower.ahead, self._surroundings.obstacles.radius * 3),
+                )
+            self.is_blocked = bool(self.obstacles)
+            near = split(follower.ahead, Tuning.WINDOW * self._spacing)[0]
+            self.intent = Intent(SCHEDULED, 0, near[:MAX_POINTS])
+        return 0j if self._is_paused else follower.velocity(position, pace)
+
     def velocity(self, situation: Situation, goal: Point, pace: float) -> Point:
+        if self._is_scheduled:
+            self.release()
         now, position, right_of_way = situation.now, situation.position, self._right_of_way
         if self._manoeuvres.mode in (Mode.ASIDE, Mode.PASSING):
             self._made_way_at = now

@@ -13,11 +13,10 @@ from relay_coord.geometry import Point
 from relay_coord.motion.inputs import PeerState
 from relay_coord.motion.separation import lattice_spacing, lead_robots, separations
 from relay_coord.motion.tuning import Tuning
-from relay_coord.protocol.intent import Intent
+from relay_coord.protocol.intent import SCHEDULED, Intent
 from relay_coord.scenario.model import Scenario
 from relay_coord.world.polyline import Polyline, length, locate, split
 
-_LEAD_TICKET = -1e6
 _STANDBY_TICKET = 1e6
 """Held beside an occupied goal. It claims nothing, but shows that the robot is not at its place."""
 
@@ -83,7 +82,7 @@ class RightOfWay:
             if name in self._separations and (peer.age <= self._dead_after or name in self._leads)
         }
         tickets = [peer.intent.ticket for peer in living.values() if peer.intent]
-        self._tickets_heard = [t for t in tickets if _LEAD_TICKET < t < _STANDBY_TICKET - 2]
+        self._tickets_heard = [t for t in tickets if SCHEDULED < t < _STANDBY_TICKET - 2]
         self.neighbours = [
             self._neighbour(now, name, peer)
             for name, peer in living.items()
@@ -144,4 +143,4 @@ class RightOfWay:
         if now <= then or abs(peer.position - was_at) < Tuning.LARGEST_NOISE:
             return None
         ahead = (peer.position - was_at) / (now - then) * Tuning.LEAD_HORIZON
-        return Intent(_LEAD_TICKET, 0, (peer.position, peer.position + ahead))
+        return Intent(SCHEDULED, 0, (peer.position, peer.position + ahead))

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from relay_coord.geometry import Point
 from relay_coord.motion.coasting import Coasting
 from relay_coord.motion.constraints.source import Situation
 from relay_coord.motion.lidar.scan_map import ScanMap
@@ -9,6 +10,7 @@ from relay_coord.motion.paths.obstacles import Disc, Obstacles
 from relay_coord.motion.paths.right_of_way import Neighbour
 from relay_coord.motion.separation import lattice_spacing, lead_robots, separations
 from relay_coord.motion.tuning import Tuning
+from relay_coord.protocol.intent import MAX_POINTS
 from relay_coord.scenario.model import Scenario
 from relay_coord.world.fence import Fence
 from relay_coord.world.polyline import Polyline, distances, split
@@ -27,7 +29,7 @@ class Surroundings:
         robots = {relay.name: relay.robot for relay in scenario.relays} | self._leads
         self._radii = {name: robot.radius for name, robot in robots.items()}
         self._avoided: dict[str, tuple[float, Disc]] = {}
-        self._moving = np.empty(0, complex)
+        self._moving = self._standing = np.empty(0, complex)
         self._has_range = scenario.radio is not None
         self._silent: set[str] = set()
         self._disregarded: set[str] = set()
@@ -62,7 +64,7 @@ class Surroundings:
             standing, self._moving = (self._less_robots(p, situation) for p in (standing, moving))
             spacing = self.obstacles.spacing
             distance = self.obstacles.radius + Tuning.SCAN_MARGIN + spacing / 2
-            cells = np.unique(np.round(standing / spacing)) * spacing
+            self._standing = cells = np.unique(np.round(standing / spacing)) * spacing
             discs += [(centre, distance) for centre in cells.tolist()]
             if len(cells) and len(self._moving):  # the edge of a standing thing, coming into view
                 is_apart = abs(self._moving[:, None] - cells).min(axis=1) > 2 * spacing
@@ -76,6 +78,14 @@ class Surroundings:
         stretch = split(path, Tuning.BLOCK * self.obstacles.spacing)[0]
         return bool(distances(stretch, self._moving)[0].min() < self.obstacles.radius)
 
+    def barring(self, path: Polyline) -> tuple[Point, ...]:
+        """Return a few of the lidar's standing points, if one is on the next stretch of a path."""
+        stretch, points = split(path, Tuning.BLOCK * self.obstacles.spacing)[0], self._standing
+        gaps = distances(stretch, points)[0]
+        if not (gaps < self.obstacles.radius).any():
+            return ()
+        return tuple(points[np.argsort(gaps)[: 2 * MAX_POINTS]].tolist())
+
     def _silent_robots(self, situation: Situation) -> list[Disc]:
         here, discs = situation.position, {}
         for name, peer in situation.robots.items():
@@ -83,14 +93,15 @@ class Surroundings:
                 self._found_silent.discard(name)
                 self._disregarded.discard(name)
             elif name in self._separations and name not in self._leads:
-                distance = self._separations[name] + self._coasting.margin(name)
-                discs[name] = peer.position, distance
+                spots, margin = self._coasting.region(name, peer.position)
+                distance = self._separations[name] + margin
+                discs[name] = [(spot, distance) for spot in spots]
                 is_near = abs(peer.position - here) < distance + Tuning.SURE_REACH
                 if is_near and self.obstacles.is_in_sight(here, peer.position):
                     self._found_silent.add(name)
         self._silent = set(discs)
         self._disregarded -= self._found_silent
-        return [disc for name, disc in discs.items() if name not in self._disregarded]
+        return [disc for name in discs if name not in self._disregarded for disc in discs[name]]
 
     def _less_robots(self, points: np.ndarray, situation: Situation) -> np.ndarray:
         """Drop the returns from living robots, which the right of way deals with."""

@@ -64,9 +64,8 @@ class PeerTopics:
         """Hear all that the neighbours send, and of the obstacles their poses and intents."""
         if (neighbours, obstacles) != self._peers:
             self._peers = (neighbours, obstacles)
-            peers = neighbours.intersection(self._node.scenario.relay_named)
             self._keep(self._pose_subscriptions, neighbours | obstacles, self._hear_poses)
-            self._keep(self._peer_subscriptions, peers, self._hear_peer)
+            self._keep(self._peer_subscriptions, neighbours, self._hear_peer)
 
     def send(self, message: Message, heading: float, stamp: Callable[[], Time]) -> None:
         if isinstance(message, Position):
@@ -121,11 +120,17 @@ class PeerTopics:
 
     def _hear_peer(self, name: str) -> list[Any]:
         decode_beacon = partial(wire.decode_beacon, names=self._names)
-        held = [
-            self._hear_numbers(name, topics.estimate, wire.decode_estimate, self._incoming),
-            self._hear_numbers(name, topics.beacon, decode_beacon, qos.LATCHED),
-        ]
-        if self._progress:
+        held, base = [], self._node.scenario.base_named.get(name)
+        if not base:
+            held.append(
+                self._hear_numbers(name, topics.estimate, wire.decode_estimate, self._incoming)
+            )
+            held.append(self._hear_numbers(name, topics.beacon, decode_beacon, qos.LATCHED))
+        if self._progress and base and base.is_mobile:  # the planner tells a lead's
+            held.append(
+                self._hear_numbers(name, topics.progress, wire.decode_progress, qos.BEST_EFFORT)
+            )
+        elif self._progress and not base:
             held.append(
                 self._hear_numbers(name, topics.progress, wire.decode_progress, self._incoming)
             )

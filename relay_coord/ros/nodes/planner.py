@@ -1,38 +1,43 @@
 """The planner node: latches each relay's plan, and plans again when the fleet changes."""
 
-import time
+import math
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
 
 from geometry_msgs.msg import PoseStamped
-from std_msgs.msg import Float64MultiArray, String
+from std_msgs.msg import Float32, Float64MultiArray, String
 
 from relay_coord.errors import some_of
+from relay_coord.geometry import Pose
 from relay_coord.protocol import topics, wire
+from relay_coord.protocol.itinerary import LIMIT_PERIOD
 from relay_coord.protocol.messages import RelayPlan
 from relay_coord.ros.adapters import qos
-from relay_coord.ros.adapters.convert import read_position
+from relay_coord.ros.adapters.convert import numbers_message, read_pose, read_position
 from relay_coord.ros.adapters.diagnostics import ERROR, OK, WARN, Diagnostics, status
 from relay_coord.ros.adapters.endpoints import Publisher, subscribe
 from relay_coord.ros.adapters.first_plan_hold import FirstPlanHold
 from relay_coord.ros.adapters.stop_topic import follow_stop
 from relay_coord.ros.runtime import FleetNode
 from relay_coord.scenario.settings import LOCKSTEP, POLICY, ROUNDS, SEED, SOLVER, WAIT_FOR_MONITOR
+from relay_coord.supervisor.lead_limit import LeadLimit
 from relay_coord.supervisor.planner import plan
 from relay_coord.supervisor.supervisor import Supervisor
-
-SEARCH_SHARE = 0.5
-"""The most of its time that the node spends looking for better places; it must listen too."""
 
 
 class PlannerNode(FleetNode):
     def __init__(self) -> None:
         super().__init__("planner", POLICY, SOLVER, ROUNDS, SEED, LOCKSTEP, WAIT_FOR_MONITOR)
         choices = {name: self.settings[name] for name in ("policy", "solver", "rounds", "seed")}
-        self._supervisor = Supervisor(plan(self.scenario, **choices), not self.settings["lockstep"])
+        # Schedules are worked out beside the node's own thread, which must keep listening.
+        first, worker = plan(self.scenario, **choices), ThreadPoolExecutor(1)
+        self._supervisor = Supervisor(first, not self.settings["lockstep"], worker)
+        if not (first.schedule and self.scenario.radio) and self.settings["lockstep"]:
+            self._supervisor.start_fleet()
         self._names = list(self.scenario.starts)
         self._step = 0
-        self._search_at = 0.0
+        self._limits: dict[str, LeadLimit] = {}
         self._plan_summary_is_old = True
         self._plan_summaries = Publisher(self, String, topics.PLAN, qos.LATCHED)
         self._relay_plans = {}
@@ -44,10 +49,18 @@ class PlannerNode(FleetNode):
             for profile in qos.LIVE_OR_LATCHED:
                 hear = partial(self._on_base, base.name)
                 subscribe(self, PoseStamped, topics.pose(base.name), hear, profile)
+        self._leads = {
+            base.name: (
+                Publisher(self, Float32, topics.speed_limit(base.name), qos.RELIABLE),
+                Publisher(self, Float64MultiArray, topics.progress(base.name), qos.RELIABLE),
+            )
+            for base in self.scenario.bases
+            if base.is_mobile and self.scenario.radio
+        }
         self._hold = FirstPlanHold(self, self._send)
         follow_stop(self, self._supervisor.stop.request)
         self._diagnostics = Diagnostics(self)
-        self.every(min(0.25, self.scenario.dead_after / 6), self._review)
+        self.every(min(LIMIT_PERIOD, self.scenario.dead_after / 6), self._review)
         self.every(1.0, self._report)
 
     def _fleet_time(self) -> float:
@@ -63,13 +76,19 @@ class PlannerNode(FleetNode):
     def _on_base(self, name: str, message: PoseStamped) -> None:
         with suppress(wire.BadMessage):
             point = read_position(message, self.scenario.frame).point
-            self._supervisor.move_base(self._fleet_time(), name, point)
+            heading = read_pose(message.pose).heading
+            pose = Pose(point, heading if math.isfinite(heading) else 0.0)
+            self._supervisor.move_base(self._fleet_time(), name, pose)
             self._plan_summary_is_old = True
 
     def _review(self) -> None:
-        began = time.monotonic()
-        relay_plans = self._supervisor.review(self._fleet_time(), began >= self._search_at)
-        self._search_at = max(self._search_at, began + (time.monotonic() - began) / SEARCH_SHARE)
+        relay_plans = self._supervisor.review(self._fleet_time())
+        self._limits = self._supervisor.lead_limits(self._fleet_time())
+        for name, limit in self._limits.items():
+            speeds, stages = self._leads[name]
+            speeds.publish(Float32(data=float(limit.speed)))
+            if limit.progress:
+                stages.publish(numbers_message(wire.encode_progress(limit.progress)))
         if relay_plans or self._plan_summary_is_old:
             plan_summary = self._supervisor.plan_summary()
             self._plan_summaries.publish(String(data=wire.encode_plan_summary(plan_summary)))
@@ -84,11 +103,11 @@ class PlannerNode(FleetNode):
         message = f"planned {current.policy}"
         message += f" without {some_of(current.dead)}" if current.dead else ""
         message += f"; {some_of(mismatched)} runs another scenario" if mismatched else ""
-        now = self._fleet_time()
-        warnings = self._supervisor.range_warning(now), self._supervisor.radio_warning(now)
-        warning = "; ".join(filter(None, warnings))
+        warnings = [limit.warning for limit in self._limits.values() if limit.warning]
+        warning = "; ".join(warnings + self._supervisor.warnings(self._fleet_time()))
         message += f"; {warning}" if warning else ""
         values = {"dead": ",".join(current.dead), "stopped": self._supervisor.stop.stopped}
+        values["phase"] = self._supervisor.phase.name.lower()
         self._diagnostics.publish(
             status(
                 "planner", WARN if current.dead or mismatched or warning else OK, message, values

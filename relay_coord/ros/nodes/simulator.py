@@ -5,18 +5,21 @@ from functools import partial
 
 from builtin_interfaces.msg import Time
 from rosgraph_msgs.msg import Clock
+from std_msgs.msg import Float32
 
 from relay_coord.geometry import STAND_STILL, Command
+from relay_coord.motion.base_path import advanced, along_path
+from relay_coord.motion.kinematics import shortened
 from relay_coord.protocol import topics
+from relay_coord.protocol.itinerary import LIMIT_TIMEOUT
 from relay_coord.ros.adapters import qos
 from relay_coord.ros.adapters.convert import stamp_at
-from relay_coord.ros.adapters.endpoints import Publisher
+from relay_coord.ros.adapters.endpoints import Publisher, subscribe
 from relay_coord.ros.adapters.robot.simulated_robot import SimulatedLidar, SimulatedRobot
 from relay_coord.ros.runtime import FleetNode
 from relay_coord.scenario.model import Base, Relay, Robot
 from relay_coord.scenario.settings import LOCKSTEP
 from relay_coord.scenario.simulators import as_simulated
-from relay_coord.sim.base_path import along_path
 from relay_coord.sim.lidar import SCAN_PERIOD
 from relay_coord.sim.site import Site, robots_around
 
@@ -28,7 +31,7 @@ LOCKSTEP_TIMEOUT = 5.0
 
 
 class SimulatorNode(FleetNode):
-    """A base plays its `path` from when the relays are running. Without one it obeys cmd_vel."""
+    """A base plays its `path` from when the fleet is running. Without one it obeys cmd_vel."""
 
     def __init__(self) -> None:
         super().__init__("sim", LOCKSTEP)
@@ -52,7 +55,13 @@ class SimulatorNode(FleetNode):
             if base.robot and not base.path:
                 self._leads[base.name].obey(qos.RELIABLE)
         self._not_started = set(self._relays)
-        self._path_time = 0.0
+        self._path_times = {base.name: 0.0 for base in scenario.bases if base.path}
+        self._limits: dict[str, tuple[float, float]] = {}
+        """When each lead last heard its speed limit, and what that was."""
+        for name in self._leads if scenario.radio else ():
+            subscribe(
+                self, Float32, topics.speed_limit(name), partial(self._on_limit, name), qos.RELIABLE
+            )
         self._ticked_at = self.now()
         if lockstep:
             self._clocks = Publisher(self, Clock, topics.CLOCK, qos.RELIABLE)
@@ -115,14 +124,23 @@ class SimulatorNode(FleetNode):
             at = robot.body.pose.position
             self.get_logger().warning(f"{name} hit a wall at ({at.real:.2f}, {at.imag:.2f})")
 
+    def _on_limit(self, name: str, message: Float32) -> None:
+        self._limits[name] = self.now(), message.data if message.data >= 0 else 0.0
+
     def _move_leads(self, seconds: float) -> None:
-        self._path_time += 0.0 if self._not_started else seconds
-        for base in self.scenario.bases:
-            lead = self._leads.get(base.name)
-            if lead and not base.path:
-                self._drive(base.name, lead, self._fresh_command(lead), seconds)
-            elif lead and self._path_time:
-                lead.body.pose, lead.body.velocity = along_path(base, self._path_time)
+        is_planned = self._limits or not (self.scenario.map and self.scenario.radio)
+        for name, lead in self._leads.items():
+            base, (heard_at, limit) = self.scenario.base_named[name], self._limits.get(name, (0, 0))
+            limit = limit if abs(self.now() - heard_at) < LIMIT_TIMEOUT else 0.0
+            if not base.path:
+                command = self._fresh_command(lead)
+                linear = shortened(command.linear, limit if base.yields else None)
+                self._drive(name, lead, Command(linear, command.angular), seconds)
+            elif is_planned and not self._not_started:
+                done = self._path_times[name] = advanced(
+                    base, self._path_times[name], seconds, limit
+                )
+                lead.body.pose, lead.body.velocity = along_path(base, done)
 
     def _publish_step(self) -> None:
         stamp = stamp_at((1 + self._steps) * self.scenario.step_period)  # zero means "no stamp"

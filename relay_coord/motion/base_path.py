@@ -28,6 +28,12 @@ def along_path(base: Base, seconds: float) -> tuple[Pose, Command]:
     return Pose((base.position, *base.path)[-1], heading), STAND_STILL
 
 
+def advanced(base: Base, done: float, seconds: float, speed_limit: float) -> float:
+    """Return the time of its timetable after so many seconds. A lead that yields falls behind."""
+    is_limited = base.yields and along_path(base, done)[1] != STAND_STILL
+    return done + seconds * (min(speed_limit / base.speed, 1.0) if is_limited else 1.0)
+
+
 def metres_left(base: Base, seconds: float) -> float:
     """Return what is still to drive of the first round."""
     metres = 0.0

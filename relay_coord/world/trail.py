@@ -1,9 +1,8 @@
-"""The way that a lead robot has come. Without a map, it is the only ground known to be free."""
+"""The way that a robot has come. Without a map, it is the only ground known to be free."""
 
 from itertools import pairwise
 
 from relay_coord.geometry import Point, dot
-from relay_coord.scenario.model import Scenario
 from relay_coord.world.polyline import length
 
 Trail = tuple[Point, ...]
@@ -13,13 +12,6 @@ WIDTH = 0.05
 
 REJOIN = 0.3
 """A robot this near an earlier part of its trail has closed a loop, which is cut out."""
-
-
-def first_trails(scenario: Scenario) -> dict[str, Trail]:
-    """Trails are kept for mobile bases, where there is a radio and no map."""
-    if scenario.map or not scenario.radio:
-        return {}
-    return {base.name: (base.position,) for base in scenario.bases if base.is_mobile}
 
 
 class TrailRecorder:

@@ -1,0 +1,114 @@
+"""Schedules behind a lead robot: the relays take places along its way, and it passes between."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from relay_coord.geometry import Point
+from relay_coord.schedule.escorts import Escorts, escort_places
+from relay_coord.schedule.leg import Leg, LinkDrop
+from relay_coord.schedule.search import Schedule, leg_to
+from relay_coord.schedule.site import Site
+from relay_coord.world.polyline import Polyline, between, length, locate, point_at, sampled, split
+
+SHORTEST_LEG = 4.0
+"""Metres. A lead's detour that is shorter gets no leg of its own."""
+MOST_SPLITS = 3
+
+
+def along_path(site: Site, lead: str, way: Polyline, trail: Polyline) -> Schedule:
+    """Take a lead along a known way, as far as the chain can. A leg ends wherever it turns back."""
+    corridor, splits, legs = site.corridor(trail, way), 0, list[Leg]()
+    stretches = list(_stretches(site, lead, way))
+    while stretches:
+        stretch = stretches.pop(0)
+        route = site.route_to(lead, stretch[-1], corridor)
+        escorts = _escorts(site, lead, route, way)
+        if is_short := escorts.metres < length(route) - 1e-6:
+            stretch = split(stretch, locate(stretch, point_at(route, escorts.metres))[1])[0]
+        for goals in (_goals(site, lead, escorts), {}):
+            leg = leg_to(site, goals, _preferring(site, route, way), {lead: stretch})
+            if not site.first_drop(leg):
+                break
+        else:
+            if (splits := splits + 1) <= MOST_SPLITS and length(stretch) > SHORTEST_LEG:
+                stretches[:0] = split(stretch, length(stretch) / 2)
+                continue
+            return _cut_short(site, lead, legs, "the search gave up")
+        legs.append(leg)
+        site = site.after(leg)
+        if is_short:
+            return _cut_short(site, lead, legs, "the chain reaches no further along its path")
+    return Schedule(tuple(legs))
+
+
+def toward(site: Site, base: str, way: Polyline, trail: Polyline, may_pass: bool) -> Schedule:
+    """Cover what can be of the route to a base, and of the way that it may take from there."""
+    route = site.route_to(base, way[-1], site.corridor(trail, way))
+    behind = locate(route, way[0])[1]
+    for until in (length(route), behind)[not may_pass :]:
+        goals = _goals(site, base, _escorts(site, base, route, way, until))
+        leg = leg_to(site, goals, _preferring(site, route))
+        if leg.turns is not None:
+            break
+    return Schedule((leg,), site.first_drop(leg))
+
+
+def guessed_way(site: Site, lead: str, heading: Point, metres: float) -> Polyline:
+    """Return the drive of up to so many metres that takes a lead furthest ahead."""
+    assert site.floor
+    start, like = site.starts[lead], site.line_to(lead)[-1]
+    grid, here = site.grid(like), site.floor.approach(start)
+    field = grid.field(here)
+    points = grid.point(grid.graph.rows, grid.graph.columns)
+    drives = field.costs * grid.spacing
+    # Ahead is what the drive does not turn back for: it is further from a point just behind.
+    behind = (
+        grid.field(site.floor.approach(start - heading * SHORTEST_LEG / 4)).costs * grid.spacing
+    )
+    with np.errstate(invalid="ignore"):
+        is_ahead = (drives <= metres) & (behind > drives)
+    scores = np.where(is_ahead, drives + ((points - start) / heading).real, -np.inf)
+    drive = grid.drive(here, complex(points[scores.argmax()]), field) if is_ahead.any() else None
+    return (start, *(drive or (start,))[1:])
+
+
+def _escorts(
+    site: Site, lead: str, route: Polyline, way: Polyline, until: float = np.inf
+) -> Escorts:
+    anchors = {site.first_base: site.starts[site.first_base]}
+    return escort_places(site, site.line_to(lead), lead, route, anchors, way, until)
+
+
+def _goals(site: Site, lead: str, escorts: Escorts) -> dict[str, Point]:
+    """If the route has no room for all, the last relays go, and the others stay."""
+    return dict(zip(site.line_to(lead)[::-1], escorts.places[::-1], strict=False))
+
+
+def _preferring(site: Site, *lines: Polyline) -> dict[str, np.ndarray]:
+    return dict.fromkeys(site.starts, site.corridor(*lines))
+
+
+def _cut_short(site: Site, lead: str, legs: Sequence[Leg], reason: str) -> Schedule:
+    remedy = "add a relay, raise tx_power, or shorten the path"
+    drop = LinkDrop(lead, site.starts[lead], reason=reason, remedy=remedy)
+    return Schedule(tuple(legs) or (leg_to(site, {}),), replace(drop, at_start=not legs))
+
+
+def _stretches(site: Site, lead: str, way: Polyline) -> Iterator[Polyline]:
+    """Cut a way wherever its drive from the first base is longest or shortest."""
+    assert site.floor
+    name, points = site.line_to(lead)[-1], sampled(way, SHORTEST_LEG / 16)
+    drives = site.drive_metres(name, site.floor.approach(site.starts[site.first_base]), points)
+    step, first, turn, sense = length(way) / (len(points) - 1), 0, 0, 0
+    known = [(k, d) for k, d in enumerate(drives.tolist()) if d < np.inf]
+    extreme = known[0][1] if known else 0.0
+    for index, drive in known:
+        if (drive - extreme) * sense > 0:
+            turn, extreme = index, drive
+        elif abs(drive - extreme) > SHORTEST_LEG:
+            if turn > first:
+                yield between(way, first * step, turn * step)
+            first, turn, sense, extreme = turn, index, np.sign(drive - extreme), drive
+    yield between(way, first * step, length(way))

@@ -1,0 +1,108 @@
+"""How fast a lead robot may drive on and stay in reach, and the warning if it will not."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from relay_coord.placement.fleet_state import FleetState
+from relay_coord.protocol.itinerary import Itinerary, Mode
+from relay_coord.protocol.messages import RouteProgress, Status
+from relay_coord.radio.link_margins import RESERVE
+from relay_coord.schedule.site import Site
+from relay_coord.schedule.timing import STAGE_LENGTH
+from relay_coord.supervisor.lead_tracker import LeadState
+from relay_coord.supervisor.planner import Plan
+from relay_coord.world.polyline import length, point_at, sampled, split
+
+REACTION = 1.0
+"""Seconds from a lead's pose to its obeying the limit that follows from it."""
+WARN_AHEAD = 6.0
+"""Seconds ahead at which its links are judged for a warning."""
+
+
+class LeadLimit(NamedTuple):
+    speed: float
+    warning: str
+    progress: RouteProgress | None
+    """Its stage, for the relays that wait for it."""
+
+
+def lead_limit(
+    plan: Plan,
+    state: FleetState,
+    lead: LeadState,
+    shown_speed: float,
+    legs: Sequence[Mapping[str, Itinerary]],
+    first_metres: float,
+    statuses: Mapping[str, Status],
+) -> LeadLimit:
+    """On a schedule the lead keeps to its waits. Otherwise its links are judged straight ahead."""
+    site, top = Site(plan.scenario, state, None), plan.scenario.base_named[lead.name].speed
+    if lead.is_lost:
+        return LeadLimit(0.0, f"{lead.name} is out of reach, and is being looked for", None)
+    way = lead.path_ahead or (lead.position, lead.position + lead.heading * WARN_AHEAD * top)
+    points = sampled(split(way, WARN_AHEAD * max(top, shown_speed))[0], STAGE_LENGTH)
+    if plan.scenario.map and not lead.path_ahead:
+        points = points[: max(int(np.append(plan.scenario.map.is_solid(points), True).argmax()), 1)]
+    metres, margins = (
+        abs(np.diff(points, prepend=points[0])).cumsum(),
+        _margins(site, lead.name, points),
+    )
+    is_good = margins >= min(site.rate_margin + RESERVE, margins[0])
+    free, progress = (
+        metres[max(int(is_good.argmin()) - 1, 0)] if not is_good.all() else np.inf,
+        None,
+    )
+
+    epochs = {status.epoch for status in statuses.values()}
+    begun = [k for k, leg in enumerate(legs) if lead.name in leg and leg[lead.name].epoch in epochs]
+    if begun:
+        leg, own = legs[begun[-1]], legs[begun[-1]][lead.name]
+        along = (
+            lead.metres
+            - first_metres
+            - sum(length(each[lead.name].path) for each in legs[: begun[-1]])
+        )
+        last = own.last_stages[lead.name]
+        step = length(own.path) / max(last, 1)
+        stages = {n: s.stage for n, s in statuses.items() if s.epoch == own.epoch}
+        stage = min(max(round(along / (step or 1)), 0), last)
+        known = tuple(stage if name == lead.name else -1 for name in own.last_stages)
+        progress = RouteProgress(0.0, lead.position, epoch=own.epoch, stages=known)
+        limit, holder = own.limit(lead.name, stages)
+        if lead.path_ahead:
+            is_over = not holder and begun[-1] == len(legs) - 1
+            allowed = np.inf if is_over else limit * step - along
+            free = allowed if own.is_linked and not is_over else min(free, allowed)
+        # Relays that are driving will have come half as far as they could.
+        for name, status in statuses.items():
+            if status.mode is Mode.DRIVING and name in stages and name in site.starts:
+                path = leg[name].path
+                done = length(path) * status.stage / max(own.last_stages[name], 1)
+                site.starts[name] = point_at(path, done + site.speeds[name] * WARN_AHEAD / 4)
+        margins = (
+            np.maximum(margins, _margins(site, lead.name, points))
+            if margins.min() < RESERVE
+            else margins
+        )
+    speed = min(top, max(free, 0.0) / REACTION) if free > STAGE_LENGTH / 4 else 0.0
+    warning = ""
+    if speed == 0 and shown_speed < top / 10:
+        if all(status.mode is Mode.ARRIVED for status in statuses.values()):
+            warning = f"{lead.name} is at the end of the chain's reach; one more relay is needed"
+    elif (
+        margins.min() < RESERVE and shown_speed > speed * plan.scenario.base_named[lead.name].yields
+    ):
+        warning = f"{lead.name} is outrunning the chain; slow down or turn back"
+    return LeadLimit(speed, warning, progress)
+
+
+def _margins(site: Site, lead: str, points: np.ndarray) -> np.ndarray:
+    """Return the margin that the lead would have at each point, if the others stood."""
+    others = site.bottlenecks({name: at for name, at in site.starts.items() if name != lead})
+    by_parent = [
+        np.minimum(margin, site.worst_margin(lead, points, name, site.starts[name]))
+        for name, margin in others.items()
+    ]
+    return np.max(by_parent, axis=0)

@@ -1,0 +1,170 @@
+"""What the fleet should do next, from where it stands. This is the planner's slow work."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from relay_coord.geometry import Point
+from relay_coord.placement.fleet_state import FleetState
+from relay_coord.placement.link_costs import LinkModel
+from relay_coord.placement.link_tree import link_tree
+from relay_coord.radio.link_margins import RESERVE
+from relay_coord.schedule.lead import along_path, guessed_way, toward
+from relay_coord.schedule.leg import Leg, untimed
+from relay_coord.schedule.search import Schedule, leg_to, schedule
+from relay_coord.schedule.site import GOOD_RESERVE, LEAST_RESERVE, Site
+from relay_coord.supervisor.lead_tracker import LeadState
+
+if TYPE_CHECKING:
+    from relay_coord.supervisor.planner import Plan
+
+MOST_SCHEDULED = 30
+"""A larger fleet drives to its places without a schedule."""
+HORIZON = 16.0
+"""Seconds of a lead's driving that the relays cover ahead, where its way is not known."""
+
+
+def is_scheduled(plan: "Plan") -> bool:
+    return bool(plan.scenario.radio) and len(plan.scenario.relays) <= MOST_SCHEDULED
+
+
+def to_places(plan: "Plan", site: Site) -> tuple[Mapping[str, Point], Schedule]:
+    """Return the plan's places and the way there. Places that no schedule reaches lose to others.
+
+    If the bases cannot be linked at all, the relays go as far as they stay in reach.
+    """
+    assert plan.placement
+    best, bases = plan.placement.places, site.state.bases(plan.scenario)
+    if not is_scheduled(plan):
+        return best, Schedule((untimed(site.starts, site.routed(best)),))
+    found = schedule(site, best)
+    far = max(bases, key=lambda name: len(site.line_to(name)))
+    is_chain = len(site.line_to(far)) == len(best)
+    if not (found.drop and plan.placer and is_chain) or found.drop.at_start:
+        return best, found
+    if site.weakest_margin(best) < 0:
+        partial = toward(site, far, (bases[far],), (), may_pass=False)
+        return best, found if partial.drop else replace(partial, drop=found.drop)
+    corridor, lattice = (
+        site.corridor(site.route_to(far, bases[far]), width=2.0),
+        plan.placer.lattice,
+    )
+    near = plan.placer.places(
+        site.state, lambda _, at: np.where(corridor[lattice.cell(at)], 0, np.inf)
+    )
+    for other in (
+        lambda: schedule(site, near),
+        lambda: toward(site, far, (bases[far],), (), False),
+    ):
+        places = {name: (way := other()).ends[name] for name in best}
+        if not way.drop and site.weakest_margin(places) >= min(
+            site.weakest_margin(best), GOOD_RESERVE
+        ):
+            return places, way
+    remedy = found.drop.remedy or "add a relay, raise tx_power, or start the relays elsewhere"
+    return best, replace(found, drop=replace(found.drop, remedy=remedy))
+
+
+def behind_lead(plan: "Plan", site: Site, lead: LeadState) -> Schedule | None:
+    """Return the schedule that follows a lead or looks for it, if it needs one."""
+    if not (site.floor and is_scheduled(plan) and site.line_to(lead.name)):
+        return None
+    if lead.path_ahead and not lead.is_lost:
+        found = along_path(site, lead.name, lead.path_ahead, lead.trail)
+        if not (found.drop and found.drop.at_start):
+            return found
+    if not (lead.path_ahead or lead.is_moving):
+        return None
+    metres = math.inf if lead.is_lost else HORIZON * site.speeds[lead.name]
+    way = lead.path_ahead or guessed_way(site, lead.name, lead.heading, metres)
+    drives = site.drive_metres(
+        site.line_to(lead.name)[-1],
+        site.floor.approach(site.starts[site.first_base]),
+        np.array(way),
+    )
+    way = way[: int(np.nan_to_num(drives, posinf=0).argmax()) + 1] if lead.path_ahead else way
+    return toward(site, lead.name, way, lead.trail, may_pass=lead.is_lost)
+
+
+def is_worth_it(site: Site, found: Schedule, gain: float | None) -> bool:
+    """Tell whether a move mends the link, or keeps it and saves `gain` dB after its drive."""
+    before, after = site.weakest_margin(site.starts), site.weakest_margin(found.ends)
+    if before < 0:
+        return after >= 0 or not any(site.first_drop(leg) for leg in found.legs)
+    drops = [drop for leg in found.legs for drop in leg.drops.values()]
+    if gain is None:
+        return not drops or (before >= GOOD_RESERVE and not any(d.is_certain for d in drops))
+    if drops:
+        return False
+    scenario, cost = site.scenario, site.scenario.cost
+    model = LinkModel.of(scenario, site.state.corrections)
+    links = link_tree(scenario, site.state.dead).weighted(site.state.corrections).links
+    now, then = (
+        sum(link.weight * model.power(at[link.a], at[link.b]) for link in links)
+        for at in (site.starts, found.ends)
+    )
+    # D metres in steps of u cost κ_M·u·D, and a link's power is paid 1/(1 − α) times.
+    drives = sum(
+        relay.kappa_m * site.speeds[name] * leg.metres(name)
+        for leg in found.legs
+        for name, relay in scenario.relay_named.items()
+        if name in leg.paths
+    )
+    then += drives * scenario.step_period * (1 - cost.alpha) / cost.kappa_c
+    is_rescue = before < GOOD_RESERVE and after > before + 2 * gain
+    return is_rescue or then * 10 ** (gain / 10) < now
+
+
+def healing(plan: "Plan", state: FleetState, victim: str) -> tuple[Site, Leg]:
+    """Return the shortest drives that link the bases again after a death at rest, if any do."""
+    positions = state.living(plan.scenario) | dict(state.positions)
+    after = replace(state, dead=tuple(sorted((*state.dead, victim))), positions=positions)
+    site = plan.site(after, floor_as_in=state)
+    if not (is_scheduled(plan) and plan.placer):
+        placement = plan.best_placement(after)
+        places = placement.places if placement else {}
+        return site, leg_to(site, places) if is_scheduled(plan) else untimed(
+            site.starts, site.routed(places)
+        )
+    if min(site.bottlenecks(site.starts).values()) >= LEAST_RESERVE:
+        return site, leg_to(site, {})
+    # The placer keeps its floor, and what it has traced on it, if the body is only in the drives.
+    unseen = replace(after, positions={n: at for n, at in positions.items() if n != victim})
+    price = LinkModel.of(plan.scenario, state.corrections).radio.budget
+
+    def drive(weight: float, name: str, points: np.ndarray) -> np.ndarray:
+        metres = site.drive_metres(name, site.starts[name], points)
+        return np.where(np.isfinite(metres), weight * np.nan_to_num(metres, posinf=0) ** 2, np.inf)
+
+    for weight, spare in ((10 ** (price / 10), RESERVE), (0.0, 0.0)):
+        places = plan.placer.places(unseen, partial(drive, weight), spare=spare)
+        if site.weakest_margin(places) >= spare:
+            return site, leg_to(site, places)
+    return site, leg_to(site, {})
+
+
+def next_plan(
+    plan: "Plan", state: FleetState, lead: LeadState | None, gain: float, is_needed: bool
+) -> "Plan | None":
+    """Return the plan for the fleet as it stands; None if none is needed and the old will do."""
+    is_needed = is_needed or state.dead != plan.dead
+    if lead and plan.placer and (found := behind_lead(plan, site := plan.site(state), lead)):
+        is_up = site.weakest_margin({}) >= 0 and plan.scenario.base_named[lead.name].yields
+        if not (is_up and site.first_drop(found.legs[0])):
+            return plan.scheduled(state, found)
+    best = plan.updated(state)
+    if not best.placement:
+        return best if is_needed or plan.placement else None
+    site = best.site(state)
+    found = to_places(best, site)[1]
+    if not is_scheduled(plan) or is_worth_it(site, found, None if is_needed else gain):
+        return best.scheduled(state, found)
+    if not (is_needed and plan.placement):
+        return (
+            plan.updated(replace(state, corrections=plan.state.corrections)) if is_needed else None
+        )
+    return best.scheduled(state, Schedule((leg_to(site, {}),), found.drop))
