@@ -259,11 +259,15 @@ def free_floor(occupancy):
 
 
 def assert_within_limits(robot, before, command, seconds, motors=None):
-    """Motors with a dead band set off and stop with a step, which no ramp can spare them."""
+    """A dead band, of up to 0.2 m/s and 1 rad/s, is crossed in a step: no ramp would be obeyed."""
     if motors and motors.least_speed:
         before = Command(
-            before.linear if before.linear and command.linear else command.linear,
-            before.angular if before.angular and command.angular else command.angular,
+            before.linear
+            if max(abs(before.linear), abs(command.linear)) > 0.201
+            else command.linear,
+            before.angular
+            if max(abs(before.angular), abs(command.angular)) > 1
+            else command.angular,
         )
     for value, limit in (
         (command.linear, robot.max_speed),
