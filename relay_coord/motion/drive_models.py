@@ -25,7 +25,7 @@ class Drive(ABC):
             max(Tuning.MAX_DELAY, period) + robot.latency,
         )
         self._brakes = Brakes(reaction, robot.max_acceleration)
-        self._brakes_from_rest = Brakes(reaction - robot.latency, robot.max_acceleration)
+        self._held_for = reaction - robot.latency
         self._turn_brakes = Brakes(reaction, robot.max_turn_acceleration)
         step = COMMAND_STEPS.get(robot.preset, 0.0)
         widest = min(Tuning.SURE_SPEED, robot.max_speed or math.inf)
@@ -44,8 +44,8 @@ class Drive(ABC):
 
     @property
     def least_stop(self) -> float:
-        """The room that the robot needs to move at all."""
-        return self._brakes_from_rest.distance(self.dead_band.least_speed)
+        """The room that it needs to move at all. It brakes as hard as it sets off."""
+        return self.dead_band.least_speed * self._held_for
 
     def command(
         self,

@@ -70,6 +70,7 @@ class MotionController:
         half_planes = [plane for source in self._sources for plane in source.half_planes(situation)]
         dead_band = self._drive.dead_band
         usable = with_room_for(half_planes, self._drive.least_stop)
+        self._navigator.stand_off(self._drive.least_stop / Tuning.MUTUAL_GAP_SHARE)
         request = self._navigate(situation, request, usable)
         wanted = shortened(request.velocity, self._robot.max_speed)
         velocity, limit = filtered(wanted, usable, self._brakes)

@@ -6,8 +6,9 @@ only picks a direction in which they will not have to. A half-plane grants a sha
 two robots' shares leave room for what each cannot yet know, so no gap closes.
 
 Assumptions: poses are right and at most `latency` old; robots brake at least as hard as
-`max_acceleration`; every living relay keeps this invariant; robots near enough to meet hear each
-other; and a dead robot stops within the margin that `Coasting` gives it.
+`max_acceleration`, and after a pulse as hard as they set off; every living relay keeps this
+invariant; robots near enough to meet hear each other; and a dead robot stops within the margin
+that `Coasting` gives it.
 """
 
 import cmath

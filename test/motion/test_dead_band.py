@@ -10,7 +10,7 @@ from support.floor_plans import boxes_map
 
 from relay_coord import load_scenario, plan
 from relay_coord.geometry import STAND_STILL, Command, Pose
-from relay_coord.scenario.model import Robot
+from relay_coord.scenario.model import Robot, Safety
 from relay_coord.sim.fleet import SimulatedFleet
 from relay_coord.sim.network import ChannelFaults, Network
 from relay_coord.sim.robots import Body, Motors
@@ -60,6 +60,12 @@ def test_room_comes_to_rest_at_its_places_within_every_limit(motors):
     assert comes_to_rest(trial, motors)
     assert trial.error < (0.06 if motors is MOTORS["mower"] else 0.025)
     assert not trial.broken_limits()
+
+
+def test_robots_that_cannot_creep_up_to_each_other_pass_head_on():
+    trial = Trial(chain([2.4, 1.6, 0.8], [KINDS["turtlebot4"]] * 3, 3.2, Safety(0.4)), late=True)
+    assert comes_to_rest(trial, MOTORS["mower"])
+    assert trial.error < 0.06 and not trial.broken_limits()
 
 
 @every_motor

@@ -52,6 +52,10 @@ class Navigator:
         other = self._manoeuvres.other
         return f"{self._manoeuvres.mode.value} {other}" if other else ""
 
+    def stand_off(self, metres: float) -> None:
+        """Plan for a robot that cannot come nearer than this to its separation from another."""
+        self._right_of_way.standoff = max(0.0, metres - Tuning.PAD * self._spacing / 2)
+
     def to_go(self, position: Point) -> float:
         return self._follower.to_go(position)
 

@@ -46,6 +46,8 @@ class Neighbour(NamedTuple):
 class RightOfWay:
     def __init__(self, scenario: Scenario, name: str) -> None:
         self._separations = separations(scenario, name)
+        self.standoff = 0.0
+        """Metres beyond each separation that this robot's paths must keep."""
         self._spacing = lattice_spacing(scenario, name)
         self._dead_after, self._leads = scenario.dead_after, lead_robots(scenario)
         self._orders = {other: order for order, other in enumerate(scenario.starts)}
@@ -132,7 +134,7 @@ class RightOfWay:
             if length(ahead) and off_path < 2 * Tuning.ON_PATH * self._spacing:
                 path = ahead
         rank = Rank(intent.ticket, intent.depth, self._orders[name])
-        separation = self._separations[name]
+        separation = self._separations[name] + self.standoff
         can_yield = name not in self._leads
         return Neighbour(name, peer.position, separation, rank, path, intent.is_final, can_yield)
 
