@@ -54,6 +54,7 @@ _LEAD = """\
     heading: {heading:g}
     robot: {{{body}}}
     speed: {speed:.2g}  # m/s, slower than the relays
+    # yields: true  # if it obeys the speed limit that keeps it in reach
     path:  # simulators drive it along this; `{{position: [x, y], pause: 30}}` stops for 30 s
 {path}
     # repeat: true  # straight back to `position`, and round again"""
