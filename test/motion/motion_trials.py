@@ -198,25 +198,30 @@ class Trial(SimulatedFleet, Tracks):
     def misplaced(self):
         """Name the survivors on the plane that do not stand where a dead robot leaves them to.
 
-        One whose way or spot the dead robot takes stands beside it, and says so. Every other is
-        at its place or midway between its neighbours. None has moved by NEAR in ten seconds.
+        Each is at its place or midway between its neighbours. If the dead robot takes that spot,
+        or a survivor that it has displaced does, it stands beside that one and says so. None has
+        moved by NEAR in ten seconds.
         """
         (dead,) = self.faults.deaths
-        heard_at, room = self._last_heard(dead)
         west, east = (base.position for base in self.scenario.bases)
-        line = [west, *(self.paths[name][-1] for name in self.places), east]
-        names = []
-        for i, (name, place) in enumerate(self.places.items()):
-            here, spots = line[i + 1], (place, (line[i] + line[i + 2]) / 2)
-            is_beside = (
-                any(abs(spot - heard_at) < room for spot in spots)
-                and abs(here - heard_at) < room + NEAR
-                and dead in self.relays[name].remark
-            )
-            is_placed = is_beside or any(abs(here - spot) < NEAR for spot in spots)
-            if not is_placed or abs(np.array(self.paths[name][-100:]) - here).max() > NEAR:
-                names.append(name)
-        return names
+        at = {name: self.paths[name][-1] for name in self.places}
+        line = [west, *at.values(), east]
+        spots = {
+            name: (place, (line[i] + line[i + 2]) / 2)
+            for i, (name, place) in enumerate(self.places.items())
+        }
+        off = {name for name in at if min(abs(at[name] - spot) for spot in spots[name]) >= NEAR}
+        in_the_way = [(dead, *self._last_heard(dead))]
+        for other, centre, room in in_the_way:
+            for name in sorted(off):
+                is_taken = any(abs(spot - centre) < room for spot in spots[name])
+                is_beside = abs(at[name] - centre) < room + NEAR
+                if is_taken and is_beside and other in self.relays[name].remark:
+                    off.remove(name)
+                    in_the_way.append((name, at[name], SEPARATION))
+        return [
+            n for n in at if n in off or abs(np.array(self.paths[n][-100:]) - at[n]).max() > NEAR
+        ]
 
     def _last_heard(self, dead):
         """Return where a robot died, and the room that docs/safety.md says it gets at most."""
@@ -225,6 +230,9 @@ class Trial(SimulatedFleet, Tracks):
         speed = 1.5 * abs(np.diff(track)).max(initial=0.0) / period
         if self.faults.deaths[dead]:  # one that has just been heard may be setting off
             speed = max(speed, 0.4 * (robot.max_acceleration or 0.0))
+        if 0 < self.faults.deaths[dead] < 2 * period and not robot.max_speed:
+            farthest = max(abs(path[0] - track[0]) for path in self.paths.values())
+            speed = 0.15 * farthest / (period + robot.latency)  # the fastest that it could be
         speed = min(speed, robot.max_speed or np.inf)
         braking = speed**2 / 2 / (robot.max_acceleration or np.inf)
         heard_at = track[max(0, len(track) - 2 - self.faults.late)]
