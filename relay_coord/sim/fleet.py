@@ -51,7 +51,7 @@ class SimulatedFleet:
         self.relays: dict[str, Controller] = {}
         """The living."""
         self.transport = Transport(scenario, self.relays, network, self.mesh)
-        self.sensors = Sensors(scenario, self.site, self.mesh, lambda: self.positions)
+        self.sensors = Sensors(scenario, self.site, self.mesh, lambda: self.positions, network.seed)
         self._publishing_bases: set[str] = set()
         """As in ROS, a base that has never moved publishes nothing."""
         self._timers: list[tuple[float, str]] = []
