@@ -25,6 +25,12 @@ def energy(value: float) -> str:
     return f"{value:,.0f}" if 1e4 <= abs(value) < 1e15 else f"{value:.5g}"
 
 
+def megabits(rate: float) -> str:
+    """Write Mbit/s to three figures, rounded down: what is shown does cross."""
+    unit = 10.0 ** (math.floor(math.log10(rate)) - 2) if rate > 0 else 1.0
+    return f"{math.floor(rate / unit + 1e-9) * unit:g}"
+
+
 def percent(fraction: float | None) -> str:
     if fraction is None:
         return "unknown"
@@ -61,10 +67,13 @@ def summary_text(summary: Mapping[str, Any]) -> str:
     if summary["coordination_cost"]:
         rows.append(["energy on coordination", energy(summary["coordination_cost"])])
     if "link_up_fraction" in summary:
-        share = math.floor(1000 * summary["link_up_fraction"]) / 10  # 100% only if it never dropped
-        rows.append(["steps with the link up", f"{share:g}%"])
+        rows.append(["steps with the link up", _share(summary["link_up_fraction"])])
     if summary.get("weakest_margin") is not None:
         rows.append(["weakest margin at the end", f"{summary['weakest_margin']:.1f} dB"])
+    if summary.get("throughput") is not None:
+        rows.append(["throughput at the end", f"{megabits(summary['throughput'])} Mbit/s"])
+    if summary.get("rate_met_fraction") is not None:
+        rows.append(["steps with the rate met", _share(summary["rate_met_fraction"])])
     if "outages" in summary:
         rows += _link_rows(summary)
     rows.append(["contacts", f"{len(summary['contacts']):,}"])
@@ -79,6 +88,10 @@ def summary_text(summary: Mapping[str, Any]) -> str:
         heading += f"\n{name} stands still: {fault}"
     parts = [heading, table(rows), *_events(summary), positions_table("ended at", places)]
     return "\n\n".join(parts)
+
+
+def _share(fraction: float) -> str:
+    return f"{math.floor(1000 * fraction) / 10:g}%"  # 100% only if no step fell short
 
 
 def _link_rows(summary: Mapping[str, Any]) -> list[list[str]]:

@@ -7,6 +7,7 @@ from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
+from relay_coord.analysis.rate_report import rate_facts, rate_text
 from relay_coord.analysis.text import MOST_ROWS, energy, percent, positions_table, table
 from relay_coord.cli.common import add_json, add_scenario, add_settings, note, print_json
 from relay_coord.cli.plan_schedule import schedule_facts, schedule_text
@@ -72,6 +73,7 @@ def _facts(made: Plan, foreseen: Forecast) -> dict[str, Any]:
         **_link_facts(made),
         **(schedule_facts(made, foreseen) if made.scenario.map or made.scenario.radio else {}),
         "gains": _gains(made),
+        **rate_facts(made),
         "notes": made.notes,
     }
 
@@ -111,6 +113,7 @@ def _text(made: Plan, foreseen: Forecast) -> str:
     parts.append(positions_table("comes to rest", made.resting_positions))
     if scenario.map or scenario.radio:
         parts += [_links_table(made), "\n".join([_verdict(made), *schedule_text(made, foreseen)])]
+    parts += rate_text(made)
     if not scenario.is_empty_plane:
         parts.append("Costs and times are proved only for an empty plane; `simulate` has these.")
     elif not made.has_guarantees:
@@ -139,6 +142,8 @@ def _verdict(made: Plan) -> str:
         return "Add a `radio` to weigh the walls, and to see whether the links hold."
     if margin >= 0:
         return f"The link holds, with a weakest margin of {margin:.1f} dB."
+    if made.scenario.traffic:  # what would help is said of the rate
+        return f"The link does not hold: it is {-margin:.1f} dB short."
     remedy = "more relays do not help: raise tx_power, or move the bases"
     if made.relays_needed:
         remedy = f"{made.relays_needed:,} relays would do"

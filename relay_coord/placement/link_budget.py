@@ -26,6 +26,8 @@ class LinkBudget:
     margin: float | None
     unmapped: float = 0.0
     """The metres of it that cross unknown cells."""
+    rate: float | None = None
+    """The Mbit/s that it would carry alone."""
 
 
 def link_budgets(
@@ -37,7 +39,9 @@ def link_budgets(
         walls, _, unmapped = (radio or SQUARED_DISTANCE).crossing(a, b, occupancy)
         loss = radio.loss(a, b, occupancy) if radio else None
         margin = radio.margin(a, b, occupancy) if radio else None
-        budgets.append(LinkBudget((link.a, link.b), abs(a - b), walls, loss, margin, unmapped))
+        rate = float(scenario.rates.rate(margin)) if scenario.rates else None
+        ends = (link.a, link.b)
+        budgets.append(LinkBudget(ends, abs(a - b), walls, loss, margin, unmapped, rate))
     return budgets
 
 

@@ -11,7 +11,7 @@ from relay_coord.geometry import Point
 from relay_coord.placement.branches import Branch, Placement
 from relay_coord.placement.fleet_state import FleetState
 from relay_coord.placement.link_costs import Candidates, LinkModel
-from relay_coord.placement.link_tree import LinkTree, link_tree
+from relay_coord.placement.link_tree import LinkTree, closing_link, link_tree
 from relay_coord.placement.map_search import MapSearch, PlaceCost
 from relay_coord.placement.rate_search import RateSearch
 from relay_coord.scenario.model import Scenario
@@ -25,14 +25,16 @@ class MapGround:
     search: MapSearch
     cost: PlaceCost
 
-    def least_power(self, tree: LinkTree, fixed: Mapping[str, Point]) -> dict[str, Point] | None:
+    def least_power(
+        self, tree: LinkTree, fixed: Mapping[str, Point], roughly: bool = True
+    ) -> dict[str, Point] | None:
         relays = np.array([at for name, at in fixed.items() if name in self.search.floor.radii])
 
         def cost(name: str, points: np.ndarray) -> np.ndarray:
             is_clear = (np.abs(points[:, None] - relays) >= self.model.separation).all(axis=1)
             return np.where(is_clear, self.cost(name, points), np.inf)
 
-        solution = self.search.solve(tree, fixed, cost, roughly=True)
+        solution = self.search.solve(tree, fixed, cost, roughly)
         return solution.places if solution else None
 
     def standing(self, name: str, points: np.ndarray) -> Candidates:
@@ -48,7 +50,9 @@ class PlaneGround:
     rest: Mapping[str, Point]
     """Where the links pull the relays to. Junctions and leaves stay there."""
 
-    def least_power(self, tree: LinkTree, fixed: Mapping[str, Point]) -> dict[str, Point]:
+    def least_power(
+        self, tree: LinkTree, fixed: Mapping[str, Point], roughly: bool = True
+    ) -> dict[str, Point]:
         points = {**self.rest, **fixed}
         for names in tree.branches():
             evenly = np.linspace(points[names[0]], points[names[-1]], len(names)).tolist()
@@ -66,8 +70,13 @@ def place_on_plane(
     scenario: Scenario, state: FleetState, rest: Mapping[str, Point]
 ) -> Placement | None:
     """Return places for the rate; None if it crosses as well where the relays `rest` anyway."""
-    tree, search = link_tree(scenario, state.dead), _on_plane(scenario, state, rest)[0]
-    places = search.places(tree, rest)
+    if closing_link(scenario) or not state.living(scenario):
+        return None
+    tree, (search, ground) = link_tree(scenario, state.dead), _on_plane(scenario, state, rest)
+    has_died = rest.keys() != set(tree.relays)
+    places = search.places(
+        tree, ground.least_power(tree, state.bases(scenario)) if has_died else rest
+    )
     if places == rest:
         return None
     points = places | state.bases(scenario)

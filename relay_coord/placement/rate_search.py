@@ -32,9 +32,9 @@ WIDEST_STEP = 4.0
 LEAST_GAIN = 0.25
 """dB. Places that gain less are not worth leaving those of least power for."""
 
-REACH = np.array([0.015, 0.03, 0.06, 0.1, 0.15, 0.22, 0.3])
-MOVES = np.append(0, REACH[:, None] * np.exp(2j * np.pi * np.arange(8) / 8))
-"""The points tried round a relay, in lengths of its links."""
+ASIDE = np.geomspace(0.02, 0.3, 6)[:, None] * np.exp(0.25j * np.pi * np.array([1, 2, 3, 5, 6, 7]))
+MOVES = np.append(np.linspace(-0.6, 0.6, 61), ASIDE)
+"""The points tried round a relay, along its links and beside them, in their lengths."""
 
 FUTILE_ADDITIONS = 8
 """So many more relays that do not help show that no number will."""
@@ -46,8 +46,10 @@ class Ground(Protocol):
     @property
     def model(self) -> LinkModel: ...
 
-    def least_power(self, tree: LinkTree, fixed: Mapping[str, Point]) -> Points | None:
-        """Place the tree's relays, roughly; `fixed` has its bases. None if they do not fit."""
+    def least_power(
+        self, tree: LinkTree, fixed: Mapping[str, Point], roughly: bool = True
+    ) -> Points | None:
+        """Place the tree's relays; `fixed` has its bases. None if they do not fit."""
 
     def standing(self, name: str, points: np.ndarray) -> Candidates:
         """Return those of the points, or of others close to them, where this relay may stand."""
@@ -118,7 +120,7 @@ class RateSearch:
         return None
 
     def _promising(self, tree: LinkTree, given: Points, stations: Stations) -> Iterator[_Chain]:
-        """Yield the best numbers of carrying relays, placed for the rate."""
+        """Climb to the best number of carrying relays on each branch, and yield their places."""
         branches = [branch[1:-1] for branch in tree.branches()]
         tried: dict[tuple[int, ...], _Chain | None] = {}
 
@@ -139,11 +141,20 @@ class RateSearch:
         margin_with(tuple(map(len, branches)))
         while (better := max((counts, *_one_off(counts, branches)), key=margin_with)) != counts:
             counts = better
+        ranked = sorted(filter(None, tried.values()), key=lambda chain: -chain.margin)
+        yield from self._refined([chain for chain in ranked if chain.margin > -math.inf])
+
+    def _refined(self, ranked: list[_Chain]) -> Iterator[_Chain]:
+        """Refine the best, and a close second. Try harder for as long as the rate is missed."""
         best = -math.inf
-        for rank, chain in enumerate(sorted(filter(None, tried.values()), key=lambda c: -c.margin)):
-            may_win = rank < 2 and chain.margin + WIDEST_STEP / 2 > best
-            if chain.margin > -math.inf and (may_win or best < 0 <= chain.margin + WIDEST_STEP):
+        for rank, chain in enumerate(ranked):
+            if rank < 2 and chain.margin + WIDEST_STEP / 2 > best:
                 yield (suited := self._suited(chain))
+                best = max(best, suited.margin)
+        for chain in ranked:
+            if best < 0 <= chain.margin + 2 * WIDEST_STEP and chain.tree.relays:
+                places = self._ground.least_power(chain.tree, self._bases, roughly=False) or {}
+                yield (suited := self._suited(self._chain(chain.tree, chain.points | places)))
                 best = max(best, suited.margin)
 
     def _suited(self, chain: _Chain) -> _Chain:

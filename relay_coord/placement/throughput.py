@@ -33,8 +33,8 @@ def throughput(scenario: Scenario, positions: Mapping[str, Point]) -> float | No
 def margin_for_rate(scenario: Scenario, relays: int) -> float | None:
     """Return the margin that is enough on every hop for `traffic.rate` to cross so many relays.
 
-    It takes each hop to wait for all others on its channel, and to carry every flow, so it holds
-    wherever the relays stand. It is 0 without `traffic`, and None if no margin is enough.
+    It takes each hop to wait for all others on its channel, and to carry every flow, so only
+    hidden terminals can make it too little. It is 0 without `traffic`, and None if none is enough.
     """
     if not (scenario.traffic and scenario.rates):
         return 0.0

@@ -2,6 +2,9 @@
 
     throughput = the least, over sets of hops that cannot send at once, of 1 / Σ flows/rate
 
+Hops cannot send at once if they share a channel on which their ends hear each other. Nor can they
+if one's sender is hidden from the other's, but spoils its frames; these are then sent again.
+
 Stations are the rows of a matrix of margins. Each base but the first exchanges one flow with it.
 """
 
@@ -17,6 +20,12 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra
 
 from relay_coord.radio.rates import RateModel
+
+NOISE = 4.0
+"""dB under the weakest signal that a station hears. Whatever is stronger can spoil a frame."""
+
+RESENT = 1.9
+"""The airtime of a hop that has a hidden terminal, over that without. Fitted to benchmarks/ns3."""
 
 Station = TypeVar("Station", int, str)
 
@@ -37,6 +46,8 @@ class Route:
     hops: tuple[Hop, ...] = ()
     limiting: tuple[Hop, ...] = ()
     """The hops that take turns and together fill the air."""
+    hidden: tuple[tuple[Hop, int], ...] = ()
+    """Hops, each with a station that its sender cannot hear, and that spoils its frames."""
 
 
 class Airtime:
@@ -47,17 +58,24 @@ class Airtime:
 
     def __init__(self, rates: RateModel, margins: np.ndarray, hops: tuple[Hop, ...]) -> None:
         self.rates, self.hops = rates, hops
-        a, b, channels, self._flows = np.array(hops).T
+        a, b, channels, loads = np.array(hops).T
         self._margins = margins[a, b]
         hears = (margins >= rates.hearing) | np.eye(len(margins), dtype=bool)
         near = hears[a] | hears[b]
         take_turns = (near[:, a] | near[:, b]) & (channels[:, None] == channels)
+        # A hop at the best rate shrugs off as much more as it has signal to spare.
+        bearable = rates.hearing - NOISE + np.maximum(self._margins - rates.margins[-1], 0)
+        is_hidden = ~hears[np.ix_(a, a)] & (margins[np.ix_(b, a)] >= bearable[:, None])
+        is_hidden &= channels[:, None] == channels
+        self._hidden = tuple((hops[i], hops[j].a) for i, j in np.argwhere(is_hidden).tolist())
+        take_turns |= is_hidden | is_hidden.T
+        sent = loads * np.where(is_hidden.any(axis=1), RESENT, 1)
         others = [set(np.flatnonzero(row).tolist()) - {hop} for hop, row in enumerate(take_turns)]
         cliques = list(_cliques([], set(range(len(hops))), others))
         self.shares = np.zeros((len(cliques), len(hops)))
         """For each set of hops that take turns, the Mbit that each sends for one Mbit of a flow."""
         for row, clique in zip(self.shares, cliques, strict=True):
-            row[clique] = self._flows[clique]
+            row[clique] = sent[clique]
 
     def route(self, fade: float = 0.0) -> Route:
         rates = self.rates.rate(self._margins - fade)
@@ -65,7 +83,7 @@ class Airtime:
             return Route()
         busy = self.shares @ (1 / rates)
         limiting = tuple(self.hops[hop] for hop in np.flatnonzero(self.shares[busy.argmax()]))
-        return Route(float(1 / busy.max()), self.hops, limiting)
+        return Route(float(1 / busy.max()), self.hops, limiting, self._hidden)
 
     def spare_margin(self, rate: float) -> float:
         return _greatest_fade(self.rates, self._margins, self.route, rate)

@@ -42,7 +42,7 @@ NOT_IN_AC |= {(80, 3, 6), (80, 7, 6), (80, 6, 9), (160, 3, 9)}
 """By width, streams and MCS."""
 
 EFFICIENCY, CEILING = 0.78, 900.0
-"""1/payload = 1/(EFFICIENCY·bit rate) + 1/CEILING. benchmarks/ns3 fits both.
+"""1/payload = 1/(EFFICIENCY·bit rate) + 1/CEILING. Both are fitted to benchmarks/ns3.
 
 Headers and TCP's acknowledgements take a share of the bits. Preambles and back-off take the same
 time at any bit rate, which sets a ceiling in Mbit/s.

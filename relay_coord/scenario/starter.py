@@ -80,7 +80,21 @@ radio:  # `relay-coord calibrate` fits these keys to measurements
   clutter: {clutter:g}  # m; a lone obstacle smaller than this is no wall to the radio
   unmapped_loss_per_metre: {unmapped_loss_per_metre:g}  # dB; a guess: a wall every 4 m
   tx_power: 15  # dBm
-  sensitivity: -82  # dBm; 802.11n needs -82 for 6.5 Mbit/s, and -64 for 65 Mbit/s
+  sensitivity: -82  # dBm; below it a link is down
+"""
+
+_PLANE_RADIO = """
+radio:  # `relay-coord calibrate` fits these keys to measurements
+  preset: {preset}  # how fast the signal falls with distance; keys beside it win
+  tx_power: 15  # dBm
+"""
+
+_TRAFFIC = """\
+  standard: 802.11n  # or 802.11ac, 802.11ax; with `width` (20 MHz) and `streams` (1)
+  channels: {channels}  # with 2 or more, each relay has two radios
+
+traffic:
+  rate: {rate!r}  # Mbit/s of payload that must cross between the bases
 """
 
 _ODOMETRY = "start_relative_odometry  # wheel odometry reads zero wherever the robot starts"
@@ -145,6 +159,14 @@ def starter(
             robot=robot, pose_source=_ODOMETRY, separation=separation, distance=distance
         ),
     )
+
+
+def with_traffic(text: str, rate: float, channels: int, preset: str) -> str:
+    """Add a rate to a starter, and on the plane the radio that it needs."""
+    before, bases, after = text.partition("\nbases:")
+    radio = "" if "\nradio:" in before else _PLANE_RADIO.format(preset=preset)
+    after = after.replace("times its length squared, every", "times its transmit power, every")
+    return before + radio + _TRAFFIC.format(rate=rate, channels=channels) + bases + after
 
 
 def body_on_a_map(robot: str) -> tuple[float, float]:

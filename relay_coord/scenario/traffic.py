@@ -58,6 +58,6 @@ def rate_refusal(rate: float, rates: RateModel) -> str | None:
     if not rate <= rates.best:
         return (
             f"{rate:g} Mbit/s is beyond the radio, whose best is {best} over a single hop; "
-            "ask for less, or give the radio more `width` or `streams`, or its own `rates`"
+            "ask for less, or give the scenario's radio more `width` or `streams`"
         )
     return None

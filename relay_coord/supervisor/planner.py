@@ -20,6 +20,7 @@ from relay_coord.placement.limits import check_fence_shape, check_limits, relays
 from relay_coord.placement.link_budget import LinkBudget, link_budgets, margin_notes, weakest
 from relay_coord.placement.link_tree import closing_link
 from relay_coord.placement.map_placer import MapPlacer
+from relay_coord.placement.rate_grounds import place_on_plane
 from relay_coord.placement.route_placer import first_trails, place_on_routes
 from relay_coord.protocol.itinerary import Itinerary
 from relay_coord.protocol.messages import NO_PLAN, PlanSummary, RelayPlan
@@ -33,6 +34,7 @@ from relay_coord.schedule.search import Schedule
 from relay_coord.schedule.site import Site
 from relay_coord.supervisor.lead_tracker import first_lead
 from relay_coord.supervisor.moves import behind_lead, healing, is_scheduled, to_places
+from relay_coord.supervisor.rate_plan import forecast_of, rate_notes, relays_for_rate
 
 
 class Plan:
@@ -128,9 +130,17 @@ class Plan:
         found = weakest(self.links) if self.scenario.radio else None
         return found[0] if found else None
 
+    @property
+    def throughput(self) -> float | None:
+        """The Mbit/s between the first base and each other one, at rest; needs a `radio`."""
+        forecast = forecast_of(self)
+        return forecast.throughput if forecast else None
+
     @cached_property
     def relays_needed(self) -> int | None:
-        """How many relays would make every link hold; None if no number is found to."""
+        """How many relays make every link hold, or carry `traffic`; None if no number does."""
+        if self.scenario.traffic:
+            return relays_for_rate(self)
         if self.placer:
             return self.placer.relays_needed()
         reach = self.scenario.radio.reach() if self.scenario.radio else math.inf
@@ -185,6 +195,8 @@ class Plan:
     def best_placement(self, state: FleetState) -> Placement | None:
         if self.placer:
             return self.placer.place(state)
+        if self.scenario.traffic and not state.trails:
+            return place_on_plane(self.scenario, state, self._balanced(state.positions))
         if not (state.trails or state.corrections.moves_places) or closing_link(self.scenario):
             return None
         trail_starts = {name: trail[0] for name, trail in state.trails.items()}
@@ -272,6 +284,8 @@ def plan(
         made.notes.extend(made.placer.floor(made.state).notes())
     elif trails := first_trails(scenario):
         made = made.updated(FleetState(trails=trails))
+    elif scenario.traffic:
+        made = made.updated(made.state)
     if scenario.safety != Safety():
         check_limits(scenario, made.rest(), made.placer.relays_needed if made.placer else None)
     if made.placement:
@@ -286,4 +300,5 @@ def plan(
                 )
     if scenario.radio:
         made.notes.extend(margin_notes(made.links))
+        made.notes.extend(rate_notes(made))
     return made
