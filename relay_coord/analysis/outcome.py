@@ -40,6 +40,8 @@ class History:
     dead: tuple[frozenset[str], ...]
     weakest_margin: np.ndarray | None = None
     """(samples,): dB of the weakest hop on the best way between the bases; needs a `radio`."""
+    throughput: np.ndarray | None = None
+    """(samples,): Mbit/s over the best route; needs `traffic`."""
 
 
 @dataclass(frozen=True)
@@ -81,6 +83,10 @@ class Outcome:
     """Of `messages`, which are those sent. Only `simulate` knows these two."""
     policy_faults: dict[str, str] = field(default_factory=dict)
     """Why its policy has stopped a relay, by the relay's name."""
+    throughput: float | None = None
+    """Mbit/s between the first base and each other one, at the end; needs a `radio`."""
+    rate_met_fraction: float | None = None
+    """The share of the steps in which `traffic.rate` could cross."""
 
     @property
     def worst_margin(self) -> float | None:
@@ -114,6 +120,7 @@ class Outcome:
     def summary(self) -> dict[str, Any]:
         """Return the object that `--json` prints."""
         radio = {"link_up_fraction": self.link_up_fraction, "weakest_margin": self.weakest_margin}
+        radio |= {"throughput": self.throughput, "rate_met_fraction": self.rate_met_fraction}
         left = {name: asdict(rest) for name, rest in (self.path_left or {}).items()}
         return {
             "policy": self.policy,

@@ -10,8 +10,10 @@ from relay_coord.analysis.connectivity import weakest_hop
 from relay_coord.analysis.contacts import ContactLog
 from relay_coord.analysis.outages import LinkRecord
 from relay_coord.analysis.outcome import Frame, History, Outcome
+from relay_coord.analysis.throughput_meter import ThroughputMeter
 from relay_coord.geometry import Point
 from relay_coord.lq.problem import Problem
+from relay_coord.placement.throughput import has_throughput
 from relay_coord.scenario.graph import without
 from relay_coord.scenario.model import Scenario
 
@@ -25,6 +27,8 @@ class _Sample(NamedTuple):
     link_cost: float
     move_cost: float
     margin: float
+    throughput: float
+    """Only with `traffic`, since it takes time; otherwise NaN."""
 
 
 class Tally:
@@ -42,13 +46,21 @@ class Tally:
         self._latest: _Sample | None = None
         self._samples: list[_Sample] = []
         self._stride = 1
-        self._steps_up = 0
+        self._steps_up = self._steps_met = 0
+        self._meter = ThroughputMeter(scenario) if has_throughput(scenario) else None
+        self._rate = scenario.traffic.rate if scenario.traffic else math.inf
+        self._frame: Frame | None = None
         self._link = LinkRecord() if scenario.radio else None
         self._contacts = ContactLog(scenario)
 
     @property
     def steps(self) -> int:
         return self._latest.step if self._latest else 0
+
+    @property
+    def throughput(self) -> float | None:
+        """In Mbit/s, in the latest frame."""
+        return self._meter.of(self._frame) if self._meter and self._frame else None
 
     def add(self, frame: Frame) -> None:
         """Take the next frame. Its array is kept, so it must not change afterwards."""
@@ -57,19 +69,21 @@ class Tally:
         self._link = self._link and self._link.extended(time, hop)
         self._contacts.add(time, frame.positions)
         margin = hop.margin if hop else math.inf
+        self._frame = frame
+        carried = (self.throughput or 0.0) if self._scenario.traffic else math.nan
         if frame.margins is not None:
             frame = replace(frame, margins=None)  # too large to keep
         if self._latest:
-            self._latest = self._stepped(self._latest, frame, margin)
+            self._latest = self._stepped(self._latest, frame, margin, carried)
         else:
-            self._latest = _Sample(0, frame, 0, 0, margin)
+            self._latest = _Sample(0, frame, 0, 0, margin, carried)
         if self._latest.step % self._stride == 0:
             self._samples.append(self._latest)
         if len(self._samples) > min(MOST_SAMPLES, max(MOST_POINTS // len(frame.positions), 4)):
             del self._samples[1::2]
             self._stride *= 2
 
-    def _stepped(self, before: _Sample, frame: Frame, margin: float) -> _Sample:
+    def _stepped(self, before: _Sample, frame: Frame, margin: float, carried: float) -> _Sample:
         if before.frame.dead != self._links.dead:
             self._relay_links += self._links.by_relay()
             self._links = _LinkMeter(self._scenario, self._fleet, before.frame.dead)
@@ -82,8 +96,9 @@ class Tally:
         self._messages += frame.messages
         self._bytes += frame.bytes
         self._steps_up += before.margin >= 0
+        self._steps_met += before.throughput >= self._rate
         spent = (before.link_cost + links, before.move_cost + moved)
-        return _Sample(before.step + 1, frame, *spent, margin)
+        return _Sample(before.step + 1, frame, *spent, margin, carried)
 
     def spending(self, most: int) -> np.ndarray:
         """Return up to `most` rows of seconds, energy on links and on driving, ending with now."""
@@ -98,7 +113,8 @@ class Tally:
     ) -> Outcome:
         assert self._latest, "a tally needs a first frame"
         samples = [sample for sample in self._samples if sample is not self._latest]
-        steps, frames, link_costs, move_costs, margins = zip(*samples, self._latest, strict=True)
+        columns = zip(*samples, self._latest, strict=True)
+        steps, frames, link_costs, move_costs, margins, carried = columns
         history = History(
             np.array(steps),
             np.array([frame.positions for frame in frames]),
@@ -106,7 +122,9 @@ class Tally:
             np.array(move_costs, float),
             tuple(frame.dead for frame in frames),
             np.array(margins) if math.isfinite(margins[0]) else None,
+            np.array(carried) if self._scenario.traffic else None,
         )
+        share_met = self._steps_met / steps[-1] if steps[-1] else float(carried[0] >= self._rate)
         share_up = self._steps_up / steps[-1] if steps[-1] else float(margins[0] >= 0)
         return Outcome(
             scenario=self._scenario,
@@ -125,6 +143,8 @@ class Tally:
             link_up_fraction=share_up if self._scenario.radio else None,
             link=self._link,
             contacts=tuple(self._contacts.contacts),
+            throughput=self.throughput,
+            rate_met_fraction=share_met if self._scenario.traffic else None,
         )
 
 

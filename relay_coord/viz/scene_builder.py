@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from relay_coord.analysis.run_tracker import RunTracker
-from relay_coord.analysis.text import energy
+from relay_coord.analysis.text import energy, megabits
 from relay_coord.geometry import Point
 from relay_coord.scenario.graph import without
 from relay_coord.scenario.model import Scenario
@@ -135,4 +135,9 @@ class SceneBuilder:
 
     def _heading(self, spent: float) -> str:
         plan, steps = self._tracker.plan_summary, self._tracker.tally.steps
-        return f"{plan.policy if plan else 'no plan'}, step {steps:,}: energy spent {energy(spent)}"
+        text = f"{plan.policy if plan else 'no plan'}, step {steps:,}: energy spent {energy(spent)}"
+        carried, traffic = self._tracker.tally.throughput, self._scenario.traffic
+        if carried is None:
+            return text
+        needed = f" ({traffic.rate:g} needed)" if traffic else ""
+        return f"{text}, {megabits(carried)} Mbit/s{needed}"

@@ -124,6 +124,18 @@ def draw_weakest_margin(axes: "Axes", outcome: Outcome) -> None:
     legend_beside(axes)
 
 
+def draw_throughput(axes: "Axes", outcome: Outcome) -> None:
+    carried, traffic = outcome.history.throughput, outcome.scenario.traffic
+    assert carried is not None and traffic
+    times = outcome.history.steps * outcome.scenario.step_period
+    axes.plot(times, carried, color=style.BLACK, drawstyle="steps-post", label="best route")
+    axes.axhline(traffic.rate, color=link_colours.DOWN, lw=1, ls="--", label="needed")
+    axes.set_ylim(bottom=0)
+    mark_times(axes, outcome)
+    label_axes(axes, "time (s)", "throughput (Mbit/s)")
+    legend_beside(axes)
+
+
 def label_axes(axes: "Axes", x: str, y: str) -> None:
     axes.set(xlabel=x, ylabel=y)
     axes.grid(True, color="#E5E5E5", linewidth=0.6)

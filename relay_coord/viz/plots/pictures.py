@@ -13,6 +13,7 @@ from relay_coord.viz.plots.panels import (
     draw_energy,
     draw_final_names,
     draw_paths,
+    draw_throughput,
     draw_weakest_margin,
     run_bounds,
 )
@@ -59,10 +60,12 @@ def as_text(words: str) -> str:
 
 
 def draw_run(outcome: Outcome, path: Path) -> None:
-    """Draw the paths above the energy over time, and with a radio the weakest margin."""
+    """Draw the paths above the energy over time, and the margin and throughput if known."""
     scenario, panels, heights = outcome.scenario, [draw_energy], [2.6]
     if outcome.history.weakest_margin is not None:
         panels, heights = [draw_energy, draw_weakest_margin], [2.0, 2.0]
+    if outcome.history.throughput is not None:
+        panels, heights = [*panels, draw_throughput], [*heights, 2.0]
     is_named = scenario.radio or scenario.map
     shape = run_bounds(outcome).size
     inches = 0.3 + 7.0 * min(shape.imag / shape.real, 1.0) if scenario.map else 0.0

@@ -1,0 +1,31 @@
+"""The throughput of a run, one frame at a time."""
+
+import numpy as np
+
+from relay_coord.analysis.outcome import Frame
+from relay_coord.placement.throughput import Stations
+from relay_coord.scenario.model import Scenario
+
+
+class ThroughputMeter:
+    """The scenario must have a throughput. A fleet at rest is not weighed again."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self._row = {name: row for row, name in enumerate(scenario.starts)}
+        self._dead: frozenset[str] = frozenset()
+        self._stations = Stations.living(scenario)
+        self._margins, self._throughput = np.zeros(0), 0.0
+
+    def of(self, frame: Frame) -> float:
+        if frame.dead != self._dead:
+            self._dead, self._stations = frame.dead, Stations.living(self._scenario, frame.dead)
+        if frame.margins is None:
+            points = (frame.positions @ (1, 1j)).tolist()
+            margins = self._stations.margins(dict(zip(self._row, points, strict=True)))
+        else:
+            rows = [self._row[name] for name in self._stations.names]
+            margins = frame.margins[np.ix_(rows, rows)]
+        if not np.array_equal(margins, self._margins):
+            self._margins, self._throughput = margins, self._stations.route(margins).throughput
+        return self._throughput
