@@ -17,9 +17,11 @@ from pathlib import Path
 import rclpy
 import yaml
 from fleets import row, running
-from mesh.hosts import Host, bridged_hosts, dds_environment, in_own_network, run
+from mesh.bridge import bridged_hosts, dds_environment
 from nav_msgs.msg import Odometry
 from rclpy.qos import qos_profile_sensor_data
+
+from relay_coord.testbed.hosts import Host, in_own_network, run
 
 SMALL, LARGE, TARGET = 8, 24, 1.25
 WINDOW = 9.0

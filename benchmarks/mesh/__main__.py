@@ -10,10 +10,10 @@ from pathlib import Path
 from relay_coord.errors import InputError, RunError, quoted, suggest
 from relay_coord.scenario.loading import load_scenario
 from relay_coord.scenario.model import Scenario
+from relay_coord.testbed.hosts import in_own_network
 
 from .bed import Bed
 from .experiment import Experiment, Result
-from .hosts import in_own_network
 from .plot import draw
 
 TOOLS = {"nft": "nftables", "babeld": "babeld", "iperf3": "iperf3", "ping": "iputils-ping"}

@@ -6,8 +6,7 @@ from itertools import permutations
 from relay_coord.geometry import Point
 from relay_coord.radio.packet_loss import ATTEMPTS, mean_packet_loss
 from relay_coord.scenario.model import Scenario
-
-from .hosts import Host, run
+from relay_coord.testbed.hosts import Host, run
 
 GROUP_BIT = "ether daddr & 01:00:00:00:00:00"
 FRAMES = {f"{GROUP_BIT} == 00:00:00:00:00:00": ATTEMPTS, f"{GROUP_BIT} != 00:00:00:00:00:00": 1}

@@ -16,9 +16,10 @@ from relay_coord.errors import RunError
 from relay_coord.geometry import Point, xy
 from relay_coord.scenario.model import Scenario
 from relay_coord.sim.mesh import Mesh
+from relay_coord.testbed.hosts import INTERFACE
 
 from .air import Air
-from .hosts import INTERFACE, bridged_hosts, dds_environment
+from .bridge import bridged_hosts, dds_environment
 
 BABEL = f"interface {INTERFACE} type wireless link-quality true hello-interval 0.5"
 UPDATE_PERIOD = 0.1

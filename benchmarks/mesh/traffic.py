@@ -9,7 +9,7 @@ from itertools import cycle
 from threading import Event, Thread
 from typing import NamedTuple
 
-from .hosts import Host
+from relay_coord.testbed.hosts import Host
 
 OFFERED = 2.0
 """Mbit/s of TCP. The bed has no model of airtime, so more would measure only the computer."""

@@ -21,6 +21,7 @@ COMMANDS = {
     "view": "watch a running fleet, without RViz",
     "report": "turn a recording into figures and plots",
     "calibrate": "fit the radio keys to measured signal",
+    "testbed": "run your programs across the planned chain, on this computer",
     "doctor": "say what is wrong with each robot, and what to do",
     "stop": "halt every fleet, or one",
     "resume": "let a halted fleet drive again",
