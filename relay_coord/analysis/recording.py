@@ -95,6 +95,7 @@ class Recorder:
             "steps": steps,
             "skips_wait": skips_wait,
             "map": scenario.map.to_text() if scenario.map else None,
+            "keep_out": scenario.keep_out.to_text() if scenario.keep_out else None,
         }
         self.write(HEADER, now_ns, types.serialize_cdr(types.types[TEXT](json.dumps(header)), TEXT))
         self.flush()

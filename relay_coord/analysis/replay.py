@@ -111,7 +111,12 @@ def recorded_scenario(path: Path, header: dict[str, Any]) -> Scenario:
     if not header:
         raise InputError(f"{path} does not hold its scenario; name it with --scenario")
     try:
-        occupancy = OccupancyMap.from_text(header["map"]) if header.get("map") else None
+        occupancy, mask = (
+            OccupancyMap.from_text(header[key]) if header.get(key) else None
+            for key in ("map", "keep_out")
+        )
     except InputError as error:
         raise InputError(f"{path}: {error}; name the scenario with --scenario") from None
-    return parse_scenario(header["scenario"].encode(errors="replace"), header["source"], occupancy)
+    return parse_scenario(
+        header["scenario"].encode(errors="replace"), header["source"], occupancy, keep_out=mask
+    )

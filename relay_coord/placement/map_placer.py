@@ -42,8 +42,8 @@ class MapPlacer:
 
     @cached_property
     def lattice(self) -> DrivableGrid:
-        assert self.scenario.map is not None
-        return lattice_of(self.scenario.map)
+        assert self.scenario.floor_map is not None
+        return lattice_of(self.scenario.floor_map)
 
     def first_placement(self) -> Placement:
         """Check the scenario against its map and place it, with a progress bar if that is slow."""

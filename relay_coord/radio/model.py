@@ -16,6 +16,9 @@ from relay_coord.world.occupancy import OccupancyMap, Points
 MAX_WALL_DB = 1000.0
 """Keeps a link's power finite behind any amount of rock."""
 
+AMPLIFIER_EFFICIENCY = 0.1
+"""Our assumption. It is low, so that the radio's share of the energy is not understated."""
+
 
 @dataclass(frozen=True)
 class RadioModel:
@@ -39,6 +42,11 @@ class RadioModel:
         later = ("clutter", "unmapped_loss_per_metre")
         shown = (f"{key}={value!r}" for key, value in values.items() if value or key not in later)
         return f"RadioModel({', '.join(shown)})"
+
+    @property
+    def watts(self) -> float:
+        """What sending at full power draws from a battery, all the time."""
+        return 10 ** (self.tx_power / 10) / 1000 / AMPLIFIER_EFFICIENCY
 
     def loss(self, a: Points, b: Points, occupancy: OccupancyMap | None = None) -> Any:
         distance = _distance(a, b)

@@ -5,13 +5,21 @@ from typing import Any
 from relay_coord.errors import some_of, suggest
 from relay_coord.radio.model import SQUARED_DISTANCE, RadioModel
 from relay_coord.scenario.auto_links import MOST_BASES, auto_links, chain
+from relay_coord.scenario.batteries import (
+    asks_for_batteries,
+    battery_of,
+    check_shift,
+    check_spares_unlinked,
+    derived_cost,
+)
 from relay_coord.scenario.document import ScenarioError
-from relay_coord.scenario.graph import reachable
+from relay_coord.scenario.graph import reachable, roster_of, rostered
 from relay_coord.scenario.model import Base, Cost, Link, Relay, Robot, Safety, Scenario
 from relay_coord.scenario.name_checks import check_names, check_topics, mac_of
 from relay_coord.scenario.presets import PRESETS
 from relay_coord.scenario.site import check_starts, radio_model, yaw_notes
 from relay_coord.scenario.traffic import modem_of, traffic_of
+from relay_coord.world.keep_out import with_keep_out
 from relay_coord.world.occupancy import OccupancyMap
 
 Data = dict[str, Any]
@@ -27,23 +35,34 @@ DEFAULT_POSE_TOPICS = {
 
 
 def build(
-    data: Data, source: str, text: str, occupancy: OccupancyMap | None, notes: list[str]
+    data: Data,
+    source: str,
+    text: str,
+    occupancy: OccupancyMap | None,
+    notes: list[str],
+    keep_out: OccupancyMap | None = None,
 ) -> Scenario:
     check_names(data)
-    cost = Cost(**data["cost"])
+    check_spares_unlinked(data)
+    radio = radio_model(data["radio"]) if "radio" in data else None
+    period = data.get("step_period", Scenario.step_period)
+    cost = Cost(**data["cost"]) if "cost" in data else _derived_cost(data, radio, period)
     bases = tuple(_base(index, entry) for index, entry in enumerate(data["bases"]))
     relays = _relays(data, cost)
-    radio = radio_model(data["radio"]) if "radio" in data else None
+    posts = tuple(relay for relay in relays if not relay.spare)
+    if not posts:
+        raise ScenarioError("all are spares; at least one must hold a post", ("relays",))
     modem = modem_of(data.get("radio", {}))
     if occupancy:
         check_starts(occupancy, relays)
+        if keep_out:
+            _check_keep_out(with_keep_out(occupancy, keep_out), relays)
         notes = [*notes, *yaw_notes(occupancy, (*relays, *bases))]
     settings = {key: data[key] for key in ("policy", "tolerance", "max_rounds") if key in data}
-    period = data.get("step_period", Scenario.step_period)
     scenario = Scenario(
         bases,
         relays,
-        tuple(_links(data["links"], bases, relays, occupancy, radio)),
+        tuple(_links(data["links"], bases, posts, occupancy, radio)),
         cost,
         _safety(data.get("safety", {})),
         step_period=period,
@@ -56,15 +75,38 @@ def build(
         notes=tuple(notes),
         modem=modem,
         traffic=traffic_of(data, modem.rate_model(radio.sensitivity) if radio else None),
+        keep_out=keep_out,
+        on_batteries=asks_for_batteries(data) and (posts != relays or _have_batteries(relays)),
         **settings,
     )
+    check_shift(data, scenario)
+    if posts != relays:
+        scenario = rostered(scenario, roster_of(scenario))
     _check_connected(scenario)
     check_topics(data, relays)
     return scenario
 
 
+def _have_batteries(relays: tuple[Relay, ...]) -> bool:
+    return any(relay.robot.battery for relay in relays)
+
+
+def _derived_cost(data: Data, radio: RadioModel | None, period: float) -> Cost:
+    robot = _robot(
+        ("relays", 0, "robot"), data.get("robot", {}), data["relays"][0].get("robot", {})
+    )
+    return derived_cost(robot, radio, period, "map" in data)
+
+
+def _check_keep_out(floor: OccupancyMap, relays: tuple[Relay, ...]) -> None:
+    for index, relay in enumerate(relays):
+        if floor.is_solid(relay.position):
+            message = f"{relay.name} starts inside safety.keep_out; move it, or mend the mask"
+            raise ScenarioError(message, ("relays", index, "position"))
+
+
 def _base(index: int, entry: Data) -> Base:
-    robot = _robot(entry["robot"]) if "robot" in entry else None
+    robot = _robot(("bases", index, "robot"), entry["robot"]) if "robot" in entry else None
     position, repeat = complex(*entry["position"]), entry.get("repeat", False)
     stops = [
         (complex(*stop["position"]), stop.get("pause", 0.0))
@@ -93,21 +135,26 @@ def _base(index: int, entry: Data) -> Base:
 
 def _relays(data: Data, cost: Cost) -> tuple[Relay, ...]:
     fleet = data.get("robot", {})
-    usual = _robot(fleet)
+    usual = _robot(("robot",), fleet)
     return tuple(
         Relay(
             entry["name"],
             complex(*entry["position"]),
             entry.get("heading", 0.0),
             entry.get("kappa_m", cost.kappa_m),
-            _robot(fleet, entry["robot"]) if "robot" in entry else usual,
+            _robot(("relays", index, "robot"), fleet, entry["robot"])
+            if "robot" in entry
+            else usual,
             mac_of(entry),
+            entry.get("spare", False),
+            entry.get("charge", 1.0),
+            complex(*entry["home"]) if "home" in entry else None,
         )
-        for entry in data["relays"]
+        for index, entry in enumerate(data["relays"])
     )
 
 
-def _robot(*layers: Data) -> Robot:
+def _robot(path: tuple[str | int, ...], *layers: Data) -> Robot:
     """Later layers win, and within a layer keys win over its preset."""
     fields: Data = {}
     for layer in layers:
@@ -118,6 +165,7 @@ def _robot(*layers: Data) -> Robot:
         fields |= layer
     if "scan_offset" in fields:
         fields["scan_offset"] = complex(*fields["scan_offset"])
+    fields["battery"] = battery_of(layers, path)
     source = fields.get("pose_source", Robot.pose_source)
     return Robot(**{"pose_topic": DEFAULT_POSE_TOPICS[source], **fields})
 

@@ -1,8 +1,10 @@
-"""Who is linked to whom, also when some relays are dead."""
+"""Who is linked to whom, also when some relays are dead or off duty."""
 
 from collections.abc import Collection, Iterable
 from dataclasses import replace
+from itertools import pairwise
 
+from relay_coord.protocol.roster import Roster
 from relay_coord.scenario.model import Link, Scenario
 
 
@@ -50,3 +52,44 @@ def without(scenario: Scenario, dead: Collection[str]) -> Scenario:
     )
     relays = tuple(relay for relay in scenario.relays if relay.name not in dead)
     return replace(scenario, relays=relays, links=links)
+
+
+def serving(scenario: Scenario, dead: Collection[str] = ()) -> Scenario:
+    """Return the scenario of the living relays that are on duty."""
+    return without(scenario, scenario.off_duty.union(dead))
+
+
+def rostered(scenario: Scenario, roster: Roster | None) -> Scenario:
+    """Return the scenario with each post's links given to its holder. The fingerprint stays.
+
+    Relays without a post are strung into the first link, near their homes. That link carries their
+    part of a schedule, and heals to what it was once they are left out.
+    """
+    if roster is None or roster == scenario.roster:
+        return scenario
+    written = scenario.post_links or scenario.links
+    posts = tuple(relay for relay in scenario.relays if not relay.spare)
+    holders = dict(zip(scenario.posts, roster.holders, strict=True))
+    vacant = [post for post, holder in holders.items() if not holder]
+    links = [
+        Link(holders.get(link.a) or link.a, holders.get(link.b) or link.b, link.weight)
+        for link in without(replace(scenario, relays=posts, links=written), vacant).links
+    ]
+    if others := [name for name in scenario.relay_named if name not in roster.holders]:
+        base = scenario.bases[0].name
+        at = next((k for k, link in enumerate(links) if base in (link.a, link.b)), len(links))
+        ends = [end for link in links[at : at + 1] for end in (link.a, link.b) if end != base]
+        weight = links[at].weight if ends else 1.0
+        links[at : at + 1] = [Link(a, b, weight) for a, b in pairwise([base, *others, *ends])]
+    return replace(scenario, links=tuple(links), roster=roster, post_links=written)
+
+
+def roster_of(scenario: Scenario) -> Roster:
+    return scenario.roster or Roster(0, scenario.posts)
+
+
+def fits(roster: Roster, scenario: Scenario) -> bool:
+    """Tell whether a roster that was heard can be this fleet's."""
+    names = [name for name in roster.holders if name]
+    is_known = scenario.relay_named.keys() >= {*names, *roster.withdrawn}
+    return is_known and len(roster.holders) == len(scenario.posts) and len({*names}) == len(names)

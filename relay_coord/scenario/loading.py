@@ -62,10 +62,11 @@ def parse_scenario(
     source: str,
     occupancy: OccupancyMap | None = None,
     *,
+    keep_out: OccupancyMap | None = None,
     folder: Path = Path(),
     with_lines: bool = True,
 ) -> Scenario:
-    """`occupancy` stands in for the file that `map` names, which is otherwise in `folder`."""
+    """`occupancy` and `keep_out` stand in for the named files, which are otherwise in `folder`."""
     tree: Node | None = None
     try:
         text = decode(content)
@@ -80,7 +81,11 @@ def parse_scenario(
         data, notes = validated(tree), list[str]()
         if "map" in data and occupancy is None:
             occupancy, notes = read_map(folder, data["map"])
-        return build(data, source, text, occupancy if "map" in data else None, notes)
+        if (mask := data.get("safety", {}).get("keep_out")) and keep_out is None:
+            if "map" not in data:
+                raise ScenarioError("it needs a `map`; else use `geofence`", ("safety", "keep_out"))
+            keep_out = read_map(folder, mask, ("safety", "keep_out"))[0]
+        return build(data, source, text, occupancy if "map" in data else None, notes, keep_out)
     except ScenarioError as error:
         line = error.line or (tree.line_of(error.path) if tree else None)
         place = f"{source}:{line}" if line and with_lines else source

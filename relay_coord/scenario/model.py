@@ -5,9 +5,28 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from relay_coord.geometry import Point, Pose
+from relay_coord.protocol.roster import Roster
 from relay_coord.radio.model import RadioModel
 from relay_coord.radio.rates import Modem, RateModel
+from relay_coord.world.keep_out import with_keep_out
 from relay_coord.world.occupancy import OccupancyMap
+
+
+@dataclass(frozen=True)
+class Battery:
+    """The capacity is in Wh, the powers in W, and the reserve is a fraction."""
+
+    capacity: float
+    idle_power: float
+    drive_power: float = 0.0
+    charge_power: float = 0.0
+    reserve: float = 0.15
+    empty_voltage: float | None = None
+    full_voltage: float | None = None
+
+    @property
+    def joules(self) -> float:
+        return 3600 * self.capacity
 
 
 @dataclass(frozen=True)
@@ -36,6 +55,9 @@ class Robot:
     scan_yaw: float = 0.0
     preset: str | None = field(default=None, compare=False, repr=False)
     """What its motors and its lidar are known to be, beside the limits above."""
+    battery: Battery | None = field(default=None, compare=False, repr=False)
+    battery_topic: str = field(default="battery_state", repr=False)
+    dock_id: str | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True)
@@ -74,10 +96,17 @@ class Relay:
     kappa_m: float
     robot: Robot
     mac: str | None = None
+    spare: bool = field(default=False, repr=False)
+    charge: float = field(default=1.0, repr=False)
+    other_home: Point | None = field(default=None, repr=False)
 
     @property
     def start(self) -> Pose:
         return Pose(self.position, self.heading)
+
+    @property
+    def home(self) -> Point:
+        return self.position if self.other_home is None else self.other_home
 
 
 @dataclass(frozen=True)
@@ -135,6 +164,27 @@ class Scenario:
     """What the user should know of how the file was read."""
     modem: Modem = field(default=Modem(), repr=False)
     traffic: Traffic | None = field(default=None, repr=False)
+    keep_out: OccupancyMap | None = field(default=None, repr=False)
+    on_batteries: bool = field(default=False, repr=False)
+    """Whether the fleet acts on its charge. If not, a preset's battery only informs `plan`."""
+    roster: Roster | None = field(default=None, repr=False)
+    """Who holds which post, if that is not simply everybody. `links` follow it."""
+    post_links: tuple[Link, ...] = field(default=(), repr=False)
+    """With a roster: the links as they were written."""
+
+    @cached_property
+    def floor_map(self) -> OccupancyMap | None:
+        """The map for driving. Radio and lidar pass the keep-outs, and use `map`."""
+        return with_keep_out(self.map, self.keep_out) if self.map and self.keep_out else self.map
+
+    @cached_property
+    def posts(self) -> tuple[str, ...]:
+        return tuple(relay.name for relay in self.relays if not relay.spare)
+
+    @cached_property
+    def off_duty(self) -> frozenset[str]:
+        """The relays whose place is at home."""
+        return frozenset(self.relay_named.keys() - self.roster.on_duty if self.roster else ())
 
     @cached_property
     def rates(self) -> RateModel | None:
@@ -188,10 +238,13 @@ class Scenario:
         """
         relays = [(relay.name, relay.position, relay.kappa_m) for relay in self.relays]
         timing = (self.step_period, self.dead_after)
-        shared = (self.bases, relays, self.links, self.cost, self.safety, timing, self.frame)
+        links = self.post_links or self.links
+        shared = (self.bases, relays, links, self.cost, self.safety, timing, self.frame)
         site = (self.map, self.radio) if self.map or self.radio else ()
         demand = (self.traffic, self.modem) if self.traffic else ()
-        return digest((*shared, *site, *demand))
+        duties = [(r.spare, r.home, r.robot.battery) for r in self.relays if self.on_batteries]
+        more = filter(None, (self.keep_out, duties))
+        return digest((*shared, *site, *demand, *more))
 
 
 def digest(content: object) -> int:

@@ -22,11 +22,13 @@ LOCALISED = ("tf", "pose_with_covariance")
 """The pose sources that AMCL feeds."""
 
 
-def read_map(folder: Path, name: str) -> tuple[OccupancyMap, list[str]]:
+def read_map(
+    folder: Path, name: str, key: tuple[str, ...] = ("map",)
+) -> tuple[OccupancyMap, list[str]]:
     try:
         return load_map(folder / os.path.expanduser(name))
     except InputError as error:
-        raise ScenarioError(str(error), ("map",)) from None
+        raise ScenarioError(str(error), key) from None
 
 
 def radio_model(written: dict[str, Any]) -> RadioModel:

@@ -31,6 +31,6 @@ def constraint_sources(
         sources.append(LinkConstraints(scenario, safety.max_link_length, period))
     if safety.geofence:
         sources.append(FenceConstraints(Fence(safety.geofence), robot.radius))
-    if scenario.map:
-        sources.append(WallConstraints(scenario.map, robot.radius, longest_stop))
+    if scenario.floor_map:
+        sources.append(WallConstraints(scenario.floor_map, robot.radius, longest_stop))
     return sources

@@ -22,7 +22,9 @@ class Surroundings:
     ) -> None:
         corners, radius = scenario.safety.geofence, scenario.relay_named[name].robot.radius
         fence = Fence(corners) if corners else None
-        self.obstacles = Obstacles(scenario.map, fence, radius, lattice_spacing(scenario, name))
+        self.obstacles = Obstacles(
+            scenario.floor_map, fence, radius, lattice_spacing(scenario, name)
+        )
         self._separations = separations(scenario, name)
         self._coasting, self._scans = coasting, scans
         self._dead_after, self._leads = scenario.dead_after, lead_robots(scenario)
