@@ -15,6 +15,7 @@ import numpy as np
 from fleets import row
 
 from relay_coord import load_scenario, plan
+from relay_coord.placement.map_placer import MapPlacer
 from relay_coord.world.map_file import load_map
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "test"))
@@ -55,6 +56,28 @@ def against_the_grid(path: Path, title: str) -> None:
     )
 
 
+def with_traffic(path: Path) -> None:
+    """Time the placer alone, on a weak radio, so that some chains miss their rate."""
+    occupancy, rng = load_map(path)[0], np.random.default_rng(1)
+    seconds = np.zeros((PAIRS, 2))
+    for pair in range(PAIRS):
+        a, b = free_points(occupancy, rng, 2, apart=15)
+        data = chain_on_map(path, a, b, [a] * (2 + pair % 4), RADIUS)
+        data["radio"]["tx_power"] = 5
+        for column, more in enumerate(({}, {"traffic": {"rate": (2, 5, 12)[pair % 3]}})):
+            scenario, began = load_scenario(data | more), time.process_time()
+            MapPlacer(scenario).first_placement()
+            seconds[pair, column] = time.process_time() - began
+    (plain, rated), worst = seconds.mean(axis=0), (seconds[:, 1] / seconds[:, 0]).max()
+    row(
+        f"places and routes for a rate, {PAIRS} chains of 2 to 5",
+        f"{rated:.2f} s",
+        f"without `traffic` {plain:.2f} s",
+        f"{rated / plain:.2f}×, one chain {worst:.1f}×",
+        rated <= 2 * plain,
+    )
+
+
 def growth(folder: Path) -> None:
     results = []
     for cells in (1265, 4000):
@@ -92,3 +115,4 @@ if __name__ == "__main__":
             growth(Path(scratch))  # first, since a child's peak memory starts from its parent's
             floor = save_map(floor_plan(0, 36, 24, room=3.5), Path(scratch, "floor.yaml"))
             against_the_grid(floor, "a floor of 36 m × 24 m")
+            with_traffic(floor)
