@@ -36,10 +36,6 @@ from relay_coord.timekeeping import MonotonicTime
 BEACONS_PER_SILENCE = 6
 """Beacons in each `dead_after`, so that losing a few means nothing."""
 
-STOP_STATE_WAIT = 1.0
-"""Seconds that a new relay waits for a peer's beacon, which would tell it of a stop."""
-
-
 PLANNER = "the planner"
 STARTING = "waiting for its first step"
 STOPPED = "the fleet is stopped"
@@ -174,7 +170,8 @@ class Agent:
 
     def _review_surroundings(self, now: float, here: Point) -> None:
         table = self.neighbour_table
-        wait = STOP_STATE_WAIT if table.peers else 0.0
+        # A new relay waits as long as an idle peer may take to send a beacon that tells of a stop.
+        wait = self._beacon_interval(is_idle=True) if table.peers else 0.0
         self._stop_state_known_at = min(self._stop_state_known_at, now + wait)
         table.review(now)
         self.guidance.review(now, here)
@@ -197,6 +194,9 @@ class Agent:
         if law and not self._is_idle and (opening := law.opening()) is not None:
             self.outbox.append(Estimate(self.law_selector.plan, step, 0, opening))
 
+    def _beacon_interval(self, is_idle: bool) -> float:
+        return self._scenario.dead_after / BEACONS_PER_SILENCE * (2 if is_idle else 1)
+
     def _send_beacon(self, now: float) -> None:
         """Send one at once when the state changes. The reports in it wait until one is due."""
         selector, table, here = self.law_selector, self.neighbour_table, self._here
@@ -206,7 +206,7 @@ class Agent:
         state = (selector.plan, self.stop.count, selector.hops_to_off_plan, here is not None, mode)
         if state == self._beacon_state and now < self._beacon_due:
             return
-        interval = self._scenario.dead_after / BEACONS_PER_SILENCE * (2 if self._is_idle else 1)
+        interval = self._beacon_interval(self._is_idle)
         self._beacon_state = state
         self._beacon_due = now + interval - self._scenario.step_period / 2
         beacon = Beacon(

@@ -3,11 +3,9 @@
 from collections.abc import Mapping
 
 from relay_coord.geometry import Point
+from relay_coord.motion.tuning import Tuning
 
-STILL_WITHIN, STILL_FOR = 0.05, 5.0
-"""Metres, which allow for a pose's noise, and seconds."""
-
-IDLE_POSE_PERIOD = 0.3
+IDLE_POSE_PERIOD = Tuning.MAX_DELAY - Tuning.PEER_PERIOD
 """Seconds. The watchdog and the other robots' safety filters allow for a pose this old."""
 
 
@@ -22,7 +20,7 @@ class IdleDetector:
         if (
             state != self._state
             or positions.keys() != self._marks.keys()
-            or any(abs(positions[name] - mark) > STILL_WITHIN for name, mark in self._marks.items())
+            or any(abs(positions[n] - mark) > Tuning.BODY_GAP for n, mark in self._marks.items())
         ):
             self._marks, self._state, self._changed_at = positions, state, now
-        return now - self._changed_at > STILL_FOR
+        return now - self._changed_at > Tuning.PATIENCE

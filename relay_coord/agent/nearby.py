@@ -11,24 +11,17 @@ from relay_coord.agent.positions import Positions
 from relay_coord.geometry import Point
 from relay_coord.motion.inputs import PeerState
 from relay_coord.motion.kinematics import Brakes
+from relay_coord.motion.tuning import Tuning
 from relay_coord.protocol.intent import Intent
 from relay_coord.protocol.messages import Announcement, IntentUpdate, Message, Position
 from relay_coord.scenario.model import Scenario
-
-ANNOUNCE_AFTER = 4.0
-"""Seconds of driving at top speed between two announcements."""
+from relay_coord.world.drivable import SPACING
 
 LISTEN_AHEAD = 3.0
 """Seconds for an announcement to arrive, and a subscription to be matched."""
 
-HYSTERESIS = 1.3
-"""Subscribing is dear, so a robot is dropped only this many times as far off as it was taken up."""
-
-SEPARATIONS_IN_VIEW, METRES_IN_VIEW_ON_A_MAP = 5, 4.0
-"""The driver plans round the robots that are this near."""
-
-INTENT_INTERVALS = (0.2, 1.0)
-"""The least and the most seconds between two messages of an intent."""
+SEPARATIONS_IN_VIEW = 5
+"""On the plane, the driver plans round the robots that are this near."""
 
 MAX_REPORTED_DEAD = 8
 
@@ -45,7 +38,7 @@ class NearbyRobots:
         self.names = frozenset(scenario.starts if keeps_robots_apart(scenario) else ()) - {name}
         """The robots and bases whose poses the driver needs."""
         others = sorted(self.names.intersection(scenario.relay_named))
-        self._slack = {n: ANNOUNCE_AFTER * self._top_speed(n) for n in (name, *others)}
+        self._slack = {n: Tuning.FORESIGHT * self._top_speed(n) for n in (name, *others)}
         self._ranges = {n: math.inf if hears_all else self._meeting_range(n) for n in others}
         self._announces = any(map(math.isfinite, self._ranges.values()))
         self._listening_since = dict.fromkeys(others, -math.inf)
@@ -86,7 +79,8 @@ class NearbyRobots:
 
     def share_intent(self, now: float, intent: Intent | None) -> list[Message]:
         sent_at, sent = self._sent_intent
-        if (intent or sent) and now - sent_at >= INTENT_INTERVALS[intent == sent]:
+        interval = Tuning.PLAN_PERIOD if intent == sent else Tuning.MAX_DELAY / 2
+        if (intent or sent) and now - sent_at >= interval:
             self._sent_intent = now, intent
             return [IntentUpdate(intent)]
         return []
@@ -124,8 +118,8 @@ class NearbyRobots:
 
     def _could_come_near(self, name: str, here: Point, is_listening: bool) -> bool:
         distance = abs(self._positions.latest[name] - here)
-        reach = self._ranges[name] + self._slack[name]
-        return distance <= reach * (HYSTERESIS if is_listening else 1.0)
+        # Subscribing is dear, so one step of a robot's announcements does not undo it.
+        return distance <= self._ranges[name] + self._slack[name] * (2 if is_listening else 1)
 
     def _meeting_range(self, other: str) -> float:
         scenario = self._scenario
@@ -138,7 +132,7 @@ class NearbyRobots:
             Brakes(LISTEN_AHEAD + robot.latency, robot.max_acceleration).distance(speed)
             for robot, speed in zip(robots, speeds, strict=True)
         )
-        in_view = METRES_IN_VIEW_ON_A_MAP if scenario.map else 0.0
+        in_view = Tuning.WINDOW * SPACING if scenario.map else 0.0
         return max(separation + closing, SEPARATIONS_IN_VIEW * separation, in_view)
 
     def _top_speed(self, name: str) -> float:

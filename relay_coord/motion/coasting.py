@@ -8,9 +8,10 @@ from relay_coord.motion.inputs import PeerState
 from relay_coord.motion.kinematics import Brakes
 from relay_coord.motion.tuning import Tuning
 from relay_coord.scenario.model import Scenario
+from relay_coord.world.drivable import COMFORT
 from relay_coord.world.polyline import Polyline, between, locate, sampled
 
-COASTING = 0.25
+COASTING = COMFORT
 """Metres beside its path that a robot may have rolled after it died."""
 
 
@@ -50,7 +51,7 @@ class Coasting:
     def _speed_from_rest(self, name: str, position: Point) -> float:
         """Return the speed that a robot still at its start can gain before that is heard."""
         relay = self._scenario.relay_named[name]
-        if abs(position - relay.position) > Tuning.LARGEST_NOISE:
+        if abs(position - relay.position) > Tuning.NOISE:
             return math.inf
         return (relay.robot.max_acceleration or math.inf) * Tuning.MAX_DELAY
 

@@ -55,7 +55,7 @@ class DeadBand:
         self._moved += step
         start, expected = self._start, self._log.expectation(now)
         due = expected.earliest.distance - start.latest.distance
-        if due < Tuning.LARGEST_NOISE / 2:
+        if due < Tuning.NOISE / 2:
             return
         doubt = 2 * self._noise
         if abs(abs(self._moved) - Tuning.SLIP * due) < doubt:
@@ -102,6 +102,6 @@ class DeadBand:
     def _measure_noise(self, step: Point) -> None:
         """Average the pose's second difference, which is about two standard deviations."""
         self._noise += (abs(step - self._last_step) - self._noise) * self._noise_weight
-        least_weight = min(1.0, self._period / Tuning.LONGEST_AVERAGE)
+        least_weight = min(1.0, self._period / Tuning.STANDING_TIME)
         self._noise_weight = max(least_weight, self._noise_weight / (1 + self._noise_weight))
         self._last_step = step

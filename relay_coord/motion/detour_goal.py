@@ -22,6 +22,7 @@ class DetourGoal:
     def __init__(self, scenario: Scenario, name: str) -> None:
         self._scenario, self._name = scenario, name
         self._separation = scenario.safety.min_separation or 0.0
+        self._spacing = self._separation / Tuning.SPACINGS_PER_SEPARATION
         self._closing_time = closing_time(scenario, name)
         self._bases = {base.name: base.position for base in scenario.bases}
         self._solved_for: object = None
@@ -34,8 +35,9 @@ class DetourGoal:
         """Return the goal and the pace. The goal is None while the policy can be followed."""
         now, position = situation.now, situation.position
         is_new = now >= self._needed_until
+        # Were the policy to steer again at once, the links would pull it back into the same spot.
         if is_in_the_way or self._meets_out_of_formation(situation):
-            self._needed_until = now + max(Tuning.CLEAR_TIME, self._closing_time)
+            self._needed_until = now + max(Tuning.FORESIGHT, self._closing_time)
         if now >= self._needed_until:
             return None, 0.0
         place = self._resting_places(situation)[self._name]
@@ -45,7 +47,7 @@ class DetourGoal:
             self._needed_until = now
             return None, 0.0
         # A relay whose links are in balance has no speed of its own to get out of the way with.
-        least = (self._separation or Tuning.SPACING) / self._closing_time
+        least = (self._separation or Tuning.POSITION_ERROR) / self._closing_time
         closing = abs(place - position) / max(self._closing_time, 1.0)
         return place, min(max(abs(request.velocity), least), closing)
 
@@ -53,10 +55,10 @@ class DetourGoal:
         for name, peer in situation.robots.items():
             offset = peer.position - situation.position
             is_alive = peer.age <= self._scenario.dead_after and name not in self._bases
-            if is_alive and abs(offset) < Tuning.NEAR * self._separation:
+            if is_alive and abs(offset) < self._separation + Tuning.LOOKAHEAD * self._spacing:
                 places = self._resting_places(situation)
                 planned = places[name] - places[self._name]
-                if abs(offset - planned) > Tuning.OUT_OF_FORMATION * self._separation:
+                if abs(offset - planned) > Tuning.ARRIVED * self._spacing:
                     return True
         return False
 
@@ -71,7 +73,7 @@ class DetourGoal:
 
 
 def resting_places(scenario: Scenario, bases: Mapping[str, Point]) -> dict[str, Point]:
-    """Find where the pulls on every relay cancel. A relay on the plane does not load SciPy."""
+    """Find where the pulls on every relay cancel."""
     places = scenario.starts | dict(bases)
     rows = {name: row for row, name in enumerate(scenario.relay_named)}
     laplacian, pulls = np.zeros((len(rows), len(rows))), np.zeros(len(rows), complex)

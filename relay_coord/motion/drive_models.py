@@ -187,10 +187,11 @@ class DiffDrive(Drive):
             return 0.0, self._turn_rate(0.0, None, seconds)
         if len(gears) == 1:
             self._gear = gears[0]
-        elif abs(cmath.phase(wanted * self._gear)) > Tuning.CHANGE_GEAR:
+        elif abs(cmath.phase(wanted * self._gear)) > Tuning.BACKWARD:
             self._gear = -self._gear
         error = cmath.phase(wanted * self._gear)
-        if abs(error) > Tuning.KEEP_TURNING and error * self._turn < 0:
+        # A turn goes on: with a late pose, the shorter way round can change on every call.
+        if abs(error) > Tuning.BACKWARD and error * self._turn < 0:
             error -= math.copysign(math.tau, error)
         speed = self._gear * abs(wanted) * max(0.0, 2 * math.cos(error) - 1)
         turn = self._turn_rate(error, self._robot.max_turn_rate, seconds)

@@ -53,9 +53,9 @@ class GoalChecker:
     def _average(self, offset: Point, driven: Point, near: float) -> float:
         """Update the mean offset, and return its standard error."""
         change = offset - self._last
-        roughness = min(abs(change - self._last_change), Tuning.LARGEST_NOISE) ** 2 / 6
+        roughness = min(abs(change - self._last_change), Tuning.NOISE) ** 2 / 6
         self._last, self._last_change = offset, change
-        least_weight = min(1.0, self._period / Tuning.LONGEST_AVERAGE)
+        least_weight = min(1.0, self._period / Tuning.STANDING_TIME)
         self._variance += (roughness - self._variance) * least_weight
         noise, expected = math.sqrt(self._variance), self._mean - driven
         if abs(offset - expected) > 4 * noise or abs(offset) > 10 * noise:

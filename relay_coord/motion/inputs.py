@@ -22,7 +22,7 @@ class VelocityRequest:
     """What the agent wants of the robot, in the shared frame."""
 
     velocity: Point
-    """With a goal only its length counts, as the pace. A pace of zero means "wait here"."""
+    """With a goal only its length counts, as the pace."""
     imbalance: float
     """Metres from the point at which the pulls of its links would cancel."""
     goal: Point | None = None

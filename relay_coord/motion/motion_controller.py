@@ -1,5 +1,6 @@
 """The built-in driver: a goal or a velocity in, a safe command out."""
 
+import importlib
 import math
 from collections.abc import Mapping
 from dataclasses import replace
@@ -20,6 +21,7 @@ from relay_coord.motion.paths.navigator import Navigator
 from relay_coord.motion.paths.right_of_way import RightOfWay
 from relay_coord.motion.paths.surroundings import Surroundings
 from relay_coord.motion.safety import filtered, with_room_for
+from relay_coord.motion.separation import can_need_path
 from relay_coord.motion.tuning import Tuning
 from relay_coord.protocol.intent import Intent
 from relay_coord.scenario.model import Scenario
@@ -36,6 +38,8 @@ class MotionController:
         self._robot = robot = scenario.relay_named[name].robot
         self._brakes = Brakes(reaction_time(robot, period), robot.max_acceleration)
         self._has_wheels = robot.model == "diff_drive"
+        if can_need_path(scenario, name):  # this takes too long to leave to the first search
+            importlib.import_module("scipy.sparse.csgraph")
         self._start()
 
     def _start(self) -> None:

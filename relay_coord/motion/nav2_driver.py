@@ -7,7 +7,8 @@ from relay_coord.geometry import Point, Pose
 from relay_coord.motion.goal_checker import closing_time
 from relay_coord.motion.inputs import PeerState, Scan, VelocityRequest
 from relay_coord.motion.kinematics import shortened
-from relay_coord.motion.nav2_goals import ARRIVED_WITHIN, OUT_OF_DATE, Nav2Goals
+from relay_coord.motion.nav2_goals import ARRIVED_WITHIN, Nav2Goals
+from relay_coord.motion.tuning import Tuning
 from relay_coord.protocol.intent import Intent
 from relay_coord.scenario.model import Scenario
 from relay_coord.world.fence import Fence
@@ -76,6 +77,7 @@ def _in_a_straight_line(path: Polyline) -> Point:
     """Return the last point before the path bends, so that Nav2's own way there stays on it."""
     points = sampled(path, ARRIVED_WITHIN / 2)
     for end in range(4, len(points)):
-        if distances((path[0], complex(points[end])), points[:end])[0].max() > OUT_OF_DATE:
+        off_line = distances((path[0], complex(points[end])), points[:end])[0]
+        if off_line.max() > Tuning.POSITION_ERROR:
             return complex(points[end])
     return path[-1]

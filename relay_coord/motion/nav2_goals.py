@@ -10,14 +10,12 @@ from collections.abc import Mapping
 from enum import Enum, auto
 
 from relay_coord.geometry import Point, Pose
+from relay_coord.motion.tuning import Tuning
 
-OUT_OF_DATE = 0.1
-"""Metres by which the wanted point must have moved. Each new goal makes Nav2 plan again."""
-OUT_OF_DATE_SHARE = 0.25
-"""It must also have moved by this share of the way that is still to go."""
-ARRIVED_WITHIN = 0.25 + OUT_OF_DATE
+ARRIVED_WITHIN = 0.25 + Tuning.POSITION_ERROR
 """Metres. 0.25 is Nav2's default `xy_goal_tolerance`."""
-GOAL_PERIOD, CANCEL_PERIOD = 1.0, 0.2
+OUT_OF_DATE_SHARE = 0.25
+"""Of the way to go, the share by which the wanted point must move: a new goal costs Nav2 a plan."""
 ANSWER_TIMEOUT = 2.0
 """Seconds for which a goal or a cancellation may be on its way to Nav2."""
 RETRY_WAITS = (5.0, 10.0, 30.0)
@@ -131,7 +129,7 @@ class Nav2Goals:
         if self._wanted is None:
             return None
         self._judge_result()
-        if now - self._sent_at < GOAL_PERIOD or not self._is_due(now, self._wanted.position):
+        if now - self._sent_at < Tuning.PLAN_PERIOD or not self._is_due(now, self._wanted.position):
             return None
         is_repeat = not self._is_out_of_date(self._wanted.position, ARRIVED_WITHIN)
         if self.mode is Mode.SENT:
@@ -152,7 +150,7 @@ class Nav2Goals:
         if now <= self._cancel_all_until:
             self._to_cancel.update(self._active)
         self._to_cancel.intersection_update(self._active)
-        is_unheeded = bool(self._to_cancel) and now - self._cancelled_at >= CANCEL_PERIOD
+        is_unheeded = bool(self._to_cancel) and now - self._cancelled_at >= Tuning.MAX_DELAY / 2
         if is_due := self._is_cancel_due or is_unheeded:
             self._cancelled_at, self._is_cancel_due = now, False
         return is_due
@@ -172,7 +170,7 @@ class Nav2Goals:
         state, to_go = self._states.get(self._own[-1]), abs(self._sent - self._here)
         if state is GoalState.ACTIVE:
             self._trouble = SHORT if self._trouble == SHORT else ""
-        elif state is GoalState.SUCCEEDED and self._has_preempted and to_go > OUT_OF_DATE:
+        elif state is GoalState.SUCCEEDED and self._has_preempted and to_go > Tuning.POSITION_ERROR:
             # A goal that preempts another is reported as reached if the old path ends just then.
             self._disown(Mode.IDLE)
         elif state is GoalState.SUCCEEDED and to_go <= ARRIVED_WITHIN:
@@ -187,7 +185,8 @@ class Nav2Goals:
             case Mode.IDLE:
                 self._trouble = ""
                 # A goal that was withdrawn on its way must not be taken for the next one.
-                return (is_overdue or not self._unlisted) and abs(wanted - self._here) > OUT_OF_DATE
+                is_away = abs(wanted - self._here) > Tuning.POSITION_ERROR
+                return is_away and (is_overdue or not self._unlisted)
             case Mode.SENT:
                 return is_overdue
             case Mode.DRIVING:
@@ -199,6 +198,6 @@ class Nav2Goals:
             case Mode.TAKEN_OVER:
                 return False
 
-    def _is_out_of_date(self, wanted: Point, least: float = OUT_OF_DATE) -> bool:
+    def _is_out_of_date(self, wanted: Point, least: float = Tuning.POSITION_ERROR) -> bool:
         to_go = abs(self._sent - self._here)
         return abs(wanted - self._sent) > max(least, OUT_OF_DATE_SHARE * to_go)

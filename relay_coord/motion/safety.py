@@ -12,6 +12,7 @@ that `Coasting` gives it.
 """
 
 import cmath
+import math
 from collections.abc import Sequence
 
 from relay_coord.geometry import Point, turned, unit
@@ -63,9 +64,10 @@ def _slide(half_planes: Sequence[HalfPlane], wanted: Point) -> Point:
 
 
 def _first_opening(half_planes: Sequence[HalfPlane], move: Point, side: int) -> Point | None:
-    """Turn a move to one side until at least half of it is clear."""
-    for steps in range(Tuning.SLIDE_STEPS + 1):
-        candidate = turned(move, side * steps * Tuning.SLIDE_STEP)
+    """Turn a move to one side, while it goes more ahead than aside, until half of it is clear."""
+    step = 2 * Tuning.HEADING_ERROR
+    for steps in range(math.ceil(math.pi / 4 / step)):
+        candidate = turned(move, side * steps * step)
         clear = clearance(half_planes, unit(candidate), Tuning.HEADING_ERROR)
         if clear >= abs(move) / 2:
             return shortened(candidate, clear)

@@ -3,6 +3,7 @@
 from relay_coord.motion.nav2_goals import ARRIVED_WITHIN
 from relay_coord.motion.tuning import Tuning
 from relay_coord.scenario.model import Robot, Scenario
+from relay_coord.world.drivable import SPACING
 
 
 def lead_robots(scenario: Scenario) -> dict[str, Robot]:
@@ -30,12 +31,20 @@ def separations(scenario: Scenario, name: str) -> dict[str, float]:
 
 def tracking_error(robot: Robot) -> float:
     """Return the metres by which a robot may be off its path, or stop short of a point."""
-    return max(robot.goal_tolerance, ARRIVED_WITHIN if robot.driver == "nav2" else Tuning.SPACING)
+    of_driver = ARRIVED_WITHIN if robot.driver == "nav2" else Tuning.POSITION_ERROR
+    return max(robot.goal_tolerance, of_driver)
 
 
 def lattice_spacing(scenario: Scenario, name: str) -> float:
     """Return the metres between the nodes on which this robot searches for paths."""
     separation, robot = scenario.safety.min_separation or 0.0, scenario.relay_named[name].robot
     if scenario.map or robot.scan_topic or not separation:
-        return max(Tuning.SPACING, 3 * separation / Tuning.WINDOW)
+        return max(SPACING, 3 * separation / Tuning.WINDOW)
     return separation / Tuning.SPACINGS_PER_SEPARATION
+
+
+def can_need_path(scenario: Scenario, name: str) -> bool:
+    """Tell whether there can ever be anything that this robot has to go round."""
+    has_lidar = scenario.relay_named[name].robot.scan_topic
+    is_bounded = scenario.map or scenario.safety.geofence
+    return bool(is_bounded or has_lidar or separations(scenario, name))

@@ -130,9 +130,6 @@ class Floor:
         """Return the nearest point to a base that a relay can reach."""
         return complex(self.lattice.point(*self._node(base, self.anywhere)))
 
-    def node_of(self, name: str, position: Point) -> tuple[int, int]:
-        return self._node(position, self.reachable[name])
-
     def _node(self, point: Point, area: np.ndarray) -> tuple[int, int]:
         cell = nearest_node(self.lattice, point, area)
         assert cell is not None, "every relay has an area"

@@ -130,7 +130,7 @@ class Observer:
                 positions[name] = point
         if is_at_rest:  # the way is tried again
             self._blocked = {
-                at: t for at, t in self._blocked.items() if now - t < Tuning.SCAN_MEMORY
+                at: t for at, t in self._blocked.items() if now - t < Tuning.DETOUR_TIME
             }
         trails = {name: self.leads[name].state(now).trail for name in plan.state.trails}
         state = FleetState(dead, positions, trails, blocked=tuple(self._blocked))

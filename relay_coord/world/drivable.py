@@ -47,11 +47,7 @@ class DrivableGrid:
         for top in range(0, shape[0], BLOCK_ROWS):
             rows = np.arange(top, min(top + BLOCK_ROWS, shape[0]))
             self.room[rows] = self.clearance(self.point(rows[:, None], np.arange(shape[1])))
-        self.passable = self._passable()
-
-    def _passable(self) -> np.ndarray:
-        # An obstacle between two diagonal neighbours is nearer to the move than to either.
-        return self.room >= math.sqrt(self.radius**2 + self.spacing**2 / 2)
+        self.passable = self.room >= least_room(radius, spacing)
 
     def restricted(self, radius: float, obstacles: Clearance | None) -> "DrivableGrid":
         """Return the grid for another radius and some obstacles, from a grid that has none."""
@@ -62,7 +58,7 @@ class DrivableGrid:
             is_free, grid.room = self.room > 0, self.room.copy()
             room = obstacles(self.point(*np.nonzero(is_free)))
             grid.room[is_free] = np.minimum(self.room[is_free], room)
-        grid.passable = grid._passable()
+        grid.passable = grid.room >= least_room(radius, grid.spacing)
         return grid
 
     def clearance(self, points: np.ndarray) -> np.ndarray:
@@ -83,9 +79,7 @@ class DrivableGrid:
 
     @cached_property
     def graph(self) -> GridGraph:
-        """Moves along a wall cost up to twice their length, so drives keep to the middle."""
-        tightness = np.clip(1 - (self.room - self.radius) / COMFORT, 0, 1)
-        return GridGraph(self.passable, 1 + tightness**2)
+        return GridGraph(self.passable, cost_of(self.room - self.radius, COMFORT))
 
     def nearest(
         self,
@@ -143,26 +137,41 @@ class DrivableGrid:
         if cells is None:
             return None
         points = np.array([start, *self.point(*np.transpose(cells)), goal])
-        gaps = [(centre, radius, abs(points - centre).min()) for centre, radius in discs]
-        near = [(c, min(r, gap) - self.radius) for c, r, gap in gaps if gap < r + 4 * COMFORT]
-        centres, radii = np.array(near).reshape(-1, 2).T
+        return shortened(points, self.clearance, self.radius, self.spacing, COMFORT, discs)
 
-        def clearance(at: np.ndarray) -> np.ndarray:
-            to_discs = (abs(at[:, None] - centres) - radii.real).min(axis=1, initial=np.inf)
-            return np.minimum(self.clearance(at), to_discs)
 
-        return shortened(points, clearance, self.radius, self.spacing / 2)
+def least_room(radius: float, spacing: float) -> float:
+    """Return the clearance that a node needs: an obstacle may be nearer to a diagonal move."""
+    return math.sqrt(radius**2 + spacing**2 / 2)
+
+
+def cost_of(spare: np.ndarray, comfort: float) -> np.ndarray:
+    """A metre along a wall costs up to two, so that drives keep to the middle."""
+    return 1 + np.clip(1 - spare / comfort, 0, 1) ** 2
 
 
 def shortened(
-    points: np.ndarray, clearance: Clearance, radius: float, step: float
+    points: np.ndarray,
+    fixed: Clearance,
+    radius: float,
+    spacing: float,
+    comfort: float,
+    discs: Sequence[Disc] = (),
 ) -> tuple[Point, ...]:
-    """Replace runs of a path by straight lines that are as clear of obstacles as they were.
+    """Replace runs of a lattice's path by straight lines that are as clear as they were.
 
     A line keeps `radius` clear wherever the path does. It also keeps the room that the path has
-    at the same share of its way, up to COMFORT more. It is checked every `step` metres.
+    at the same share of its way, up to `comfort` more, and goes no further into any of the discs.
     """
-    needed = np.minimum(clearance(points), radius + COMFORT)
+    gaps = [(centre, size, abs(points - centre).min()) for centre, size in discs]
+    near = [(c, min(size, gap) - radius) for c, size, gap in gaps if gap < size + 4 * comfort]
+    centres, radii = np.array(near).reshape(-1, 2).T
+
+    def clearance(at: np.ndarray) -> np.ndarray:
+        to_discs = (abs(at[:, None] - centres) - radii.real).min(axis=1, initial=np.inf)
+        return np.minimum(fixed(at), to_discs)
+
+    needed, step = np.minimum(clearance(points), radius + comfort), spacing / 2
     least = math.hypot(radius, step / 2)
 
     def is_clear(first: int, last: int) -> bool:

@@ -1,6 +1,7 @@
-"""Shortest paths on a boolean grid, by SciPy's Dijkstra. Import this only where there is a map.
+"""Shortest paths on a boolean grid, by SciPy's Dijkstra.
 
 A cell is a pair (row, column). Moves go to the eight neighbours and never cut a corner.
+SciPy is imported on use, so that a relay that can never need a path does without it.
 """
 
 import copy
@@ -9,8 +10,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_matrix
-from scipy.sparse.csgraph import dijkstra
 
 Cell = tuple[int, int]
 
@@ -21,6 +20,8 @@ class GridGraph:
     """A move costs its length in cells, times the mean `cost` of its two cells if one is given."""
 
     def __init__(self, passable: np.ndarray, cost: np.ndarray | None = None) -> None:
+        from scipy.sparse import csr_matrix
+
         self.passable = passable
         self.rows, self.columns = (axis.astype(np.int32) for axis in np.nonzero(passable))
         count = len(self.rows)
@@ -49,14 +50,22 @@ class GridGraph:
 
     def weighted(self, cost: np.ndarray) -> "GridGraph":
         """Return this graph with each move's cost times that of the cell it leads to."""
-        graph, edges = copy.copy(self), self.edges
-        factors = cost[self.rows, self.columns].take(edges.indices)
-        graph.edges = csr_matrix((edges.data * factors, edges.indices, edges.indptr), edges.shape)
+        return self.scaled(cost[self.rows, self.columns].take(self.edges.indices))
+
+    def scaled(self, factors: np.ndarray) -> "GridGraph":
+        """The same with a factor for each move, in the order of `edges`."""
+        graph = copy.copy(self)
+        graph.edges = copy.copy(self.edges)
+        graph.edges.data = self.edges.data * factors
         return graph
 
     def field(self, sources: Iterable[Cell], limit: float = math.inf) -> "DistanceField":
         """Return the cost of the way from the nearest passable source to every cell."""
-        nodes = [node for cell in sources if (node := self.node[cell]) >= 0]
+        return self.field_from([node for cell in sources if (node := self.node[cell]) >= 0], limit)
+
+    def field_from(self, nodes: list[int], limit: float = math.inf) -> "DistanceField":
+        from scipy.sparse.csgraph import dijkstra
+
         if not nodes:
             return DistanceField(self, np.full(len(self.rows), np.inf), np.full(len(self.rows), -1))
         has_several = len(nodes) > 1
@@ -96,9 +105,12 @@ class DistanceField:
         """Return the cells from the nearest source to this one, or None."""
         if self.at(cell) == math.inf:
             return None
-        nodes = [self.graph.node[cell]]
-        while (node := self.previous[nodes[-1]]) >= 0:
-            nodes.append(node)
-        nodes.reverse()
+        nodes = self.nodes_to(self.graph.node[cell])
         rows, columns = self.graph.rows[nodes].tolist(), self.graph.columns[nodes].tolist()
         return list(zip(rows, columns, strict=True))
+
+    def nodes_to(self, node: int) -> list[int]:
+        nodes = [node]
+        while (node := self.previous[nodes[-1]]) >= 0:
+            nodes.append(node)
+        return nodes[::-1]

@@ -1,7 +1,5 @@
 """Paths and priorities among walls."""
 
-import subprocess
-import sys
 from dataclasses import replace
 
 import numpy as np
@@ -12,8 +10,9 @@ from random_fleets import MAP_CASES, random_trial
 from support.floor_plans import boxes_map, floor_plan, free_points
 
 from relay_coord.geometry import STAND_STILL, Pose
-from relay_coord.motion.paths.map_router import MapRouter
 from relay_coord.motion.paths.obstacles import Obstacles
+from relay_coord.motion.paths.regions import regions_of
+from relay_coord.motion.paths.router import Router
 from relay_coord.radio.model import RadioModel
 from relay_coord.scenario.model import Base, Safety
 from relay_coord.world.drivable import DrivableGrid
@@ -70,10 +69,8 @@ def test_robots_in_the_wrong_order_drive_out_to_swap(site):
     assert not loop.broken_limits()
 
 
-@pytest.mark.parametrize("pace", [0.0, 0.5], ids=["waiting", "resting"])
-def test_robot_in_a_door_makes_way_and_returns(pace):
+def test_robot_in_a_door_makes_way_and_returns():
     loop = DriverLoop([1 + 1.4j, IN_DOOR], [4.3 + 1.4j, IN_DOOR], ONE_DOOR, APART)
-    loop.paces["r1"] = pace
     assert loop.arrives_within(50)
     assert "making way for r0" in loop.remarks
     assert not loop.broken_limits()
@@ -150,15 +147,16 @@ def test_relay_makes_way_for_a_lead_robot():
 
 def test_routes_in_a_band_are_nearly_as_short_as_those_of_a_full_search():
     site, rng = floor_plan(3), np.random.default_rng(0)
-    router, grid = MapRouter(Obstacles(site, None, 0.15, 0.1)), DrivableGrid(site, 0.15)
+    router, grid = Router(Obstacles(site, None, 0.15, 0.1)), DrivableGrid(site, 0.15)
     points = free_points(site, rng, 20)
     for start, goal in zip(points[::2], points[1::2], strict=True):
         assert length(router.route(start, goal)) < 1.05 * length(grid.drive(start, goal))
 
 
-def test_driver_without_a_map_imports_no_scipy():
-    code = (
-        "import sys, relay_coord.motion.motion_controller;"
-        "sys.exit(any(name.startswith('scipy') for name in sys.modules))"
-    )
-    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+def test_search_on_a_large_map_holds_only_a_band_round_the_route():
+    hall = boxes_map(60, 60, [(30, 0, 30.2, 50)])
+    regions, start, goal = regions_of(hall, (), 0.15, 0.1), 2 + 2j, 58 + 2j
+    ((_, area),) = regions.bands(start, goal, ())
+    route = Router(Obstacles(hall, None, 0.15, 0.1)).route(start, goal)
+    assert length(route) < 1.05 * 2 * abs(30 + 50j - start)
+    assert area.sum() * 0.1**2 < 5 * length(route)

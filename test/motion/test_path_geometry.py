@@ -1,34 +1,40 @@
-"""The geometry of paths and half-planes, against SciPy and Shapely."""
+"""The geometry of paths and half-planes, against Shapely."""
 
 import numpy as np
 import pytest
-from scipy.sparse.csgraph import dijkstra
 from shapely.geometry import LineString, Point, Polygon
 from shapely.geometry import box as rectangle
-from support.floor_plans import boxes_map
 
 from relay_coord.geometry import xy
 from relay_coord.motion.half_planes import separating_lines
-from relay_coord.motion.paths.lattice import Lattice
 from relay_coord.motion.paths.obstacles import Obstacles
+from relay_coord.motion.paths.router import Router
 from relay_coord.world.fence import Fence
-from relay_coord.world.polyline import distances, locate
+from relay_coord.world.polyline import distances, length, locate
 
 
 def points(seed, count):
     return np.random.default_rng(seed).uniform(-3, 3, (count, 2)) @ [1, 1j]
 
 
-def test_lattice_search_finds_the_costs_that_dijkstra_does():
-    site = boxes_map(6, 5, [(3.4, 0, 3.55, 2), (3.4, 2.8, 3.55, 5), (2, 3, 3.4, 3.2)])
-    lattice = Lattice(Obstacles(site, None, 0.12, 0.1), 3 + 2.5j, 0.1, 14)
-    start = lattice.entry(3 + 2.5j, lattice.costs)
-    lengths = abs(lattice.points[:, None] - lattice.points)
-    is_move = (lengths < 0.15) & np.isfinite(lattice.costs)
-    weights = np.where(is_move, lengths * np.nan_to_num(lattice.costs, posinf=0), 0)
-    found = lattice.search(start, lattice.costs)
-    assert 100 < found.is_reached.sum() < len(lattice.points)
-    assert found.totals == pytest.approx(dijkstra(weights, indices=start), rel=1e-5)
+@pytest.mark.parametrize("seed", range(5))
+def test_route_on_the_plane_keeps_clear_of_discs_and_the_fence(seed):
+    corners = (-4 - 4j, 4 - 4j, 4 + 4j, 0.5j, -4 + 4j)
+    obstacles = Obstacles(None, Fence(corners), 0.15, 0.1)
+    obstacles.discs = [(centre, 0.4) for centre in (points(seed, 8) * 0.7).tolist()]
+    route = Router(obstacles).route(-3.5 + 3j, 3.5 + 3j)
+    line, floor = LineString(map(xy, route)), Polygon(map(xy, corners))
+    assert (route[0], route[-1]) == (-3.5 + 3j, 3.5 + 3j)
+    assert floor.buffer(-0.15).covers(line)
+    assert min(line.distance(Point(xy(centre))) for centre, _ in obstacles.discs) > 0.4
+
+
+def test_route_to_a_far_goal_goes_round_what_is_near_and_then_straight():
+    obstacles = Obstacles(None, None, 0.15, 0.1)
+    obstacles.discs = [(1 + 0j, 0.4)]
+    route = Router(obstacles).route(0j, 1e8 + 0j)
+    assert LineString(map(xy, route)).distance(Point(1, 0)) > 0.4
+    assert length(route) < 1e8 + 1
 
 
 def test_distances_to_a_polyline_are_shapelys():

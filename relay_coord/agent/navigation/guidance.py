@@ -11,11 +11,9 @@ from relay_coord.geometry import Point
 from relay_coord.motion.driver import Driver
 from relay_coord.motion.inputs import VelocityRequest
 from relay_coord.motion.kinematics import shortened
+from relay_coord.motion.tuning import Tuning
 from relay_coord.radio.link_margins import LinkMargins
 from relay_coord.scenario.model import Scenario
-
-AT_REST = 0.01
-"""m/s. A relay that wants less than this is not worth reporting as held back."""
 
 
 class Guidance:
@@ -89,7 +87,8 @@ class Guidance:
                 return wanted
         neighbours = {name: self._positions.latest[name] for name in self._table.neighbours}
         velocity = self._guard.velocity(now, here, shortened(wanted.velocity, limit), neighbours)
-        if self._guard.held_by and not self.remark and abs(wanted.velocity) > AT_REST:
+        wants_to_move = abs(wanted.velocity) * Tuning.STANDING_TIME > Tuning.NOISE
+        if self._guard.held_by and not self.remark and wants_to_move:
             self.remark = f"keeping the link to {self._guard.held_by}"
         return VelocityRequest(velocity, wanted.imbalance)
 

@@ -8,39 +8,28 @@ that barely spans its gap still gets there.
 import math
 
 from relay_coord.geometry import Point
+from relay_coord.motion.tuning import Tuning
+from relay_coord.radio.link_margins import MOVED, RESERVE
 
-FULL_RESERVE, LEAST_RESERVE = 3.0, 0.1
+LEAST_RESERVE = 0.1
 """dB."""
-
-STANDSTILL = 6.0
-"""Seconds in which the reserve shrinks to the least."""
-
-MOVED = 0.3
-"""Metres that the other end of a link has to drive to end a standstill."""
-
-HORIZON = 1.0
-"""Seconds ahead that a move is judged."""
 
 
 class Reserve:
     """The margin to keep on a link. It is full again once it has not bound for a while."""
 
-    def __init__(self, full: float = FULL_RESERVE) -> None:
-        self.full = self._least = full
+    def __init__(self) -> None:
+        self._least = RESERVE
         self._since = self._held_at = -math.inf
         self._mark = 0j
 
     def decibels(self, now: float) -> float:
-        return self._least if now - self._held_at < STANDSTILL else self.full
+        return self._least if now - self._held_at < Tuning.PATIENCE else RESERVE
 
-    @property
-    def is_spent(self) -> bool:
-        return self._held_at - self._since >= STANDSTILL
-
-    def held_by(self, now: float, other: Point, is_busy: bool = False) -> None:
-        """Note that a link holds this relay back. A busy other end is waiting to move too."""
-        if is_busy or now - self._held_at >= STANDSTILL or abs(other - self._mark) > MOVED:
+    def held_by(self, now: float, other: Point) -> None:
+        """Note that a link, whose other end is at this point, holds the relay back."""
+        if now - self._held_at >= Tuning.PATIENCE or abs(other - self._mark) > MOVED:
             self._since, self._mark = now, other
-        left = max(0.0, 1 - (now - self._since) / STANDSTILL)
-        self._least = min(self.decibels(now), LEAST_RESERVE + left * (self.full - LEAST_RESERVE))
+        left = max(0.0, 1 - (now - self._since) / Tuning.PATIENCE)
+        self._least = min(self.decibels(now), LEAST_RESERVE + left * (RESERVE - LEAST_RESERVE))
         self._held_at = now

@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping
 
-from relay_coord.agent.navigation.link_reserve import FULL_RESERVE, HORIZON, Reserve
+from relay_coord.agent.navigation.link_reserve import Reserve
 from relay_coord.geometry import Point, unit
 from relay_coord.motion.kinematics import shortened
-from relay_coord.radio.link_margins import LinkMargins
+from relay_coord.motion.tuning import Tuning
+from relay_coord.radio.link_margins import RESERVE, LinkMargins
 
 
 class PlaneLinkGuard:
@@ -19,10 +20,10 @@ class PlaneLinkGuard:
     def velocity(
         self, now: float, here: Point, wanted: Point, neighbours: Mapping[str, Point]
     ) -> Point:
-        self.held_by, target, discs = "", here + wanted * HORIZON, []
+        self.held_by, target, discs = "", here + wanted * Tuning.PLAN_PERIOD, []
         for name, centre in neighbours.items():
             margin = self._margins.margin(here, name, centre)
-            if margin < (-FULL_RESERVE if name in self._reserves else 0):
+            if margin < (-RESERVE if name in self._reserves else 0):
                 self._reserves.pop(name, None)
                 continue
             reserve, length = self._reserves.setdefault(name, Reserve()), abs(here - centre)
@@ -37,4 +38,4 @@ class PlaneLinkGuard:
         if any(abs(target - centre) > radius + 1e-6 for centre, radius in discs):
             room = min(radius - abs(here - centre) for centre, radius in discs)
             target = here + shortened(target - here, room)
-        return (target - here) / HORIZON if self.held_by else wanted
+        return (target - here) / Tuning.PLAN_PERIOD if self.held_by else wanted

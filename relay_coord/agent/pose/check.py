@@ -43,7 +43,7 @@ WINDOW = 6.0
 UNCOMMANDED = Command(1 + 0j, 3.0)
 """How fast somebody else may move a robot whose scenario gives no limits."""
 
-_MOTION = Tolerance(Tuning.LARGEST_NOISE, Tuning.LARGEST_NOISE)
+_MOTION = Tolerance(Tuning.NOISE, Tuning.NOISE)
 _FROZEN_TURN = TOLERANCE.radians / (1 - Tuning.SLIP)
 """The turn at which an unchanged heading breaks the invariant."""
 

@@ -75,5 +75,6 @@ def _uncontrolled_robot(offset: Point, limit: float, margin: float, reason: str)
     room = Tuning.FIXED_GAP_SHARE * max(min(gap, 0.0), gap - margin)
     if limit <= distance < limit + margin:  # the widest angle at which it could be `limit` away
         cosine = (distance**2 + limit**2 - margin**2) / (2 * distance * limit)
-        spread = min(math.acos(max(-1.0, min(1.0, cosine))), Tuning.WIDEST_DEAD_SPREAD)
+        widest = math.pi - Tuning.BACKWARD  # so that a robot can always back away
+        spread = min(math.acos(max(-1.0, min(1.0, cosine))), widest)
     return HalfPlane(unit(offset) or 1 + 0j, room, reason, spread, is_obstacle=True)

@@ -15,7 +15,7 @@ REASON = "an obstacle in its scan"
 class ScanConstraints:
     def __init__(self, scans: ScanMap, robot: Robot, longest_stop: float) -> None:
         self._scans, self._timeout = scans, robot.scan_timeout
-        self._radius = robot.radius + Tuning.SCAN_MARGIN
+        self._radius = robot.radius + Tuning.NOISE
         self._horizon = 1.1 * longest_stop / Tuning.FIXED_GAP_SHARE
 
     def half_planes(self, situation: Situation) -> Iterator[HalfPlane]:

@@ -11,6 +11,7 @@ from relay_coord.geometry import Point
 from relay_coord.motion.constraints.source import Situation, less_margin
 from relay_coord.motion.half_planes import ALL_ROUND, HalfPlane, separating_lines
 from relay_coord.motion.tuning import Tuning
+from relay_coord.world.drivable import SPACING
 from relay_coord.world.occupancy import OccupancyMap
 
 REASON = "a wall of the map"
@@ -22,7 +23,8 @@ class WallConstraints:
         self._map, self._radius = occupancy, radius
         self._surface = _surface(occupancy)
         self._axis = cmath.rect(1.0, occupancy.origin.heading)
-        self._horizon = min(Tuning.WALL_HORIZON, 1.1 * longest_stop / Tuning.FIXED_GAP_SHARE)
+        farthest = Tuning.WINDOW * SPACING / 2  # bounds a step's work
+        self._horizon = min(farthest, 1.1 * longest_stop / Tuning.FIXED_GAP_SHARE)
 
     def half_planes(self, situation: Situation) -> Iterator[HalfPlane]:
         position, share = situation.position, Tuning.FIXED_GAP_SHARE

@@ -35,7 +35,7 @@ def has_geometry(scan: Scan) -> bool:
 
 def is_too_far_sighted(scan: Scan, radius: float) -> bool:
     """Tell whether `range_min` hides more round the robot than it can remember."""
-    return scan.range_min > radius + Tuning.BLIND_RANGE
+    return scan.range_min > radius + Tuning.CLOSE_BY
 
 
 def read_beams(scan: Scan, radius: float) -> Beams:
@@ -43,7 +43,7 @@ def read_beams(scan: Scan, radius: float) -> Beams:
     angles = scan.angle_min + scan.mounting.heading + scan.angle_increment * np.arange(len(ranges))
     is_too_near = ranges == -np.inf
     # A range below `range_min` is believed, unless it is small enough to be an error code.
-    nearest = min(scan.range_min, max(radius, Tuning.MAP_MATCH))
+    nearest = min(scan.range_min, max(radius, Tuning.POSITION_ERROR))
     is_return = (ranges >= nearest) & (ranges <= scan.range_max) & (ranges > 0)
     is_return = is_return & np.isfinite(ranges) | is_too_near
     ranges[is_too_near] = max(scan.range_min, Tuning.REST_MARGIN)

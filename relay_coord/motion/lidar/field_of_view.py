@@ -34,7 +34,7 @@ class FieldOfView:
     def sees(self, direction: Point) -> bool:
         """Tell whether the robot may drive this way."""
         return all(
-            abs(cmath.phase(direction / middle)) > half_width + Tuning.VIEW_MARGIN
+            abs(cmath.phase(direction / middle)) > half_width + Tuning.ANGLE_MARGIN
             for middle, half_width in self._blind
         )
 

@@ -1,7 +1,8 @@
 """Which of a lidar's returns come from its own robot, such as from the posts of a deck.
 
 A post at the rim of the body reads a little outside it as often as inside. What tells it from an
-obstacle is that it stays: the robot keeps SCAN_MARGIN from those, so they seldom read that near.
+obstacle is that it stays: the robot keeps the noise's width from those, so they seldom
+read that near.
 """
 
 import numpy as np
@@ -22,8 +23,8 @@ class OwnStructure:
 
     def learn(self, seconds: float, beams: Beams) -> None:
         """Take in a scan, `seconds` after the last."""
-        is_on_body = beams.is_return & (abs(beams.ends) < self._radius + Tuning.SCAN_MARGIN / 2)
-        self._votes *= np.exp(-seconds / Tuning.SCAN_MEMORY)
+        is_on_body = beams.is_return & (abs(beams.ends) < self._radius + Tuning.NOISE / 2)
+        self._votes *= np.exp(-seconds / Tuning.DETOUR_TIME)
         self._votes += np.bincount(degree_of(beams.angles), 2.0 * is_on_body - 1, DEGREES)
         posts = np.flatnonzero(self._votes > 0)
         self._is_own[:] = False

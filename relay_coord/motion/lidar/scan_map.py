@@ -14,7 +14,7 @@ from relay_coord.motion.lidar.own_structure import OwnStructure
 from relay_coord.motion.tuning import Tuning
 from relay_coord.world.occupancy import OccupancyMap
 
-_CELL = Tuning.SPACING / 2
+_CELL = Tuning.POSITION_ERROR / 2
 
 
 class ScanMap:
@@ -70,11 +70,11 @@ class ScanMap:
         distances, angles = abs(offsets), np.angle(offsets)
         free = _free_ranges(scan, ranges, angles - scan.mounting.heading)
         # A lidar that sends NaN for a thing that is too far may do so for one that is too near.
-        is_beside = abs(points) < self._radius + Tuning.MAP_MATCH
+        is_beside = abs(points) < self._radius + Tuning.POSITION_ERROR
         is_hidden = self.view.hides(angles) | (np.isnan(free) & is_beside)
         is_hidden |= distances < scan.range_min + _CELL
-        is_kept = is_hidden | (free < distances + Tuning.MAP_MATCH)
-        is_kept &= (now - self._last_seen < Tuning.SCAN_MEMORY) & ~self._own.covers(points, angles)
+        is_kept = is_hidden | (free < distances + Tuning.POSITION_ERROR)
+        is_kept &= (now - self._last_seen < Tuning.DETOUR_TIME) & ~self._own.covers(points, angles)
         hidden = self._unmapped[is_hidden & is_kept]
         self._unmapped = self._unmapped[is_kept]
         self._first_seen, self._last_seen = self._first_seen[is_kept], self._last_seen[is_kept]
@@ -83,7 +83,7 @@ class ScanMap:
     def _remember(self, now: float, hits: np.ndarray) -> None:
         """Keep the newest point of each small cell, and since when the cell has had one."""
         if self._map:
-            hits = hits[self._map.clearance(hits) > Tuning.MAP_MATCH]
+            hits = hits[self._map.clearance(hits) > Tuning.POSITION_ERROR]
         points, times = np.concatenate((hits, self._unmapped)), np.full(len(hits), now)
         _, newest, cell = np.unique(np.round(points / _CELL), True, True)
         first_seen = np.full(len(newest), now)

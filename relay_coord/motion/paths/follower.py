@@ -26,7 +26,7 @@ class Follower:
         if not self.corners:
             return
         # Only the next stretch counts: a later one may run by on the other side of a wall.
-        reach = abs(position - self.ahead[0]) + Tuning.ON_PATH * self._spacing
+        reach = abs(position - self.ahead[0]) + Tuning.COMFORT * self._spacing
         self.off_path, along = locate(split(self.ahead, reach)[0], position)
         self.ahead = split(self.ahead, along)[1]
         self.corners = self.corners[-max(2, len(self.ahead)) :]
@@ -40,7 +40,7 @@ class Follower:
         if not self.ahead:
             return 0j
         path, past_corner = self.ahead, Tuning.LOOKAHEAD * self._spacing
-        to_stop, along = Tuning.APPROACH_SHARE * self.to_go(position), 0.0
+        to_stop, along = Tuning.FIXED_GAP_SHARE * self.to_go(position), 0.0
         for (a, b), (_, c) in pairwise(pairwise(path[:5])):
             along += abs(b - a)
             turn = abs(cmath.phase((c - b) * (b - a).conjugate()))

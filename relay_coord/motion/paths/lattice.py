@@ -1,105 +1,96 @@
-"""Cheapest paths on a small square lattice, with NumPy alone."""
+"""A robot's searches on a part of the floor."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from relay_coord.geometry import Point
 from relay_coord.motion.paths.obstacles import Obstacles
+from relay_coord.motion.tuning import Tuning
+from relay_coord.world.drivable import Disc, cost_of, least_room, shortened
+from relay_coord.world.grid import DistanceField, GridGraph
 from relay_coord.world.polyline import Polyline
-
-MOVES = np.array([1, -1, 1j, -1j, 1 + 1j, -1 - 1j, 1 - 1j, -1 + 1j])
-_ENTRY_TRIES = 12
 
 
 class Lattice:
-    """Nodes are indices into flat arrays. The outermost ring is closed, so no move wraps round."""
+    """The nodes of an area at which the robot fits. A node is an index into flat arrays."""
 
-    def __init__(self, obstacles: Obstacles, centre: Point, spacing: float, half: int) -> None:
-        self._obstacles, self.spacing, self._side = obstacles, spacing, 2 * half + 3
-        self._step = step = obstacles.axis * spacing
-        index = (centre - obstacles.origin) / step
-        corner = complex(index.real // 1, index.imag // 1) - (half + 0.5) * (1 + 1j)
-        self._corner = obstacles.origin + corner * step
-        rows, columns = np.divmod(np.arange(self._side**2), self._side)
-        self.points = self._corner + step * (columns + 1j * rows)
-        ring = np.maximum(abs(rows - half - 1), abs(columns - half - 1))
-        self.is_edge = ring == half
-        self.costs = np.where(ring > half, np.inf, obstacles.costs(self.points, spacing))
+    def __init__(
+        self, obstacles: Obstacles, spacing: float, corner: complex, area: np.ndarray
+    ) -> None:
+        """`corner` is the column + i·row of `area[0, 0]`, counted from the obstacles' origin."""
+        self._obstacles, self.spacing = obstacles, spacing
+        rows, columns = np.nonzero(area)
+        cells = corner + columns + 1j * rows + (0.5 + 0.5j)
+        points = obstacles.origin + obstacles.axis * spacing * cells
+        room = obstacles.clearance(points)
+        fits, passable = room >= least_room(obstacles.radius, spacing), np.zeros_like(area)
+        passable[rows, columns] = fits
+        self.graph, self.points = GridGraph(passable), points[fits]
+        self.costs = cost_of(room[fits] - obstacles.radius, obstacles.comfort)
         """Of a metre at each node, for the fixed obstacles."""
-        self.directions = MOVES / abs(MOVES) * obstacles.axis
-        self._shifts = (MOVES.real + self._side * MOVES.imag).astype(int)
+        self.is_edge = np.isin(self.graph.rows, (0, area.shape[0] - 1))
+        self.is_edge |= np.isin(self.graph.columns, (0, area.shape[1] - 1))
 
-    def node(self, points: np.ndarray) -> np.ndarray:
-        """Return the nearest nodes. Points outside the lattice get closed ones."""
-        index = np.round((points - self._corner) / self._step)
-        rows, columns = (part.clip(0, self._side - 1) for part in (index.imag, index.real))
-        return (rows * self._side + columns).astype(int)
+    @classmethod
+    def around(cls, obstacles: Obstacles, centre: Point, spacing: float, half: int) -> "Lattice":
+        """Return a square that reaches `half` nodes from its centre each way."""
+        cell = (centre - obstacles.origin) / (obstacles.axis * spacing)
+        corner = complex(cell.real // 1 - half, cell.imag // 1 - half)
+        return cls(obstacles, spacing, corner, np.ones((2 * half + 1,) * 2, bool))
 
-    def entry(self, point: Point, costs: np.ndarray, within: float = np.inf) -> int | None:
-        """Return the nearest open node that is in sight of a point."""
+    def nodes_at(self, point: Point, costs: np.ndarray) -> list[int]:
+        """Return the nearest open node in sight of a point, then those up to a spacing further."""
         distances = np.where(np.isfinite(costs), abs(self.points - point), np.inf)
-        nearest = np.argpartition(distances, _ENTRY_TRIES)[:_ENTRY_TRIES]
-        for node in sorted(nearest, key=lambda node: (distances[node], node)):
-            if distances[node] < within and self._obstacles.is_in_sight(point, self.points[node]):
-                return int(node)
-        return None
+        limit = distances.min(initial=np.inf) + Tuning.BLOCK * self.spacing
+        near, nodes = np.flatnonzero(distances < limit), []
+        for node in near[np.argsort(distances[near], kind="stable")].tolist():
+            if distances[node] >= limit:
+                break
+            if self._obstacles.is_in_sight(point, self.points[node]):
+                nodes.append(node)
+                limit = distances[nodes[0]] + self.spacing
+        return nodes
 
-    def search(self, start: int, costs: np.ndarray, banned: np.ndarray | None = None) -> "Search":
-        """`banned[k, n]` forbids arriving at node n in direction k."""
-        weights = (self.spacing * abs(MOVES)[:, None] * costs).astype(np.float32)
-        if banned is not None:
-            weights[banned] = np.inf
-        totals = np.full(len(costs), np.inf, np.float32)
-        totals[start] = 0
-        # Bellman-Ford, over the rows that have open nodes.
-        is_open = np.flatnonzero(np.isfinite(costs))
-        first, last = is_open[0], is_open[-1] + 1
-        inner, scratch = totals[first:last], np.empty(last - first, np.float32)
-        moves = [
-            (totals[first - shift : last - shift], weight[first:last])
-            for shift, weight in zip(self._shifts, weights, strict=True)
-        ]
-        while True:
-            before = inner.tobytes()
-            for origins, weight in moves:
-                np.minimum(inner, np.add(origins, weight, out=scratch), out=inner)
-            if inner.tobytes() == before:
-                return Search(self, self._shifts, costs, weights, totals)
+    def search(self, start: Point, costs: np.ndarray, banned: np.ndarray | None = None) -> "Search":
+        """`costs` are of a metre at each node. `banned` closes some of the graph's moves."""
+        factors = self.spacing * costs[self.graph.edges.indices]
+        graph = self.graph.scaled(factors if banned is None else np.where(banned, np.inf, factors))
+        return Search(self, start, graph.field_from(self.nodes_at(start, costs)[:1]))
+
+    def smoothed(self, points: np.ndarray, discs: Sequence[Disc]) -> Polyline:
+        fixed = self._obstacles
+        return shortened(points, fixed.clearance, fixed.radius, self.spacing, fixed.comfort, discs)
 
 
 class Search:
-    """The cost of the cheapest path from one node to every other; inf where there is none."""
+    """The cheapest paths from one point to every node."""
 
-    def __init__(
-        self,
-        lattice: Lattice,
-        shifts: np.ndarray,
-        costs: np.ndarray,
-        weights: np.ndarray,
-        totals: np.ndarray,
-    ) -> None:
-        self._lattice, self._shifts, self._costs, self._weights = lattice, shifts, costs, weights
-        self.totals = totals
-        self.is_reached = np.isfinite(totals)
+    def __init__(self, lattice: Lattice, start: Point, field: DistanceField) -> None:
+        self._lattice, self._start, self._field = lattice, start, field
+        self.is_reached = np.isfinite(field.costs)
 
     def best(self, among: np.ndarray, extra: np.ndarray | float = 0.0) -> int | None:
-        """Return the node of `among` with the least total plus `extra`, if any is reached."""
-        scores = np.where(among, self.totals + extra, np.inf)
-        return int(scores.argmin()) if np.isfinite(scores.min()) else None
+        """Return the node of `among` with the least cost plus `extra`, if any is reached."""
+        scores = np.where(among, self._field.costs + extra, np.inf)
+        return int(scores.argmin()) if np.isfinite(scores).any() else None
 
-    def path_to(self, node: int) -> Polyline:
-        """Return the path's corners, with runs of nodes made straight where that costs no more."""
-        nodes = [node]
-        while self.totals[node]:
-            origins = node - self._shifts
-            node = origins[(self.totals[origins] + self._weights[:, node]).argmin()]
-            nodes.append(node)
-        points, totals = self._lattice.points[nodes[::-1]], self.totals[nodes[::-1]]
-        kept = [0]
-        while (first := kept[-1]) < len(points) - 1:
-            lines = points[first + 1 :] - points[first]
-            shares = np.linspace(0, 1, int(1.5 * abs(lines).max() / self._lattice.spacing) + 2)
-            crossed = self._lattice.node(points[first] + lines[:, None] * shares[1:])
-            costs = self._costs[crossed].mean(axis=1) * abs(lines)
-            is_cheap = costs <= 1.02 * (totals[first + 1 :] - totals[first])
-            kept.append(first + 1 + int(np.flatnonzero(is_cheap).max(initial=0)))
-        return tuple(points[kept].tolist())
+    def path_to(self, node: int, discs: Sequence[Disc] = ()) -> Polyline:
+        """Smoothing takes the path no further into any of the discs than the search did."""
+        return self._lattice.smoothed(self._points_to(node), discs)
+
+    def path_to_point(self, goal: Point, discs: Sequence[Disc] = ()) -> Polyline | None:
+        """The same for any point. The last leg enters whatever obstacle is on that point."""
+        lattice = self._lattice
+        is_at_goal = np.zeros(len(lattice.points), bool)
+        is_at_goal[lattice.nodes_at(goal, lattice.costs)] = True
+        # A metre costs at most 2, so a nearer node wins unless the way to it is a detour.
+        node = self.best(is_at_goal, 3 * abs(lattice.points - goal))
+        if node is None:
+            return None
+        if abs(lattice.points[node] - goal) > Tuning.ARRIVED * lattice.spacing:
+            return (*self.path_to(node, discs), goal)
+        return lattice.smoothed(np.append(self._points_to(node), goal), discs)
+
+    def _points_to(self, node: int) -> np.ndarray:
+        return np.append(self._start, self._lattice.points[self._field.nodes_to(node)])

@@ -47,7 +47,7 @@ class Manoeuvres:
             self._drive(Mode.ROUTE, route)
         elif goes_first or is_held_up or not self._is_detour_good(route):
             news = (right_of_way.yields_to and right_of_way.yields_to.name, bool(goes_first))
-            is_due = now >= self._searched_at + Tuning.SEARCH_PERIOD - Tuning.CLOCK_JITTER
+            is_due = now >= self._searched_at + Tuning.PLAN_PERIOD - Tuning.CLOCK_JITTER
             if is_due or news != self._searched_for or self.mode is Mode.ROUTE:
                 self._searched_for, self._searched_at = news, now
                 self._search(position, route, may_go_on=not goes_first)
@@ -75,8 +75,7 @@ class Manoeuvres:
                 return robot
             distance, along = locate(robot.path, position)
             is_ahead = is_crossed or (along > 0 and distance < 2 * robot.separation)
-            limit = robot.separation + Tuning.CLAIM_PAD * self._spacing
-            if is_ahead and locate(robot.path, route[-1])[0] < limit:
+            if is_ahead and robot.passes(route[-1]):
                 return robot
         return None
 
@@ -89,7 +88,7 @@ class Manoeuvres:
         path = self._follower.ahead
         if self.mode is not Mode.DETOUR or abs(path[-1] - route[-1]) > self._spacing / 10:
             return False
-        if self._follower.off_path > Tuning.ON_PATH * self._spacing:
+        if self._follower.off_path > Tuning.COMFORT * self._spacing:
             return False
         if self._obstacles.discs and not self._obstacles.is_passable(path):
             return False

@@ -26,9 +26,8 @@ class Navigator:
         self._route, self._progress = Route(obstacles), Progress(spacing)
         self._follower = Follower(brakes, spacing)
         self._manoeuvres = Manoeuvres(obstacles, right_of_way, self._follower)
-        self._reviewed_at = self._made_way_at = -math.inf
+        self._reviewed_at = -math.inf
         self._is_active = self._is_paused = False
-        self._waits_at: Point | None = None
         self.intent: Intent | None = None
         self.is_blocked = False
         self.obstacles: tuple[Point, ...] = ()
@@ -85,7 +84,7 @@ class Navigator:
         follower.follow(path)
         follower.advance(position)
         if not self._is_scheduled or self._is_review_due(now):
-            seconds, self._reviewed_at = min(now - self._reviewed_at, Tuning.SEARCH_PERIOD), now
+            seconds, self._reviewed_at = min(now - self._reviewed_at, Tuning.PLAN_PERIOD), now
             self._surroundings.update(situation)
             self._is_paused = self._surroundings.is_crossed(follower.ahead)
             is_driving = self.to_go(position) > self._spacing and not self._is_paused
@@ -104,15 +103,10 @@ class Navigator:
         if self._is_scheduled:
             self.release()
         now, position, right_of_way = situation.now, situation.position, self._right_of_way
-        if self._manoeuvres.mode in (Mode.ASIDE, Mode.PASSING):
-            self._made_way_at = now
-        is_displaced = now < self._made_way_at + Tuning.RETURN_TIME
-        if pace:
-            self._waits_at = None
-        elif self._waits_at is None or not is_displaced:
-            self._waits_at = position
-        if is_displaced or right_of_way.yields_to or (pace and right_of_way.is_awaited):
-            pace = max(pace, Tuning.MAKE_WAY_SPEED * self._spacing)
+        is_making_way = self._manoeuvres.mode in (Mode.ASIDE, Mode.PASSING)
+        if is_making_way or right_of_way.yields_to or (pace and right_of_way.is_awaited):
+            # However low its own pace; as fast as still lets a review see it arrive.
+            pace = max(pace, Tuning.ARRIVED * self._spacing / Tuning.REVIEW_PERIOD)
         self._follower.advance(position)
         if not self._is_active or self._is_review_due(now):
             self._review(situation, goal, pace)
@@ -123,17 +117,13 @@ class Navigator:
 
     def _review(self, situation: Situation, goal: Point, pace: float) -> None:
         now, position, right_of_way = situation.now, situation.position, self._right_of_way
-        seconds, self._reviewed_at = min(now - self._reviewed_at, Tuning.SEARCH_PERIOD), now
+        seconds, self._reviewed_at = min(now - self._reviewed_at, Tuning.PLAN_PERIOD), now
         self._is_active = True
         right_of_way.observe(now, position, situation.robots)
         self._surroundings.update(situation)
         self._route.update(now, position, goal)
-        if not self._route.line and self._surroundings.disregard_unconfirmed():
-            self._surroundings.update(situation)
-            self._route.expire()
-            self._route.update(now, position, goal)
         route, unclaimed = self._usable_route(position)
-        whole = self._route.line if self._route.line and self._waits_at is None else route
+        whole = self._route.line or route
         if self._manoeuvres.mode is not Mode.PASSING:
             right_of_way.keep_ticket(
                 length(route) - unclaimed, is_goal_occupied=route[-1] != whole[-1]
@@ -152,8 +142,6 @@ class Navigator:
 
         No resting robot is asked to leave for good: two with the same goal would take turns.
         """
-        if self._waits_at is not None:
-            return (position, self._waits_at), 0.0
         route, unclaimed = self._route.line or (position, position), 0.0
         for robot in self._right_of_way.neighbours:
             from_goal, is_resting = abs(robot.position - route[-1]), robot.rank.ticket == math.inf

@@ -6,6 +6,9 @@ from relay_coord.geometry import Point
 from relay_coord.motion.tuning import Tuning
 from relay_coord.world.polyline import Polyline, length
 
+_OVERDUE = 2 * Tuning.DETOUR_TIME
+"""Seconds without getting nearer: time to back out for the others, and to come in again."""
+
 
 class Progress:
     """Time counts only as far as the robot was asked to move, so a low pace is no stall."""
@@ -23,7 +26,7 @@ class Progress:
 
     @property
     def is_stuck(self) -> bool:
-        is_overdue = self._no_nearer_for > Tuning.BLOCKED_TIME and not self._is_gaining
+        is_overdue = self._no_nearer_for > _OVERDUE and not self._is_gaining
         return is_overdue or self._standing_for > Tuning.STALL_TIME
 
     def note(
@@ -36,7 +39,7 @@ class Progress:
         self._no_nearer_for += seconds
         if not is_driving or abs(position - self._moved_from) > self._spacing:
             self._moved_from, self._standing_for = position, 0.0
-        to_go, step = length(route), Tuning.ON_PATH * self._spacing
+        to_go, step = length(route), Tuning.COMFORT * self._spacing
         self._is_gaining = to_go < self._to_go - seconds * self._spacing / 10
         self._to_go = to_go
         is_nearer = to_go < max(self._least_to_go - step, self._spacing)
@@ -45,4 +48,4 @@ class Progress:
         return is_driving and (self._periods()[0] > stalls or self._periods()[1] > loops)
 
     def _periods(self) -> tuple[float, float]:
-        return self._standing_for // Tuning.STALL_TIME, self._no_nearer_for // Tuning.BLOCKED_TIME
+        return self._standing_for // Tuning.STALL_TIME, self._no_nearer_for // _OVERDUE

@@ -10,6 +10,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from relay_coord.geometry import Point
+from relay_coord.motion.constraints.source import less_margin
 from relay_coord.motion.inputs import PeerState
 from relay_coord.motion.separation import lattice_spacing, lead_robots, separations
 from relay_coord.motion.tuning import Tuning
@@ -41,6 +42,10 @@ class Neighbour(NamedTuple):
     """What lies ahead of it of the path that it has announced; may be empty."""
     is_final: bool
     can_yield: bool
+
+    def passes(self, point: Point, pad: float = 0.0) -> bool:
+        """Tell whether a robot at this point would be in the way of its path."""
+        return less_margin(locate(self.path, point)[0] - self.separation, self.separation) <= pad
 
 
 class RightOfWay:
@@ -96,13 +101,8 @@ class RightOfWay:
         own = Rank(self.ticket, 0, self._order)
         claims = [n for n in self.neighbours if n.path and n.rank < own]
         # Making way begins at the limit and ends a pad beyond it, so that it does not flicker.
-        last = self.yields_to.name if self.yields_to else ""
-        crossed = [
-            n
-            for n in claims
-            if locate(n.path, position)[0]
-            < n.separation + (Tuning.PAD if n.name == last else Tuning.CLAIM_PAD) * self._spacing
-        ]
+        pads = {self.yields_to.name: Tuning.PAD * self._spacing} if self.yields_to else {}
+        crossed = [n for n in claims if n.passes(position, pads.get(n.name, 0.0))]
         self.yields_to = min(crossed, key=lambda n: n.rank, default=None)
         self.claims = [n for n in claims if n.rank < self.rank]
 
@@ -127,11 +127,12 @@ class RightOfWay:
         intent = self._lead_intent(now, name, peer) if name in self._leads else peer.intent
         intent = intent or Intent(math.inf)
         path: Polyline = ()
-        if intent.path and intent.depth <= Tuning.MAX_DEPTH:
+        # A longer row of robots that make way than the fleet has is a cycle of stale intents.
+        if intent.path and intent.depth < len(self._orders):
             off_path, along = locate(intent.path, peer.position)
             ahead = split(intent.path, along + self._spacing)[1]
             # A robot far from its path has changed its mind, and that message was lost.
-            if length(ahead) and off_path < 2 * Tuning.ON_PATH * self._spacing:
+            if length(ahead) and off_path < 2 * Tuning.COMFORT * self._spacing:
                 path = ahead
         rank = Rank(intent.ticket, intent.depth, self._orders[name])
         separation = self._separations[name] + self.standoff
@@ -142,7 +143,7 @@ class RightOfWay:
         """A lead robot announces nothing, so it is taken to drive straight on."""
         then, was_at = self._lead_was.get(name, (now, peer.position))
         self._lead_was[name] = now, peer.position
-        if now <= then or abs(peer.position - was_at) < Tuning.LARGEST_NOISE:
+        if now <= then or abs(peer.position - was_at) < Tuning.NOISE:
             return None
-        ahead = (peer.position - was_at) / (now - then) * Tuning.LEAD_HORIZON
+        ahead = (peer.position - was_at) / (now - then) * Tuning.FORESIGHT
         return Intent(SCHEDULED, 0, (peer.position, peer.position + ahead))

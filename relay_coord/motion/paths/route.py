@@ -1,27 +1,18 @@
 """A robot's route to its goal round the fixed obstacles, searched for as rarely as will do."""
 
 import math
-from typing import Protocol
 
 from relay_coord.geometry import Point
 from relay_coord.motion.paths.obstacles import Obstacles
-from relay_coord.motion.paths.plane_router import PlaneRouter
+from relay_coord.motion.paths.router import Router
 from relay_coord.motion.tuning import Tuning
 from relay_coord.world.polyline import Polyline, length, locate, split
-
-
-class Router(Protocol):
-    def route(self, start: Point, goal: Point) -> Polyline | None: ...
 
 
 class Route:
     def __init__(self, obstacles: Obstacles) -> None:
         self._obstacles, self._spacing = obstacles, obstacles.spacing
-        self._router: Router = PlaneRouter(obstacles)
-        if obstacles.map:
-            from relay_coord.motion.paths.map_router import MapRouter
-
-            self._router = MapRouter(obstacles)
+        self._router = Router(obstacles)
         self.line: Polyline = ()
         """From the robot to the goal. Empty if there is no way."""
         self._goal = complex(math.inf)
@@ -31,12 +22,12 @@ class Route:
     def update(self, now: float, position: Point, goal: Point) -> None:
         if self.line and self._searched_at > -math.inf and self._can_keep(position, goal):
             return
-        has_moved = abs(goal - self._goal) > Tuning.ON_PATH * self._spacing
-        if not (self.line or has_moved) and now < self._searched_at + Tuning.RETRY_TIME:
+        has_moved = abs(goal - self._goal) > Tuning.COMFORT * self._spacing
+        if not (self.line or has_moved) and now < self._searched_at + Tuning.PATIENCE:
             return
         self._goal, self._searched_at = goal, now
         self._checked_discs = self._obstacles.discs
-        if self._obstacles.is_clear((position, goal), Tuning.COMFORT * self._spacing / 2):
+        if self._obstacles.is_clear((position, goal), self._obstacles.comfort / 2):
             self.line = (position, goal)
         else:
             self.line = self._router.route(position, goal) or ()
@@ -47,7 +38,7 @@ class Route:
 
     def _can_keep(self, position: Point, goal: Point) -> bool:
         """Move the line's ends to the robot and the goal, if it is still good."""
-        obstacles, near = self._obstacles, Tuning.ON_PATH * self._spacing
+        obstacles, near = self._obstacles, Tuning.COMFORT * self._spacing
         off_line, along = locate(self.line, position)
         line = split(self.line, along)[1]
         if off_line > near or not obstacles.is_in_sight(position, line[0]):

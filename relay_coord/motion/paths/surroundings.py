@@ -6,12 +6,13 @@ from relay_coord.geometry import Point
 from relay_coord.motion.coasting import Coasting
 from relay_coord.motion.constraints.source import Situation
 from relay_coord.motion.lidar.scan_map import ScanMap
-from relay_coord.motion.paths.obstacles import Disc, Obstacles
+from relay_coord.motion.paths.obstacles import Obstacles
 from relay_coord.motion.paths.right_of_way import Neighbour
 from relay_coord.motion.separation import lattice_spacing, lead_robots, separations
 from relay_coord.motion.tuning import Tuning
 from relay_coord.protocol.intent import MAX_POINTS
 from relay_coord.scenario.model import Scenario
+from relay_coord.world.drivable import Disc
 from relay_coord.world.fence import Fence
 from relay_coord.world.polyline import Polyline, distances, split
 
@@ -33,29 +34,17 @@ class Surroundings:
         self._avoided: dict[str, tuple[float, Disc]] = {}
         self._moving = self._standing = np.empty(0, complex)
         self._has_range = scenario.radio is not None
-        self._silent: set[str] = set()
-        self._disregarded: set[str] = set()
-        self._found_silent: set[str] = set()
-        """Those that were silent from close by, and so are not merely out of reach."""
-
-    def disregard_unconfirmed(self) -> bool:
-        """Plan through the silent robots that may only be out of reach. Tell whether there are any.
-
-        Close by, each is either heard again or found silent. The safety filter disregards none.
-        """
-        unconfirmed = self._silent - self._found_silent - self._disregarded
-        if self._has_range:
-            self._disregarded |= unconfirmed
-        return self._has_range and bool(unconfirmed)
+        self._dead: set[str] = set()
+        """The silent robots that are not merely out of reach."""
 
     def avoid(self, now: float, robot: Neighbour) -> None:
         """Take a living robot as fixed for a while, or until it moves."""
         self._avoided[robot.name] = now + Tuning.AVOID_TIME, (robot.position, robot.separation)
 
     def update(self, situation: Situation) -> None:
-        discs = self._silent_robots(situation)
+        discs = self._dead_robots(situation)
         for name, peer in situation.robots.items():
-            if name in self._avoided and name not in self._silent:
+            if name in self._avoided and name not in self._dead:
                 until, disc = self._avoided[name]
                 if situation.now < until and abs(peer.position - disc[0]) < self.obstacles.spacing:
                     discs.append(disc)
@@ -65,7 +54,7 @@ class Surroundings:
             standing, moving = self._scans.unmapped(situation.now)
             standing, self._moving = (self._less_robots(p, situation) for p in (standing, moving))
             spacing = self.obstacles.spacing
-            distance = self.obstacles.radius + Tuning.SCAN_MARGIN + spacing / 2
+            distance = self.obstacles.radius + Tuning.NOISE + spacing / 2
             self._standing = cells = np.unique(np.round(standing / spacing)) * spacing
             discs += [(centre, distance) for centre in cells.tolist()]
             if len(cells) and len(self._moving):  # the edge of a standing thing, coming into view
@@ -88,28 +77,31 @@ class Surroundings:
             return ()
         return tuple(points[np.argsort(gaps)[: 2 * MAX_POINTS]].tolist())
 
-    def _silent_robots(self, situation: Situation) -> list[Disc]:
-        here, discs = situation.position, {}
+    def _dead_robots(self, situation: Situation) -> list[Disc]:
+        """With a `radio`, paths go round a robot only once it has been silent from close by.
+
+        The safety filter keeps clear of every silent robot.
+        """
+        here, discs = situation.position, []
         for name, peer in situation.robots.items():
             if peer.age <= self._dead_after:
-                self._found_silent.discard(name)
-                self._disregarded.discard(name)
+                self._dead.discard(name)
             elif name in self._separations and name not in self._leads:
                 spots, margin = self._coasting.region(name, peer.position)
                 distance = self._separations[name] + margin
-                discs[name] = [(spot, distance) for spot in spots]
-                is_near = abs(peer.position - here) < distance + Tuning.SURE_REACH
-                if is_near and self.obstacles.is_in_sight(here, peer.position):
-                    self._found_silent.add(name)
-        self._silent = set(discs)
-        self._disregarded -= self._found_silent
-        return [disc for name in discs if name not in self._disregarded for disc in discs[name]]
+                is_near = abs(peer.position - here) < distance + Tuning.CLOSE_BY
+                is_in_reach = is_near and self.obstacles.is_in_sight(here, peer.position)
+                if is_in_reach or not self._has_range:
+                    self._dead.add(name)
+                if name in self._dead:
+                    discs += [(spot, distance) for spot in spots]
+        return discs
 
     def _less_robots(self, points: np.ndarray, situation: Situation) -> np.ndarray:
         """Drop the returns from living robots, which the right of way deals with."""
         for name, peer in situation.robots.items():
             if name in self._separations and peer.age <= self._dead_after:
                 points = points[
-                    abs(points - peer.position) > self._radii[name] + 2 * Tuning.MAP_MATCH
+                    abs(points - peer.position) > self._radii[name] + 2 * Tuning.POSITION_ERROR
                 ]
         return points

@@ -4,15 +4,19 @@ A claimed path is a one-way street on which nobody else may stop. Robots themsel
 extra to drive through, since those of lower rank will make way and the others will move on.
 """
 
+import math
+
 import numpy as np
 
 from relay_coord.geometry import Point
-from relay_coord.motion.paths.lattice import Lattice, Search
+from relay_coord.motion.paths.lattice import Lattice
 from relay_coord.motion.paths.obstacles import Obstacles
-from relay_coord.motion.paths.plane_router import joined
 from relay_coord.motion.paths.right_of_way import Neighbour, RightOfWay
 from relay_coord.motion.tuning import Tuning
+from relay_coord.world.drivable import Disc
 from relay_coord.world.polyline import Polyline, distances, locate, sampled, split
+
+_AGAINST = math.cos(Tuning.BACKWARD)
 
 
 class Traffic:
@@ -20,61 +24,55 @@ class Traffic:
 
     def __init__(self, obstacles: Obstacles, position: Point, right_of_way: RightOfWay) -> None:
         self._obstacles, self._position, self._right_of_way = obstacles, position, right_of_way
-        self._lattice = lattice = Lattice(obstacles, position, obstacles.spacing, Tuning.WINDOW)
+        self._lattice = lattice = Lattice.around(
+            obstacles, position, obstacles.spacing, Tuning.WINDOW
+        )
         self._pad = pad = Tuning.PAD * obstacles.spacing
+        self._bodies: list[Disc] = []
         self._soft_costs = lattice.costs.copy()
         self._is_taken = np.zeros(len(lattice.points), bool)
         for robot in right_of_way.neighbours:
+            self._bodies.append((robot.position, robot.separation + pad))
             depth = 1 - abs(lattice.points - robot.position) / (robot.separation + 2 * pad)
             self._is_taken |= depth > 0
             self._soft_costs += Tuning.PUSH_COST * np.clip(5 * depth, 0, 1 + 2 * depth.clip(0))
-        self._costs = self._soft_costs.copy()
+        costs, moves = self._soft_costs.copy(), lattice.graph.edges.tocoo()
+        steps = lattice.points[moves.col] - lattice.points[moves.row]
+        banned = np.zeros(len(steps), bool)
         self._is_claimed = np.zeros(len(lattice.points), bool)
-        self._banned = np.zeros((len(lattice.directions), len(lattice.points)), bool)
         for robot in right_of_way.claims:
             distance, direction = distances(robot.path, lattice.points)
             self._is_claimed |= distance < robot.separation + 2 * pad
-            street = np.flatnonzero(distance < robot.separation + pad)
-            cosines = (lattice.directions[:, None] * direction[street].conj()).real
-            self._banned[:, street] |= cosines < Tuning.AGAINST
-            self._costs[street] += 0.5
+            is_street = distance < robot.separation + pad
+            onto = np.flatnonzero(is_street[moves.col])
+            banned[onto] |= _is_against(steps[onto], direction[moves.col[onto]], _AGAINST)
+            costs[is_street] += 0.5
             if locate(robot.path, position)[0] < robot.separation + pad:
-                self._costs[self._body(robot.position, robot.separation)] = np.inf
-        self._search = self._from_robot(self._costs, self._banned)
+                costs[self._body(robot.position, robot.separation)] = np.inf
+        self._search = lattice.search(position, costs, banned)
 
     def way_along(self, route: Polyline) -> Polyline | None:
         """Return the route with its near part replaced by one that respects the claims."""
         aim, rest = self._leaving_point(route)
-        to_aim = abs(self._lattice.points - aim)
-        is_open = np.isfinite(self._lattice.costs)
-        near = to_aim[is_open].min(initial=np.inf) + self._lattice.spacing / 2
-        node = self._search.best(to_aim <= near, 3 * to_aim) if self._search else None
-        if self._search is None or node is None:
-            return None
-        path = joined(self._position, self._search.path_to(node), aim, self._lattice.spacing)
-        return path + rest[1:]
+        path = self._search.path_to_point(aim, self._bodies + self._streets())
+        return path and path + rest[1:]
 
     def way_aside(self, route: Polyline) -> Polyline | None:
         """Return a path off all claims, to a spot from which the route can be taken up again."""
-        if not self._search:
-            return None
         lattice, aim = self._lattice, self._leaving_point(route)[0]
         extra = 0.2 * abs(lattice.points - aim) + self._is_taken * 5 * lattice.spacing
         can_return = self._can_return(aim)
         node = self._search.best(can_return & ~self._is_claimed, extra)
         if node is None:  # drive on ahead of the other, and look again from there
             node = self._search.best(can_return & lattice.is_edge)
-        return None if node is None else self._path(self._search, node)
+        return None if node is None else self._search.path_to(node, self._bodies)
 
     def way_past(self, robot: Neighbour) -> tuple[Polyline, bool] | None:
         """Return a path that drives another robot back, and whether two can pass at its end."""
         lattice = self._lattice
-        search = self._from_robot(self._soft_costs)
+        search = lattice.search(self._position, self._soft_costs)
         closed = np.where(self._body(robot.position, robot.separation), np.inf, lattice.costs)
-        this_side = self._from_robot(closed)
-        if not search:
-            return None
-        is_beyond = np.isfinite(closed) & ~(this_side.is_reached if this_side else np.False_)
+        is_beyond = np.isfinite(closed) & ~lattice.search(self._position, closed).is_reached
         room = self._obstacles.clearance(lattice.points) - self._obstacles.radius
         is_wide = room >= robot.separation + 3 * self._pad
         for among, is_enough in (
@@ -83,8 +81,17 @@ class Traffic:
             (~self._is_claimed & self._is_beside(robot), True),
         ):
             if (node := search.best(among)) is not None:
-                return self._path(search, node), is_enough
+                return search.path_to(node, self._bodies), is_enough
         return None
+
+    def _streets(self) -> list[Disc]:
+        """Cover the claimed paths with discs, so that smoothing cuts no corner through one."""
+        reach = 2 * Tuning.WINDOW * self._lattice.spacing
+        return [
+            (point, robot.separation + self._pad)
+            for robot in self._right_of_way.claims
+            for point in sampled(split(robot.path, reach)[0], robot.separation / 2).tolist()
+        ]
 
     def _is_beside(self, robot: Neighbour) -> np.ndarray:
         """Tell which nodes lie neither beyond the end of a claim nor behind its start."""
@@ -100,10 +107,9 @@ class Traffic:
         for robot in self._right_of_way.claims:
             if robot.is_final and abs(robot.path[-1] - aim) > robot.separation + self._pad:
                 costs[abs(self._lattice.points - robot.path[-1]) < robot.separation] = np.inf
-        node = self._lattice.entry(aim, costs)
-        if node is None or np.array_equal(costs, self._lattice.costs):
+        if np.isfinite(costs).all() or not self._lattice.nodes_at(aim, costs):
             return np.isfinite(costs)
-        return self._lattice.search(node, costs).is_reached
+        return self._lattice.search(aim, costs).is_reached
 
     def _leaving_point(self, route: Polyline) -> tuple[Point, Polyline]:
         """Return where the route leaves the lattice or ends, and the route from there."""
@@ -121,14 +127,6 @@ class Traffic:
         limit = min(separation + self._pad, abs(centre - self._position))
         return abs(self._lattice.points - centre) < limit
 
-    def _from_robot(self, costs: np.ndarray, banned: np.ndarray | None = None) -> Search | None:
-        node = self._lattice.entry(self._position, costs)
-        return None if node is None else self._lattice.search(node, costs, banned)
-
-    def _path(self, search: Search, node: int) -> Polyline:
-        path = search.path_to(node)
-        return joined(self._position, path, path[-1], self._lattice.spacing)
-
 
 def conflicts(path: Polyline, right_of_way: RightOfWay, spacing: float) -> tuple[set[str], bool]:
     """Return the robots that stand on the near part of a path, and whether it breaks a claim."""
@@ -142,7 +140,11 @@ def conflicts(path: Polyline, right_of_way: RightOfWay, spacing: float) -> tuple
             in_the_way.add(robot.name)
     for robot in right_of_way.claims:
         distance, direction = distances(robot.path, points)
-        is_against = (steps * direction[1:].conj()).real < 2 * Tuning.AGAINST * abs(steps)
+        is_against = _is_against(steps, direction[1:], 2 * _AGAINST)
         breaks_claim |= bool((is_against & (distance[1:] < robot.separation)).any())
         breaks_claim |= robot.name in in_the_way and distance[0] < robot.separation + pad
     return in_the_way, breaks_claim
+
+
+def _is_against(steps: np.ndarray, directions: np.ndarray, cosine: float) -> np.ndarray:
+    return (steps * directions.conj()).real < cosine * abs(steps)
