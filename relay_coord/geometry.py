@@ -31,6 +31,12 @@ def unit(vector: Point) -> Point:
     return vector / abs(vector) if vector else 0j
 
 
+def nearest_on(a: Point, b: Point, point: Point) -> Point:
+    """Return the point of the segment from a to b that is nearest to another."""
+    along = unit(b - a)
+    return a + along * max(0.0, min(abs(b - a), dot(point - a, along)))
+
+
 def turned(vector: Point, angle: float) -> Point:
     return vector * cmath.rect(1.0, angle)
 

@@ -5,7 +5,7 @@ from itertools import combinations
 
 import numpy as np
 
-from relay_coord.geometry import Point, cross, dot, unit, xy
+from relay_coord.geometry import Point, cross, dot, nearest_on, unit, xy
 
 Edge = tuple[Point, Point]
 
@@ -28,7 +28,7 @@ class Fence:
     def bearings(self, point: Point) -> Iterator[tuple[float, Point]]:
         """Yield the distance and direction to each edge. On an edge, the direction is outward."""
         for a, b in self.edges:
-            offset = _nearest((a, b), point) - point
+            offset = nearest_on(a, b, point) - point
             if abs(offset) > 1e-9:
                 yield abs(offset), unit(offset)
             else:
@@ -66,12 +66,6 @@ class Fence:
             if j - i not in (1, last) and _straddles(one, other) and _straddles(other, one):
                 return one, other
         return None
-
-
-def _nearest(edge: Edge, point: Point) -> Point:
-    a, b = edge
-    length, along = abs(b - a), unit(b - a)
-    return a + along * max(0.0, min(length, dot(point - a, along)))
 
 
 def _straddles(edge: Edge, other: Edge) -> bool:

@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 
-from relay_coord.geometry import Point, dot
+from relay_coord.geometry import Point, nearest_on
 from relay_coord.world.polyline import length
 
 Trail = tuple[Point, ...]
@@ -30,18 +30,13 @@ class TrailRecorder:
             return
         behind = length((*trail, point))
         for index, (a, b) in enumerate(pairwise(trail)):
-            nearest = _nearest(a, b, point)
+            nearest = nearest_on(a, b, point)
             if abs(nearest - point) < REJOIN and behind - abs(nearest - a) > 3 * REJOIN:
                 self._corners, self._since = [*trail[: index + 1], nearest], []
                 break
             behind -= abs(b - a)
         corner = self._corners[-1]
-        if any(abs(_nearest(corner, point, each) - each) > WIDTH for each in self._since):
+        if any(abs(nearest_on(corner, point, each) - each) > WIDTH for each in self._since):
             self._corners.append(self._since[-1])
             self._since = []
         self._since = [*self._since[:: 2 if len(self._since) > 64 else 1], point]
-
-
-def _nearest(a: Point, b: Point, point: Point) -> Point:
-    share = dot(point - a, b - a) / abs(b - a) ** 2 if a != b else 0.0
-    return a + min(max(share, 0.0), 1.0) * (b - a)

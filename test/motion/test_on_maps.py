@@ -76,6 +76,16 @@ def test_robot_in_a_door_makes_way_and_returns():
     assert not loop.broken_limits()
 
 
+def test_robot_that_is_told_to_stand_still_makes_way():
+    loop = DriverLoop([1 + 1.4j, IN_DOOR], [4.3 + 1.4j, IN_DOOR], ONE_DOOR, APART)
+    loop.paces["r1"] = 0.0
+    while loop.now < 50 and not loop.has_arrived():
+        loop.step()
+        loop.goals["r1"] = loop.at("r1")
+    assert loop.has_arrived()
+    assert not loop.broken_limits()
+
+
 def test_waiting_robot_stands_and_is_not_blocked():
     loop = DriverLoop([1 + 3j], [4 + 3j], ONE_DOOR)
     loop.paces["r0"] = 0.0
