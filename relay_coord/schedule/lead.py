@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from relay_coord.geometry import Point
-from relay_coord.schedule.escorts import Escorts, escort_places
+from relay_coord.schedule.escorts import escort_places
 from relay_coord.schedule.leg import Leg, LinkDrop
 from relay_coord.schedule.search import Schedule, leg_to
 from relay_coord.schedule.site import Site
@@ -24,10 +24,10 @@ def along_path(site: Site, lead: str, way: Polyline, trail: Polyline) -> Schedul
     while stretches:
         stretch = stretches.pop(0)
         route = site.route_to(lead, stretch[-1], corridor)
-        escorts = _escorts(site, lead, route, way)
-        if is_short := escorts.metres < length(route) - 1e-6:
-            stretch = split(stretch, locate(stretch, point_at(route, escorts.metres))[1])[0]
-        for goals in (_goals(site, lead, escorts), {}):
+        escorts, metres = escort_goals(site, lead, route, way)
+        if is_short := metres < length(route) - 1e-6:
+            stretch = split(stretch, locate(stretch, point_at(route, metres))[1])[0]
+        for goals in (escorts, {}):
             leg = leg_to(site, goals, _preferring(site, route, way), {lead: stretch})
             if not site.first_drop(leg):
                 break
@@ -48,7 +48,7 @@ def toward(site: Site, base: str, way: Polyline, trail: Polyline, may_pass: bool
     route = site.route_to(base, way[-1], site.corridor(trail, way))
     behind = locate(route, way[0])[1]
     for until in (length(route), behind)[not may_pass :]:
-        goals = _goals(site, base, _escorts(site, base, route, way, until))
+        goals = escort_goals(site, base, route, way, until)[0]
         leg = leg_to(site, goals, _preferring(site, route))
         if leg.turns is not None:
             break
@@ -74,16 +74,13 @@ def guessed_way(site: Site, lead: str, heading: Point, metres: float) -> Polylin
     return (start, *(drive or (start,))[1:])
 
 
-def _escorts(
+def escort_goals(
     site: Site, lead: str, route: Polyline, way: Polyline, until: float = np.inf
-) -> Escorts:
-    anchors = {site.first_base: site.starts[site.first_base]}
-    return escort_places(site, site.line_to(lead), lead, route, anchors, way, until)
-
-
-def _goals(site: Site, lead: str, escorts: Escorts) -> dict[str, Point]:
-    """If the route has no room for all, the last relays go, and the others stay."""
-    return dict(zip(site.line_to(lead)[::-1], escorts.places[::-1], strict=False))
+) -> tuple[dict[str, Point], float]:
+    """Return places that cover a route, and its metres that they do. The last relays go first."""
+    names, anchors = site.line_to(lead), {site.first_base: site.starts[site.first_base]}
+    places, metres = escort_places(site, names, lead, route, anchors, way, until)
+    return dict(zip(names[::-1], places[::-1], strict=False)), metres
 
 
 def _preferring(site: Site, *lines: Polyline) -> dict[str, np.ndarray]:

@@ -17,7 +17,7 @@ from relay_coord.schedule.leg import Leg, LinkDrop, untimed
 from relay_coord.schedule.site import Site
 from relay_coord.schedule.timing import timed
 from relay_coord.schedule.validator import faults
-from relay_coord.world.polyline import Polyline, length, locate
+from relay_coord.world.polyline import Polyline
 
 MOST_LEGS_TRIED = 24
 """The search's deadline. It counts work, not seconds, so every host comes to the same result."""
@@ -100,7 +100,10 @@ def _stopovers(site: Site, goals: Goals, failed: Leg) -> Iterator[dict[str, Poin
     here = {name: site.starts[name] for name in goals}
     pending = [name for name in site.starts if name in goals and here[name] != goals[name]]
     yield {name: here[name] if name in failed.drops else goals[name] for name in goals}
-    yield from (here | {name: goals[name]} for name in pending)
+    yield from (here | {name: goals[name]} for name in pending if name not in failed.drops)
+    if failed.turns is None:  # beside the longest way, they can pass each other
+        longest = max(goals, key=failed.metres)
+        yield here | _in_file(site, list(goals), longest, failed.paths[longest], {})
     for name in [name for name in pending if name in failed.drops][:1]:
         line = site.line_to(name)
         later = [other for other in pending if other != name and other not in line]
@@ -115,12 +118,18 @@ def _escorted(
     site: Site, goals: Goals, name: str, escorts: Sequence[str], settled: Sequence[str]
 ) -> dict[str, Point]:
     """Return a relay's goal, those of the settled ones, and places along its way for the rest."""
-    anchors = {site.first_base: site.starts[site.first_base]} | {n: goals[n] for n in settled}
     path = site.path(name, site.starts[name], goals[name]) or (goals[name],)
-    if length(path) == 0:
+    anchors = {other: goals[other] for other in settled}
+    return anchors | {name: goals[name]} | _in_file(site, escorts, name, path, anchors)
+
+
+def _in_file(
+    site: Site, escorts: Sequence[str], name: str, path: Polyline, anchors: Goals
+) -> dict[str, Point]:
+    """Return places along a relay's path, in the order in which the escorts stand now."""
+    if len(path) < 2:
         return {}
+    anchors = {site.first_base: site.starts[site.first_base], **anchors}
     places = escort_places(site, escorts, name, path, anchors, path).places
-    in_file = sorted(escorts, key=lambda other: locate(path, site.starts[other])[1])
-    return {n: goals[n] for n in (*settled, name)} | dict(
-        zip(in_file[::-1], places[::-1], strict=False)
-    )
+    to_go = {n: site.drive_metres(name, path[-1], np.array(site.starts[n])) for n in escorts}
+    return dict(zip(sorted(escorts, key=to_go.__getitem__), places[::-1], strict=False))

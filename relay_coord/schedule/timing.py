@@ -7,9 +7,9 @@ Tracing links is slow, so the grid starts from estimates, and only cells on the 
 """
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import cache, partial
-from itertools import groupby, pairwise
+from itertools import chain, groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -41,31 +41,34 @@ def timed(site: Site, paths: Mapping[str, Polyline]) -> Leg:
     """Return the leg in which each robot drives its path, and the others stand."""
     paths = {name: paths.get(name, (start,)) for name, start in site.starts.items()}
     counts = {n: min(math.ceil(length(p) / STAGE_LENGTH) + 1, MAX_STAGES) for n, p in paths.items()}
-    leg = Leg(paths, {name: spaced(path, counts[name]) for name, path in paths.items()})
-    turns = _Turns(site, leg)
-    left = list(paths)[1:]
-    while left:
-        name = next(filter(turns.add_linked, left), None) or next(
-            filter(turns.add_unlinked, left), None
-        )
-        if name is None:
-            reason = "no order was found in which it passes the others"
-            remedy = "start the relays in the order of their links, or write `links: auto`"
-            name = next((n for n in left if n in site.scenario.relay_named), left[0])
-            drop = LinkDrop(name, paths[name][0], False, False, reason, remedy)
-            return untimed(site.starts, paths, drop)
-        left.remove(name)
-    leg.turns = turns.names
-    return leg
+    points = {name: spaced(path, counts[name]) for name, path in paths.items()}
+    margins = cache(partial(_Margins, site, points))
+    # Robots that drive in close file leave no room to add another between them.
+    for keeps_gaps in (False, True):
+        leg, left = Leg(paths, points), list(paths)[1:]
+        turns = _Turns(site, leg, margins, keeps_gaps)
+        while name := next(
+            chain(filter(turns.add_linked, left), filter(turns.add_unlinked, left)), ""
+        ):
+            left.remove(name)
+        if not left:
+            leg.turns = turns.names
+            return leg
+    reason = "no order was found in which it passes the others"
+    remedy = "start the relays in the order of their links, or write `links: auto`"
+    name = next((name for name in left if name in site.scenario.relay_named), left[0])
+    return untimed(site.starts, paths, LinkDrop(name, paths[name][0], False, False, reason, remedy))
 
 
 class _Margins:
     """A link's margin for each stage of the parent and of the child: estimated, until checked."""
 
-    def __init__(self, site: Site, leg: Leg, name: str, parent: str) -> None:
+    def __init__(
+        self, site: Site, points: Mapping[str, np.ndarray], name: str, parent: str
+    ) -> None:
         self._site, self._ends = site, (name, parent)
-        self._own, self._theirs = leg.points[name], leg.points[parent]
-        rows, columns = (_nearest_sample(len(points)) for points in (self._theirs, self._own))
+        self._own, self._theirs = points[name], points[parent]
+        rows, columns = (_nearest_sample(len(each)) for each in (self._theirs, self._own))
         (rows, row_of), (columns, column_of) = (np.unique(n, False, True) for n in (rows, columns))
         estimates = site.margin(name, self._own[columns], parent, self._theirs[rows, None])
         self.values = estimates[row_of][:, column_of]
@@ -99,10 +102,12 @@ class _Margins:
 
 
 class _Turns:
-    def __init__(self, site: Site, leg: Leg) -> None:
-        self._site, self._leg = site, leg
+    def __init__(
+        self, site: Site, leg: Leg, margins: Callable[[str, str], _Margins], keeps_gaps: bool
+    ) -> None:
+        """With `keeps_gaps`, whoever has furthest to go drives as far as it can before the others."""
+        self._site, self._leg, self._margins, self._keeps_gaps = site, leg, margins, keeps_gaps
         self.names: list[str] = []
-        self._margins = cache(partial(_Margins, site, leg))
         self._times = np.zeros(1)
         self._stages = {site.first_base: np.zeros(1, int)}
         """Each robot's stage before the first turn, and after each."""
@@ -182,10 +187,13 @@ class _Turns:
             return None
         alive, times = [*alive[::-1], 0], [*self._times.tolist(), math.inf]
         step = length(self._leg.paths[name]) / max(last, 1) / self._site.speeds[name]
+        is_furthest = last >= max(stages[-1] for stages in self._stages.values())
         turn, stage, own_time, delay, cells = 0, 0, 0.0, 0.0, [(0, 0, 0.0)]
         while (turn, stage) != (len(free) - 1, last):
             may_move = stage < last and alive[turn] >> last - stage - 1 & 1
-            is_first = own_time + step <= times[turn + 1] + delay
+            is_first = (
+                is_furthest if self._keeps_gaps else own_time + step <= times[turn + 1] + delay
+            )
             if may_move and (is_first or not alive[turn + 1] >> last - stage & 1):
                 stage, own_time = stage + 1, max(own_time + step, times[turn] + delay)
             else:

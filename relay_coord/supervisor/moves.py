@@ -1,7 +1,7 @@
 """What the fleet should do next, from where it stands. This is the planner's slow work."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -12,8 +12,9 @@ from relay_coord.geometry import Point
 from relay_coord.placement.fleet_state import FleetState
 from relay_coord.placement.link_costs import LinkModel
 from relay_coord.placement.link_tree import link_tree
+from relay_coord.placement.map_placer import MapPlacer
 from relay_coord.radio.link_margins import RESERVE
-from relay_coord.schedule.lead import along_path, guessed_way, toward
+from relay_coord.schedule.lead import along_path, escort_goals, guessed_way, toward
 from relay_coord.schedule.leg import Leg, untimed
 from relay_coord.schedule.search import Schedule, leg_to, schedule
 from relay_coord.schedule.site import GOOD_RESERVE, LEAST_RESERVE, Site
@@ -49,24 +50,23 @@ def to_places(plan: "Plan", site: Site) -> tuple[Mapping[str, Point], Schedule]:
     if site.weakest_margin(best) < 0:
         partial = toward(site, far, (bases[far],), (), may_pass=False)
         return best, found if partial.drop else replace(partial, drop=found.drop)
-    corridor, lattice = (
-        site.corridor(site.route_to(far, bases[far]), width=2.0),
-        plan.placer.lattice,
-    )
-    near = plan.placer.places(
-        site.state, lambda _, at: np.where(corridor[lattice.cell(at)], 0, np.inf)
-    )
-    for other in (
-        lambda: schedule(site, near),
-        lambda: toward(site, far, (bases[far],), (), False),
-    ):
-        places = {name: (way := other()).ends[name] for name in best}
-        if not way.drop and site.weakest_margin(places) >= min(
-            site.weakest_margin(best), GOOD_RESERVE
-        ):
+    for places in _places_on_the_route(plan.placer, site, far):
+        is_good = site.weakest_margin(places) >= min(site.weakest_margin(best), GOOD_RESERVE)
+        if is_good and not (way := schedule(site, places)).drop:
             return places, way
     remedy = found.drop.remedy or "add a relay, raise tx_power, or start the relays elsewhere"
     return best, replace(found, drop=replace(found.drop, remedy=remedy))
+
+
+def _places_on_the_route(placer: MapPlacer, site: Site, base: str) -> Iterator[dict[str, Point]]:
+    """Yield the best places near the shortest drive to a base, then ones that cover all of it."""
+    route = site.route_to(base, site.starts[base])
+    corridor = site.corridor(route, width=2.0)
+    yield placer.places(
+        site.state, lambda _, at: np.where(corridor[placer.lattice.cell(at)], 0, np.inf)
+    )
+    if not site.scenario.safety.max_link_length:
+        yield site.state.living(site.scenario) | escort_goals(site, base, route, route)[0]
 
 
 def behind_lead(plan: "Plan", site: Site, lead: LeadState) -> Schedule | None:

@@ -99,9 +99,13 @@ class Plan:
     def resting_positions(self) -> dict[str, list[float]]:
         return {name: list(xy(place)) for name, place in self._places.items()}
 
-    @cached_property
+    @property
     def _places(self) -> dict[str, Point]:
-        return self.placement.places if self.placement else self._balanced(self.state.positions)
+        return self.placement.places if self.placement else self._at_balance
+
+    @cached_property
+    def _at_balance(self) -> dict[str, Point]:
+        return self._balanced(self.state.positions)
 
     def _balanced(self, bases: Mapping[str, Point]) -> dict[str, Point]:
         """Return where the relays rest on the plane."""
