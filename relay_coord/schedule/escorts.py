@@ -4,15 +4,17 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy import ndimage
 
 from relay_coord.geometry import Point
 from relay_coord.schedule.site import LEAST_RESERVE, Site
+from relay_coord.schedule.timing import ESTIMATE_EVERY, STAGE_LENGTH
 from relay_coord.world.polyline import Polyline, distances, length, sampled
 
-SAMPLE_SPACING, MOST_SAMPLES = 0.4, 250
-"""Metres between the points of the path that are judged, and the most of those."""
-MOST_STATIONS = 60
-"""Points of the path at which, and beside which, an escort may stand."""
+MOST_SAMPLES, MOST_STATIONS = 500, 70
+"""Points of the path that are judged, and points beside which an escort may stand."""
+THIN_SHADOW = 5
+"""Samples. Such a shadow moves with the escort, so it is passed while that is still on its way."""
 IN_THE_WAY = 10.0
 """The factor on a place's cost if others would have to drive through it."""
 
@@ -32,55 +34,94 @@ def escort_places(
     anchors: Mapping[str, Point],
     keep_clear: Polyline,
     until: float = np.inf,
+    least: float = LEAST_RESERVE,
 ) -> Escorts:
     """Cover as much of the path as can be, at the least power. The anchors stand already.
 
     Each escort hears the path from its own place to the next one's, so all can drive there in file.
-    None stands more than `until` metres along it.
+    None stands more than `until` metres along it, and no link has under `least` dB.
     """
-    samples = sampled(path, max(SAMPLE_SPACING, length(path) / MOST_SAMPLES))
+    samples = sampled(path, max(STAGE_LENGTH, length(path) / MOST_SAMPLES))
+    step = length(path) / (len(samples) - 1)
     room = max(site.separation(n, escorted) + site.error(n) + site.error(escorted) for n in names)
     places, stations = _candidates(site, names, samples, room)
     is_clear = (abs(places - path[-1]) >= room) & (abs(places - site.starts[escorted]) >= room)
-    is_clear &= stations * length(path) / (len(samples) - 1) <= until
+    is_clear &= stations * step <= until
     places, stations = places[is_clear], stations[is_clear]
-
-    def anchored(points: np.ndarray) -> np.ndarray:
-        return np.max([site.margin(escorted, points, *each) for each in anchors.items()], axis=0)
-
-    def onward(to: np.ndarray, is_ahead: np.ndarray, otherwise: float) -> np.ndarray:
-        margins, (rows, columns) = np.full(is_ahead.shape, otherwise), np.nonzero(is_ahead)
-        traced = site.margin(escorted, to[columns], "", places[rows])
-        margins[rows, columns] = np.maximum(traced, anchored(to)[columns])
-        return margins
-
-    def cost(margins: np.ndarray) -> np.ndarray:
-        return np.where(margins >= LEAST_RESERVE, 10 ** (-margins.clip(0) / 10), np.inf)
-
-    alone = np.minimum.accumulate(anchored(samples))
-    covers = onward(samples, stations[:, None] <= np.arange(len(samples)), np.inf)
-    covers = np.minimum.accumulate(covers, axis=1)
-    is_next = (stations[:, None] < stations) & (abs(places[:, None] - places) >= room)
     penalties = np.where(distances(keep_clear, places)[0] < room, IN_THE_WAY, 1.0)
-    steps = cost(np.minimum(onward(places, is_next, -np.inf), covers[:, stations])) * penalties
-    rests = np.where(np.isfinite(covers), cost(covers), np.inf)
+    is_next = (stations[:, None] < stations) & (abs(places[:, None] - places) >= room)
 
-    totals = cost(np.minimum(anchored(places), alone[stations])) * penalties
-    options, chains = [_reach(cost(alone)[None], [[]])], [[k] for k in range(len(places))]
-    for _ in names if len(places) else ():
-        options.append(_reach(totals[:, None] + rests, chains))
+    # A row is the anchors or, after those, a place.
+    heard, links = (np.full((1 + len(places), len(to)), -np.inf) for to in (samples, places))
+    heard[0], links[0] = (
+        np.max([site.worst_margin(escorted, to, *each) for each in anchors.items()], axis=0)
+        for to in (samples, places)
+    )
+    is_ahead = stations[:, None] <= np.arange(len(samples))
+    is_near = (
+        np.arange(len(samples))
+        <= _reaches(site, escorted, samples, places, is_ahead, heard[0] >= least, least)[:, None]
+    )
+    for margins, to, wanted in (
+        (heard, samples, is_ahead & is_near),
+        (links, places, is_next & is_near[:, stations]),
+    ):
+        rows, columns = np.nonzero(wanted)
+        margins[1 + rows, columns] = site.worst_margin(
+            escorted, to[columns], names[0], places[rows]
+        )
+        np.maximum(margins, margins[0], out=margins)
+    heard[1:] = (heard[1:] + ndimage.grey_closing(heard[1:], (1, THIN_SHADOW))) / 2
+    heard[1:][~is_ahead] = np.inf
+    covers = np.minimum.accumulate(heard, axis=1)
+    links[1:][~is_next] = -np.inf
+    steps, rests = (
+        np.where(margins >= least, 10 ** (-margins.clip(least) / 10), np.inf)
+        for margins in (np.minimum(links, covers[:, stations]), covers)
+    )
+    last, chain = _furthest_chain(steps * penalties, rests, stations, len(names))
+    return Escorts(places[chain].tolist(), step * last)
+
+
+def _reaches(
+    site: Site,
+    name: str,
+    samples: np.ndarray,
+    places: np.ndarray,
+    is_ahead: np.ndarray,
+    is_covered: np.ndarray,
+    least: float,
+) -> np.ndarray:
+    """Estimate the last sample that each place covers, so that no line beyond it is checked."""
+    is_lost = is_ahead[:, ::ESTIMATE_EVERY] & ~is_covered[::ESTIMATE_EVERY]
+    rows, columns = np.nonzero(is_lost)
+    is_lost[rows, columns] = (
+        site.margin(name, samples[ESTIMATE_EVERY * columns], "", places[rows]) < least
+    )
+    is_lost = np.pad(is_lost[:, :-1] & is_lost[:, 1:], ((0, 0), (0, 1)))
+    return np.where(is_lost.any(axis=1), ESTIMATE_EVERY * is_lost.argmax(axis=1), len(samples))
+
+
+def _furthest_chain(
+    steps: np.ndarray, rests: np.ndarray, stations: np.ndarray, most: int
+) -> tuple[int, list[int]]:
+    """Return the last sample that so many places can cover, and the cheapest places that do.
+
+    `steps` are the costs from place to place, and `rests` to each sample. Row 0 is the anchors'.
+    """
+    rests = np.where(np.append(0, stations)[:, None] <= np.arange(rests.shape[1]), rests, np.inf)
+    totals, chains = np.append(0.0, np.full(len(stations), np.inf)), [list[int]()] * len(steps)
+    options = []
+    for _ in range(most + 1):
+        ends = totals[:, None] + rests
+        last = int(np.flatnonzero(np.isfinite(ends).any(axis=0)).max(initial=0))
+        best = int(ends[:, last].argmin())
+        options.append((last, -ends[best, last], chains[best]))
         choices = (totals[:, None] + steps).argmin(axis=0)
-        totals = totals[choices] + steps[choices, np.arange(len(places))]
-        chains = [[*chains[before], k] for k, before in enumerate(choices.tolist())]
+        totals = np.append(np.inf, totals[choices] + steps[choices, np.arange(len(stations))])
+        chains = [[], *([*chains[before], k] for k, before in enumerate(choices.tolist()))]
     last, _, chain = max(options)
-    return Escorts(places[chain].tolist(), length(path) * max(last, 0) / (len(samples) - 1))
-
-
-def _reach(totals: np.ndarray, chains: list[list[int]]) -> tuple[int, float, list[int]]:
-    """Return the last sample that a chain covers, minus the least cost of that, and the chain."""
-    last = int(np.flatnonzero(np.isfinite(totals).any(axis=0)).max(initial=-1))
-    best = int(totals[:, last].argmin())
-    return last, -float(totals[best, last]), chains[best] if last >= 0 else []
+    return last, chain
 
 
 def _candidates(
@@ -90,11 +131,14 @@ def _candidates(
     assert site.floor and site.scenario.map
     stations = np.arange(1, len(samples), len(samples) // MOST_STATIONS + 1)
     sideways = 1j * np.exp(1j * np.angle(samples[stations] - samples[stations - 1]))
-    places = (samples[stations] + np.array([[0], [1.1], [-1.1]]) * room * sideways).ravel()
-    stations = np.tile(stations, 3)
+    places = (
+        samples[stations]
+        + np.array([[0], [0.4], [-0.4], [1.1], [-1.1], [2], [-2]]) * room * sideways
+    ).ravel()
+    stations = np.tile(stations, 7)
     has_room = site.scenario.map.walls(places, samples[stations])[0] == 0
     for name in names:
-        has_room &= site.floor.standing[name][site.floor.lattice.cell(places)]
+        has_room &= site.floor.reachable[name][site.floor.lattice.cell(places)]
         for centre, radius in site.obstacles(name):
             has_room &= abs(places - centre) > radius + site.error(name)
     return places[has_room], stations[has_room]

@@ -1,6 +1,6 @@
 """Schedules behind a lead robot: the relays take places along its way, and it passes between."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -9,38 +9,50 @@ from relay_coord.geometry import Point
 from relay_coord.schedule.escorts import escort_places
 from relay_coord.schedule.leg import Leg, LinkDrop
 from relay_coord.schedule.search import Schedule, leg_to
-from relay_coord.schedule.site import Site
+from relay_coord.schedule.site import LEAST_RESERVE, Site
 from relay_coord.world.polyline import Polyline, between, length, locate, point_at, sampled, split
 
 SHORTEST_LEG = 4.0
 """Metres. A lead's detour that is shorter gets no leg of its own."""
 MOST_SPLITS = 3
+DEEPEST_SHADOW = 30.0
+"""dB under the floor."""
 
 
 def along_path(site: Site, lead: str, way: Polyline, trail: Polyline) -> Schedule:
     """Take a lead along a known way, as far as the chain can. A leg ends wherever it turns back."""
     corridor, splits, legs = site.corridor(trail, way), 0, list[Leg]()
-    stretches = list(_stretches(site, lead, way))
+    stretches, drop = list(_stretches(site, lead, way)), None
     while stretches:
-        stretch = stretches.pop(0)
-        route = site.route_to(lead, stretch[-1], corridor)
+        whole = stretches.pop(0)
+        route = _route(site, lead, whole, corridor)
         escorts, metres = escort_goals(site, lead, route, way)
-        if is_short := metres < length(route) - 1e-6:
-            stretch = split(stretch, locate(stretch, point_at(route, metres))[1])[0]
-        for goals in (escorts, {}):
-            leg = leg_to(site, goals, _preferring(site, route, way), {lead: stretch})
-            if not site.first_drop(leg):
-                break
-        else:
-            if (splits := splits + 1) <= MOST_SPLITS and length(stretch) > SHORTEST_LEG:
-                stretches[:0] = split(stretch, length(stretch) / 2)
-                continue
-            return _cut_short(site, lead, legs, "the search gave up")
+        is_short = metres < length(route) - 1e-6
+        stretch = split(whole, locate(whole, point_at(route, metres))[1])[0] if is_short else whole
+        preferred = _preferring(site, route, way)
+        tried = (leg_to(site, goals, preferred, {lead: stretch}) for goals in (escorts, {}))
+        leg = next((leg for leg in tried if not site.first_drop(leg)), None)
+        yields = site.scenario.base_named[lead].yields
+        if not leg and yields and splits < MOST_SPLITS and length(stretch) > SHORTEST_LEG:
+            stretches[:0], splits = split(whole, length(stretch) / 2), splits + 1
+            continue
+        if not leg or is_short:
+            reason = "the chain reaches no further" if leg else "the search gave up"
+            remedy = "add a relay, raise tx_power, or shorten the path"
+            drop = drop or LinkDrop(
+                lead, stretch[-1 if leg else 0], False, bool(leg), reason, remedy
+            )
+            if yields:
+                return Schedule((*legs, leg or leg_to(site, {})), drop)
+            # It will drive on anyway, so the relays go where the link is down least.
+            escorts = escort_goals(site, lead, route, way, least=-DEEPEST_SHADOW)[0]
+            leg = leg_to(site, escorts, preferred, {lead: whole})
+            drop = site.first_drop(leg) and replace(
+                site.first_drop(leg) or drop, reason=reason, remedy=remedy
+            )
         legs.append(leg)
         site = site.after(leg)
-        if is_short:
-            return _cut_short(site, lead, legs, "the chain reaches no further along its path")
-    return Schedule(tuple(legs))
+    return Schedule(tuple(legs), drop)
 
 
 def toward(site: Site, base: str, way: Polyline, trail: Polyline, may_pass: bool) -> Schedule:
@@ -75,22 +87,28 @@ def guessed_way(site: Site, lead: str, heading: Point, metres: float) -> Polylin
 
 
 def escort_goals(
-    site: Site, lead: str, route: Polyline, way: Polyline, until: float = np.inf
+    site: Site,
+    lead: str,
+    route: Polyline,
+    way: Polyline,
+    until: float = np.inf,
+    least: float = LEAST_RESERVE,
 ) -> tuple[dict[str, Point], float]:
     """Return places that cover a route, and its metres that they do. The last relays go first."""
     names, anchors = site.line_to(lead), {site.first_base: site.starts[site.first_base]}
-    places, metres = escort_places(site, names, lead, route, anchors, way, until)
+    places, metres = escort_places(site, names, lead, route, anchors, way, until, least)
     return dict(zip(names[::-1], places[::-1], strict=False)), metres
+
+
+def _route(site: Site, lead: str, stretch: Polyline, corridor: np.ndarray) -> Polyline:
+    """Return the way from the first base to a stretch's end: along the stretch, if it leads out."""
+    to_start, to_end = (site.route_to(lead, stretch[end], corridor) for end in (0, -1))
+    is_outward = length(to_start) + length(stretch) < length(to_end) + SHORTEST_LEG
+    return (*to_start[:-1], *stretch) if is_outward else to_end
 
 
 def _preferring(site: Site, *lines: Polyline) -> dict[str, np.ndarray]:
     return dict.fromkeys(site.starts, site.corridor(*lines))
-
-
-def _cut_short(site: Site, lead: str, legs: Sequence[Leg], reason: str) -> Schedule:
-    remedy = "add a relay, raise tx_power, or shorten the path"
-    drop = LinkDrop(lead, site.starts[lead], reason=reason, remedy=remedy)
-    return Schedule(tuple(legs) or (leg_to(site, {}),), replace(drop, at_start=not legs))
 
 
 def _stretches(site: Site, lead: str, way: Polyline) -> Iterator[Polyline]:

@@ -105,7 +105,7 @@ class _Turns:
     def __init__(
         self, site: Site, leg: Leg, margins: Callable[[str, str], _Margins], keeps_gaps: bool
     ) -> None:
-        """With `keeps_gaps`, whoever has furthest to go drives as far as it can before the others."""
+        """With `keeps_gaps`, whoever has furthest to go drives as far as it can first."""
         self._site, self._leg, self._margins, self._keeps_gaps = site, leg, margins, keeps_gaps
         self.names: list[str] = []
         self._times = np.zeros(1)

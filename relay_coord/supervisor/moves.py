@@ -75,7 +75,7 @@ def behind_lead(plan: "Plan", site: Site, lead: LeadState) -> Schedule | None:
         return None
     if lead.path_ahead and not lead.is_lost:
         found = along_path(site, lead.name, lead.path_ahead, lead.trail)
-        if not (found.drop and found.drop.at_start):
+        if found.legs[0].metres(lead.name) or lead.name in site.joined:
             return found
     if not (lead.path_ahead or lead.is_moving):
         return None
