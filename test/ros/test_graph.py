@@ -191,7 +191,7 @@ def test_counted_bytes_are_the_serialised_ones():
     assert len(serialize_message(Float64MultiArray(data=[0.0] * 7))) == wire.estimate_bytes(2)
 
 
-def test_a_relay_loads_neither_scipy_nor_matplotlib():
+def test_importing_the_relay_node_loads_neither_scipy_nor_matplotlib():
     code = (
         "import sys, relay_coord.ros.nodes.relay; print({'scipy', 'matplotlib'} & set(sys.modules))"
     )
