@@ -36,6 +36,12 @@ def test_a_settled_fleet_stands_on_its_resting_places_with_trails_from_the_start
     assert scene.spending[-1, 1:].sum() == pytest.approx(simulated(SCENARIO, 80)[0].total_cost)
 
 
+def test_the_heading_gives_the_throughput_beside_the_rate_that_is_needed():
+    keys = {"radio": {"rates": [[-82, 7.5]]}, "traffic": {"rate": 2}}
+    scene = scene_after(load_scenario(chain([(5, 1)], **keys)), 3)
+    assert texts(scene, "energy")[0].endswith(", 7.5 Mbit/s (2 needed)")
+
+
 def meanings_of_links(scene):
     colours = [swatch.colours[0] for swatch in scene.on("legend_colours")]
     legend = dict(zip(colours, texts(scene, "legend"), strict=True))

@@ -8,7 +8,9 @@ from typing import Any
 
 from relay_coord.analysis.text import MOST_ROWS, megabits, table
 from relay_coord.errors import some_of
+from relay_coord.placement.link_tree import closing_link
 from relay_coord.placement.rate_forecast import NamedHop, RateForecast
+from relay_coord.placement.throughput import Stations
 from relay_coord.supervisor.planner import Plan
 from relay_coord.supervisor.rate_plan import (
     MoreChannels,
@@ -124,25 +126,30 @@ class _Report:
         if self._is_met:
             spare = f"every hop may lose {forecast.rate_margin:.1f} dB"
             needed = self._relays_needed
-            fewer = needed and needed < len(self._scenario.relays)
+            fewer = needed and needed < len(self._scenario.relays) and not self._at_the_end
             enough = f" The fewest that carry it: {_relays(needed)}." if needed and fewer else ""
             return f"{self._rate:g} Mbit/s will cross: the {carried}, and {spare}.{enough}"
-        return f"{self._rate:g} Mbit/s will not cross: the {carried}{self._limit()}. {self._help()}"
+        return (
+            f"{self._rate:g} Mbit/s will not cross: the {carried}{self._limit()}.\n{self._help()}"
+        )
 
     def _limit(self) -> str:
         limiting = [hop for hop in self._forecast.route if hop.limits]
         if not limiting:
-            return ", since the links do not join the bases"
+            return ", since no hops join the bases"
         slowest = " - ".join(min(limiting, key=lambda hop: hop.rate / hop.flows).ends)
         if len(limiting) == 1:
             return f", which is all that {slowest} carries"
         return f", since {len(limiting)} hops take turns; {slowest} takes longest"
 
     def _help(self) -> str:
+        scenario = self._scenario
+        if closing_link(scenario) or not Stations.living(scenario).links_all_bases:
+            return "Relays are placed for a rate only if `links` is a chain or a tree of all bases."
         relays, more = self._relays_needed, self._more_channels
         remedies = [f"{_relays(relays)} would do"] if relays else []
         if more:
-            present = len(self._scenario.relays)
+            present = len(scenario.relays)
             fleet = "this fleet" if more.relays <= present else _relays(more.relays)
             remedies.append(f"{fleet} with `channels: {more.channels}`")
         if not remedies:

@@ -17,6 +17,7 @@ from relay_coord.placement.rate_search import RateSearch
 from relay_coord.scenario.model import Scenario
 from relay_coord.scenario.traffic import MOST_RELAYS
 from relay_coord.world.fence import Fence
+from relay_coord.world.polyline import Polyline, length, point_at
 
 
 @dataclass(frozen=True)
@@ -49,18 +50,24 @@ class PlaneGround:
     model: LinkModel
     rest: Mapping[str, Point]
     """Where the links pull the relays to. Junctions and leaves stay there."""
+    trails: Mapping[str, Polyline]
+    """Behind a lead, relays spread evenly along its trail, and nowhere else."""
 
     def least_power(
         self, tree: LinkTree, fixed: Mapping[str, Point], roughly: bool = True
     ) -> dict[str, Point]:
         points = {**self.rest, **fixed}
         for names in tree.branches():
-            evenly = np.linspace(points[names[0]], points[names[-1]], len(names)).tolist()
-            points |= dict(zip(names, evenly, strict=True))
+            first, last = (self.trails.get(end, (points[end],)) for end in (names[0], names[-1]))
+            route = (*first[::-1], *last)
+            metres = np.linspace(0, length(route), len(names)).tolist()
+            points |= {name: point_at(route, m) for name, m in zip(names, metres, strict=True)}
         return {name: points[name] for name in tree.relays}
 
     def standing(self, name: str, points: np.ndarray) -> Candidates:
-        if fence := self.scenario.safety.geofence:
+        if self.trails:
+            points = points[:0]
+        elif fence := self.scenario.safety.geofence:
             radius = max(relay.robot.radius for relay in self.scenario.relays)
             points = points[Fence(fence).depths(points) >= radius]
         return Candidates(points, np.ones(len(points)))
@@ -99,5 +106,5 @@ def relays_on_plane(
 def _on_plane(
     scenario: Scenario, state: FleetState, rest: Mapping[str, Point]
 ) -> tuple[RateSearch, PlaneGround]:
-    ground = PlaneGround(scenario, LinkModel.of(scenario, state.corrections), rest)
+    ground = PlaneGround(scenario, LinkModel.of(scenario, state.corrections), rest, state.trails)
     return RateSearch(scenario, ground, state.bases(scenario)), ground

@@ -85,6 +85,17 @@ def test_a_rate_that_does_not_cross_gets_its_cause_and_remedies_that_work(cli, t
     assert plan(load_scenario(field(1, 57, 25, rates=TABLE))).relays_needed is None
 
 
+def test_a_lead_is_judged_at_the_end_of_its_path_with_the_relays_on_its_trail(cli, tmp_path):
+    def facts(relays):
+        data = field(relays, 10, 13, rates=TABLE)
+        data["bases"][1]["path"] = [[38, 0], [38, 38]]
+        return planned(cli, data, tmp_path)
+
+    alone = facts(1)
+    assert (alone["throughput"], alone["rate_met"], alone["relays_needed"]) == (60, False, 3)
+    assert facts(2)["throughput_at_the_end"] < 13 <= facts(3)["throughput_at_the_end"]
+
+
 def test_plan_warns_of_hidden_terminals():
     def notes(span):
         return " ".join(plan(load_scenario(field(2, span))).notes)
