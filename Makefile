@@ -27,7 +27,7 @@ $(1) -m pytest --numprocesses 2 --dist worksteal -m 'not alone'
 $(1) -m pytest -m alone
 endef
 
-.PHONY: demo test lint install bench mesh soak test-jazzy test-oldest clean
+.PHONY: demo test lint install bench mesh ns3 soak test-jazzy test-oldest clean
 
 install: $(VENV)/.installed
 
@@ -56,6 +56,9 @@ bench: $(VENV)/.developing
 
 mesh: install
 	$(BIN)/python -m benchmarks.mesh
+
+ns3: $(VENV)/.developing
+	$(BIN)/python benchmarks/ns3/compare.py
 
 soak: $(VENV)/.developing
 	$(BIN)/python benchmarks/soak.py

@@ -18,13 +18,18 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--chains", type=int, default=50)
+    parser.add_argument("--rts", action="store_true", help="send RTS/CTS before every frame")
     cache = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache"), "relay_coord", "ns3")
     parser.add_argument("--cache", type=Path, default=cache, help="for the program and its results")
     arguments = parser.parse_args()
     ns3, runs = Ns3(arguments.cache), []
     for seed in range(arguments.first, arguments.first + arguments.chains):
         drawn = chain(seed)
-        route, modem, delivered = drawn.route, drawn.scenario.modem, ns3.delivers(drawn)
+        route, modem, delivered = (
+            drawn.route,
+            drawn.scenario.modem,
+            ns3.delivers(drawn, arguments.rts),
+        )
         runs.append((route.throughput, delivered, bool(route.hidden)))
         channels = [hop.channel for hop in route.hops]
         print(
