@@ -37,6 +37,12 @@ def test_route_to_a_far_goal_goes_round_what_is_near_and_then_straight():
     assert length(route) < 1e8 + 1
 
 
+@pytest.mark.parametrize("goal", [0.05j, 50j])
+def test_there_is_no_route_where_the_robot_fits_nowhere(goal):
+    fence = Fence((-0.1 - 0.1j, 0.1 - 0.1j, 0.1 + 0.1j, -0.1 + 0.1j))
+    assert Router(Obstacles(None, fence, 0.15, 0.1)).route(0j, goal) is None
+
+
 def test_distances_to_a_polyline_are_shapelys():
     line, probes = tuple(points(0, 5).tolist()), points(1, 50)
     shape = LineString(map(xy, line))
