@@ -175,7 +175,10 @@ def shortened(
     least = math.hypot(radius, step / 2)
 
     def is_clear(first: int, last: int) -> bool:
-        pieces = int(abs(points[last] - points[first]) / step) + 1
+        metres = abs(points[last] - points[first])
+        if math.isclose(metres, abs(np.diff(points[first : last + 1])).sum()):
+            return True  # the run is this line already
+        pieces = int(metres / step) + 1
         shares = np.arange(pieces + 1) / pieces
         room = clearance(points[first] + shares * (points[last] - points[first]))
         run = needed[first : last + 1]

@@ -37,6 +37,12 @@ def test_route_to_a_far_goal_goes_round_what_is_near_and_then_straight():
     assert length(route) < 1e8 + 1
 
 
+def test_robot_beside_an_obstacle_that_is_on_its_goal_does_not_back_away():
+    obstacles = Obstacles(None, None, 0.0, 0.1)
+    obstacles.discs = [(3.1 + 0j, 0.64)]
+    assert Router(obstacles).route(2.455 - 0.05j, 2.95 + 0j) == (2.455 - 0.05j, 2.95)
+
+
 @pytest.mark.parametrize("goal", [0.05j, 50j])
 def test_there_is_no_route_where_the_robot_fits_nowhere(goal):
     fence = Fence((-0.1 - 0.1j, 0.1 - 0.1j, 0.1 + 0.1j, -0.1 + 0.1j))

@@ -88,9 +88,12 @@ class Search:
         node = self.best(is_at_goal, 3 * abs(lattice.points - goal))
         if node is None:
             return None
-        if abs(lattice.points[node] - goal) > Tuning.ARRIVED * lattice.spacing:
-            return (*self.path_to(node, discs), goal)
-        return lattice.smoothed(np.append(self._points_to(node), goal), discs)
+        last, near = lattice.points[node], Tuning.ARRIVED * lattice.spacing
+        if abs(last - goal) <= near:
+            return lattice.smoothed(np.append(self._points_to(node), goal), discs)
+        if abs(last - self._start) <= near:  # it is at the obstacle, and need not back up to a node
+            return self._start, goal
+        return (*self.path_to(node, discs), goal)
 
     def _points_to(self, node: int) -> np.ndarray:
         return np.append(self._start, self._lattice.points[self._field.nodes_to(node)])
