@@ -1,80 +1,15 @@
-"""Following a lead robot, and correcting for measured signal, in `simulate`.
-
-python benchmarks/adaptation.py [MAP.yaml]; without a map it draws a floor plan.
-"""
+"""Correcting for measured signal, in `simulate`."""
 
 import sys
-import tempfile
 from pathlib import Path
 
 import numpy as np
 from fleets import row
 
 from relay_coord import load_scenario, plan, simulate
-from relay_coord.world.drivable import DrivableGrid
-from relay_coord.world.map_file import load_map
-from relay_coord.world.polyline import length, point_at, split
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "test"))
-from support.floor_plans import chain_on_map, floor_plan, free_points, save_map
-from support.grid_baseline import chain_power, link_powers
 from support.scenarios import chain
-
-ROUTES = 8
-SHORT_DRIVE = 40
-"""Metres."""
-EXPONENT, WALL_LOSS, BUDGET = 2.5, 7.0, 15 - 40 + 82
-SETTLING = 90
-"""Seconds that the relays get after the lead has stopped."""
-
-
-def lead_scenario(path: Path, seed: int, metres: float) -> tuple[dict, float]:
-    """The lead starts at the head of a row of four relays, and drives toward the far side."""
-    occupancy, rng = load_map(path)[0], np.random.default_rng(seed)
-    points = np.array(free_points(occupancy, rng, 30, clearance=0.3))
-    far = points[np.abs(points - points[0]).argmax()]
-    ends = complex(far), complex(points[np.abs(points - far).argmax()])
-    route = split(DrivableGrid(occupancy, 0.25).drive(*ends), 5 + metres)[0]
-    starts = [point_at(route, along) for along in (1, 2, 3, 4)]
-    data = chain_on_map(path, ends[0], point_at(route, 5), starts, safety={"min_separation": 0.5})
-    way = [[point.real, point.imag] for point in split(route, 5)[1][1:]]
-    data["bases"][1] |= {"path": way, "robot": {"radius": 0.2, "max_speed": 0.5}}
-    return data, (length(route) - 5) / 0.5
-
-
-def link_is_up(occupancy, points: np.ndarray) -> bool:
-    """The last two points are the bases. Any two robots may carry the link."""
-    i, j = np.triu_indices(len(points), 1)
-    powers = link_powers(occupancy, points[i], points[j], EXPONENT, WALL_LOSS, 8)
-    joined = np.eye(len(points))
-    joined[i, j] = joined[j, i] = powers <= 10 ** (BUDGET / 10)
-    return np.linalg.matrix_power(joined, len(points))[-2, -1] > 0
-
-
-def follow_a_lead(path: Path, seed: int, metres: float) -> tuple[float, float, float]:
-    """Return the share of the drive with the link up, the same for relays that stay put, and dB."""
-    data, seconds = lead_scenario(path, seed, metres)
-    scenario, frames = load_scenario(data), []
-    simulate(plan(scenario), int(10 * (seconds + SETTLING)), seed=seed, on_frame=frames.append)
-    track = np.array([frame.positions @ [1, 1j] for frame in frames])
-    drive = track[: int(10 * seconds) : 5]
-    up = np.mean([link_is_up(scenario.map, points) for points in drive])
-    still = np.mean([link_is_up(scenario.map, np.r_[track[0, :4], each[4:]]) for each in drive])
-    *ended, a, b = track[-1]
-    best = plan(load_scenario(chain_on_map(path, a, b, track[0, :4]))).placement.places.values()
-    powers = [chain_power(scenario.map, [a, *p, b], EXPONENT, WALL_LOSS) for p in (ended, best)]
-    return up, still, powers[0] - powers[1]
-
-
-def lead_robot(path: Path, title: str, metres: float = np.inf) -> None:
-    up, still, excess = np.transpose([follow_a_lead(path, seed, metres) for seed in range(ROUTES)])
-    row(
-        f"link up while a lead at 0.5 m/s drives {title}, {ROUTES} routes",
-        f"{up.mean():.1%}, at least {up.min():.1%}",
-        f"relays that stay put {still.min():.0%} to {still.max():.0%}",
-        f"they end {np.median(excess):+.1f} dB from the best places, at most {excess.max():+.1f}",
-        up.mean() >= 0.98 and excess.max() <= 3,
-    )
 
 
 def hidden_loss(where: tuple, seed: int) -> tuple[float, float, float]:
@@ -118,12 +53,4 @@ def measured_signal() -> None:
 
 
 if __name__ == "__main__":
-    if sys.argv[1:]:
-        site = Path(sys.argv[1])
-        lead_robot(site, f"{SHORT_DRIVE} m into {site.stem}", SHORT_DRIVE)
-        lead_robot(site, f"across {site.stem}")
-    else:
-        measured_signal()
-        with tempfile.TemporaryDirectory() as scratch:
-            floor = save_map(floor_plan(0, 44, 24, room=4), Path(scratch, "floor.yaml"))
-            lead_robot(floor, "across a floor of 44 m × 24 m")
+    measured_signal()

@@ -15,6 +15,7 @@ from relay_coord.motion.nav2_driver import Nav2Driver
 from relay_coord.motion.nav2_goals import GoalState
 from relay_coord.sim.fleet import SimulatedFleet
 from relay_coord.sim.network import ChannelFaults, Network
+from relay_coord.supervisor.supervisor import Phase
 from relay_coord.world.drivable import DrivableGrid
 from relay_coord.world.polyline import length, point_at, split
 from support.floor_plans import chain_on_map, free_points
@@ -124,12 +125,16 @@ def arrived(fleet):
     return fleet.planner is not None and has_arrived(fleet, 0.4 if fleet.nav2 else 0.15)
 
 
-def longest_drive(scenario, starts, places):
+def longest_drive(scenario, starts, places, body=None):
     """Return the seconds of the slowest shortest way, at full speed and without turning."""
     seconds = []
     for name, place in places.items():
         robot = scenario.relay_named[name].robot
-        drive = _grid(scenario.map, robot.radius + 0.03).drive(starts[name], place)
+        grid = _grid(scenario.map, robot.radius + 0.03)
+        if body is not None:
+            keep_out = scenario.safety.min_separation - robot.radius
+            grid = grid.restricted(grid.radius, lambda at, r=keep_out: abs(at - body) - r)
+        drive = grid.drive(starts[name], place)
         seconds.append(length(drive or (starts[name], place)) / robot.max_speed)
     return max(seconds)
 
@@ -148,10 +153,18 @@ def lead_across(occupancy, path, seed, yields):
     return data
 
 
-def tunnel_with_faults(seed):
+def has_ended_linked(fleet):
+    """Whether the lead is at the end of its path, and the link has been up for 15 s."""
+    lead = fleet.scenario.bases[-1]
+    return fleet.positions[lead.name] == lead.path[-1] and all(fleet.verdict.link_up[-150:])
+
+
+def tunnel_with_faults(seed, made):
     """Run `tunnel` with loss, delay, and up to two deaths, of which one may be for good."""
     rng = random.Random(f"tunnel {seed}")
-    fleet = JudgedFleet("tunnel", seed, loss=rng.uniform(0, 0.5), delay=rng.uniform(0, 0.2))
+    fleet = JudgedFleet(
+        made.scenario, seed, made, loss=rng.uniform(0, 0.5), delay=rng.uniform(0, 0.2)
+    )
     events = []
     for count, name in enumerate(
         rng.sample([*fleet.scenario.relay_named, "planner"], rng.randint(1, 2))
@@ -163,3 +176,24 @@ def tunnel_with_faults(seed):
         fleet.run(time - fleet.now)
         act(name)
     return fleet, [(round(time), act.__name__, name) for time, act, name in events]
+
+
+def healed(data, victim, seed, without_planner):
+    """Kill a relay at rest. Return the seconds until the link stays up, and the longest drive."""
+    fleet = JudgedFleet(data, seed)
+    fleet.run(60, lambda fleet: fleet.planner.phase is Phase.RESTING)
+    fleet.run(2)
+    starts, began, legs = dict(fleet.positions), len(fleet.verdict.link_up), fleet.planner.plan
+    state = legs.state.with_positions(starts)
+    ends = {n: each.path[-1] for n, each in legs.healing_itineraries(state, victim, 0).items()}
+    for name in [victim] + ["planner"] * without_planner:
+        fleet.kill(name)
+    is_back = fleet.run(
+        400,
+        lambda fleet: (
+            all(fleet.verdict.link_up[began:][-250:]) and len(fleet.verdict.link_up) > began + 250
+        ),
+    )
+    down = np.flatnonzero(~np.array(fleet.verdict.link_up[began:]))
+    seconds = (down.max(initial=-1) + 1) * fleet.scenario.step_period if is_back else None
+    return seconds, longest_drive(fleet.scenario, starts, ends, starts[victim]), fleet
