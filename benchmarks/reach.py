@@ -92,9 +92,9 @@ def lead(seeds: range, path: Path, conditions: list[str]) -> None:
         )
     up, pace, drops, late, excess, touched = np.transpose(rows)
     print(
-        f"link up {up.mean():.2%}, at worst {up.min():.2%}; {median(pace):.0%} of the lead's pace in "
-        f"the median; {late.sum():.0f} of {drops.sum():.0f} drops without 4 s of warning; the end is "
-        f"{median(excess):.1f} dB from the best places, at most {excess.max():.1f}; "
+        f"link up {up.mean():.2%}, at worst {up.min():.2%}; a median {median(pace):.0%} of the "
+        f"lead's pace; {late.sum():.0f} of {drops.sum():.0f} drops without 4 s of warning; the end "
+        f"is {median(excess):.1f} dB from the best places, at most {excess.max():.1f}; "
         f"{touched.sum():.0f} touched"
     )
 

@@ -14,12 +14,12 @@ PATIENCE = 2.0
 
 
 def itineraries(site: Site, leg: Leg, salt: object, starts_together: bool) -> dict[str, Itinerary]:
-    """Return one for each relay, and for a lead that moves. `salt` makes the epoch a new one."""
+    """Return one for each relay, and for each lead. `salt` makes the epoch a new one."""
     scenario, is_timed = site.scenario, leg.turns is not None
     paths: Mapping[str, Polyline] = {
         name: path if is_timed or not scenario.map else (path[0], path[-1])
         for name, path in leg.paths.items()
-        if name in scenario.relay_named or (is_timed and len(path) > 1)
+        if name in scenario.relay_named or (is_timed and scenario.base_named[name].is_mobile)
     }
     lasts = {n: len(leg.points[n] if is_timed else path) - 1 for n, path in paths.items()}
     outage = 0.0

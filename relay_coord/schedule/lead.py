@@ -6,53 +6,63 @@ from dataclasses import replace
 import numpy as np
 
 from relay_coord.geometry import Point
+from relay_coord.schedule.convoy import in_convoy
 from relay_coord.schedule.escorts import escort_places
 from relay_coord.schedule.leg import Leg, LinkDrop
 from relay_coord.schedule.search import Schedule, leg_to
 from relay_coord.schedule.site import LEAST_RESERVE, Site
+from relay_coord.schedule.timing import STAGE_LENGTH
 from relay_coord.world.polyline import Polyline, between, length, locate, point_at, sampled, split
 
 SHORTEST_LEG = 4.0
 """Metres. A lead's detour that is shorter gets no leg of its own."""
-MOST_SPLITS = 3
 DEEPEST_SHADOW = 30.0
 """dB under the floor."""
 
 
 def along_path(site: Site, lead: str, way: Polyline, trail: Polyline) -> Schedule:
     """Take a lead along a known way, as far as the chain can. A leg ends wherever it turns back."""
-    corridor, splits, legs = site.corridor(trail, way), 0, list[Leg]()
-    stretches, drop = list(_stretches(site, lead, way)), None
-    while stretches:
-        whole = stretches.pop(0)
-        route = _route(site, lead, whole, corridor)
-        escorts, metres = escort_goals(site, lead, route, way)
-        is_short = metres < length(route) - 1e-6
-        stretch = split(whole, locate(whole, point_at(route, metres))[1])[0] if is_short else whole
-        preferred = _preferring(site, route, way)
-        tried = (leg_to(site, goals, preferred, {lead: stretch}) for goals in (escorts, {}))
-        leg = next((leg for leg in tried if not site.first_drop(leg)), None)
+    corridor, legs, drop = site.corridor(trail, way), list[Leg](), None
+    for stretch in _stretches(site, lead, way):
+        route = _route(site, lead, stretch, corridor)
+        found = _escorted(site, lead, stretch, route, way)
         yields = site.scenario.base_named[lead].yields
-        if not leg and yields and splits < MOST_SPLITS and length(stretch) > SHORTEST_LEG:
-            stretches[:0], splits = split(whole, length(stretch) / 2), splits + 1
-            continue
-        if not leg or is_short:
-            reason = "the chain reaches no further" if leg else "the search gave up"
-            remedy = "add a relay, raise tx_power, or shorten the path"
-            drop = drop or LinkDrop(
-                lead, stretch[-1 if leg else 0], False, bool(leg), reason, remedy
-            )
+        if yields and _falls_short(found, lead, stretch) and route[-1] == stretch[-1]:
+            found = max(found, in_convoy(site, lead, route), key=lambda legs: _metres(legs, lead))
+        if _falls_short(found, lead, stretch):
+            where = found[-1].ends[lead] if found else stretch[0]
+            reason = "no places were found that cover the rest of its path"
+            short = LinkDrop(lead, where, False, False, reason, "add a relay, or raise tx_power")
             if yields:
-                return Schedule((*legs, leg or leg_to(site, {})), drop)
+                return Schedule((*legs, *(found or [leg_to(site, {})])), short)
             # It will drive on anyway, so the relays go where the link is down least.
             escorts = escort_goals(site, lead, route, way, least=-DEEPEST_SHADOW)[0]
-            leg = leg_to(site, escorts, preferred, {lead: whole})
-            drop = site.first_drop(leg) and replace(
-                site.first_drop(leg) or drop, reason=reason, remedy=remedy
-            )
-        legs.append(leg)
-        site = site.after(leg)
+            found = [leg_to(site, escorts, _preferring(site, route, way), {lead: stretch})]
+            if first := site.first_drop(found[0]):
+                drop = drop or replace(first, reason=short.reason, remedy=short.remedy)
+        legs += found
+        site = site.after(legs[-1])
     return Schedule(tuple(legs), drop)
+
+
+def _escorted(
+    site: Site, lead: str, stretch: Polyline, route: Polyline, way: Polyline
+) -> list[Leg]:
+    """Return a proved leg for as much of a stretch as escorts beside the route cover, or none."""
+    escorts, metres = escort_goals(site, lead, route, way)
+    if metres < length(route) - 1e-6:
+        stretch = split(stretch, locate(stretch, point_at(route, metres))[1])[0]
+    preferred = _preferring(site, route, way)
+    tried = (leg_to(site, goals, preferred, {lead: stretch}) for goals in (escorts, {}))
+    return next(([leg] for leg in tried if not site.first_drop(leg)), [])
+
+
+def _metres(legs: list[Leg], lead: str) -> float:
+    return sum(leg.metres(lead) for leg in legs)
+
+
+def _falls_short(legs: list[Leg], lead: str, stretch: Polyline) -> bool:
+    return not legs or _metres(legs, lead) < length(stretch) - STAGE_LENGTH
 
 
 def toward(site: Site, base: str, way: Polyline, trail: Polyline, may_pass: bool) -> Schedule:

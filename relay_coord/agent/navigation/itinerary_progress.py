@@ -27,7 +27,9 @@ class ItineraryProgress:
         is_spaced = itinerary.is_timed and path
         self._points = spaced(path, self._last + 1) if is_spaced else np.array(path, complex)
         self._metres = np.cumsum([0.0, *abs(np.diff(self._points))])
-        self._stages = dict.fromkeys(itinerary.last_stages, -1) | {name: 0}
+        self._stages = {n: -1 if n in self._relays else 0 for n in itinerary.last_stages} | {
+            name: 0
+        }
         self.limit, self.holder = 0, ""
         self._find_limit()
 
