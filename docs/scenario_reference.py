@@ -10,7 +10,7 @@ from pathlib import Path
 from relay_coord import yaml_tree
 from relay_coord.radio.model import RADIO_PRESETS
 from relay_coord.scenario.auto_links import MOST_BASES
-from relay_coord.scenario.presets import PRESETS
+from relay_coord.scenario.presets import BATTERIES, PRESETS
 from relay_coord.scenario.schema import SCHEMA, Schema, allowed_range
 
 PAGE = Path(__file__).with_name("scenarios.md")
@@ -42,7 +42,9 @@ def current(page: str) -> str:
             parts += [f"### `{name}`", _keys(schema)]
         elif "properties" in schema.get("items", ()):
             parts += [f"### Each of `{name}`", _keys(schema["items"])]
-    parts += ["### Robot presets", _presets(PRESETS), "### Radio presets", _presets(RADIO_PRESETS)]
+    parts += ["### `robot.battery`", _keys(SCHEMA["properties"]["robot"]["properties"]["battery"])]
+    robots = {name: keys | BATTERIES[name] for name, keys in PRESETS.items()}
+    parts += ["### Robot presets", _presets(robots), "### Radio presets", _presets(RADIO_PRESETS)]
     parts += ["### Kinds of value", _kinds()]
     return page.partition(MARK)[0] + MARK + "\n" + "\n\n".join(parts) + "\n"
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from relay_coord.agent.clock import StepClock
+from relay_coord.agent.duty import Duty
 from relay_coord.agent.idle import IDLE_POSE_PERIOD, IdleDetector
 from relay_coord.agent.laws.estimate_buffer import EstimateBuffer
 from relay_coord.agent.laws.law import Heard, Law, Rounds, View
@@ -14,6 +15,7 @@ from relay_coord.agent.navigation.guidance import Guidance
 from relay_coord.agent.nearby import NearbyRobots, keeps_robots_apart
 from relay_coord.agent.neighbour_table import NeighbourTable
 from relay_coord.agent.positions import Positions
+from relay_coord.energy.gauge import Reading
 from relay_coord.errors import some_of
 from relay_coord.geometry import Point, is_sane
 from relay_coord.protocol.errors import BadMessage
@@ -60,6 +62,7 @@ class Agent:
         self.law_selector = LawSelector(scenario, name, self.neighbour_table, lockstep)
         self.guidance = Guidance(scenario, name, self.neighbour_table, self.positions)
         self.nearby = NearbyRobots(scenario, name, self.positions, hears_all=lockstep)
+        self.duty = Duty(scenario, name)
         self.clock = StepClock(scenario.step_period)
         self.stop = StopSwitch()
         self.outbox: list[Message] = []
@@ -116,6 +119,10 @@ class Agent:
         if not margins.hear(now, self._here, other, self.positions.latest[other], signal):
             self.dropped["implausible signal"] += 1
 
+    def hear_battery(self, now: float, reading: Reading) -> None:
+        if self.duty.gauge:
+            self.duty.gauge.hear(self.time.read(now) + self.duty.skipped, reading)
+
     def update(self, now: float, here: Point | None) -> Decision | None:
         """Do what is due, leave what is to be sent in `outbox`, and return any new decision."""
         now, decision = self.time.read(now), None
@@ -144,6 +151,8 @@ class Agent:
             raise BadMessage("foreign")
         if isinstance(message, RelayPlan):
             self.law_selector.adopt(message)
+            self.duty.adopt(message)
+            self.neighbour_table.follow(self.duty.scenario)
             self.guidance.follower.adopt(now, message)
         else:
             self.law_selector.beacons[sender] = message
@@ -157,6 +166,8 @@ class Agent:
         self.clock.begin(now)
         self.steps += 1
         self._here, self.is_deciding, self._rounds, self._round = here, True, None, 0
+        if self._scenario.on_batteries:
+            self.duty.review(now, here, self.guidance.follower.has_way_to_go, self.stop.stopped)
         if here is not None:
             self._review_surroundings(now, here)
         law = self.law_selector.law
@@ -174,6 +185,9 @@ class Agent:
         wait = self._beacon_interval(is_idle=True) if table.peers else 0.0
         self._stop_state_known_at = min(self._stop_state_known_at, now + wait)
         table.review(now)
+        follower = self.guidance.follower
+        if self.duty.gauge and self.duty.must_leave(now, here, follower.is_leg_running):
+            follower.go_home(now, here)
         self.guidance.review(now, here)
         self.outbox += self.nearby.review(now, here, table.watched)
         if self._idle_detector:
@@ -223,6 +237,8 @@ class Agent:
             outage=follower.outage,
             status=status,
             obstacles=follower.obstacles,
+            charge=self.duty.gauge.charge if self.duty.gauge else None,
+            roster=self.duty.scenario.roster,
         )
         self.outbox.append(beacon)
 
@@ -269,6 +285,8 @@ class Agent:
         """Return a reason to stand still that no waiting can remove."""
         if self.stop.stopped:
             return STOPPED
+        if berth := self.duty.docking.berth.value:
+            return berth
         if self._here is None:
             return "it has no pose"
         if fault := self.law_selector.fault:

@@ -122,7 +122,7 @@ class Controller:
         agent, time, decision = self.agent, self.agent.time.now, self._decision
         wanted = VelocityRequest(decision.move / self._scenario.step_period, decision.imbalance)
         request = agent.guidance.request(time, pose.position, wanted, self.motion)
-        links = {n: agent.nearby.state_of(time, n) for n in agent.neighbour_table.neighbours}
+        links = {n: agent.nearby.state_of(time, n) for n in agent.neighbour_table.served}
         robots = {n: agent.nearby.state_of(time, n) for n in sorted(self.obstacle_robots)}
         command = self.motion.steer(now, pose, request, links, robots)
         agent.outbox += agent.nearby.share_intent(time, self.motion.intent)

@@ -23,6 +23,23 @@ class NeighbourTable:
         self._far = names
         self._relink()
 
+    @property
+    def is_off_duty(self) -> bool:
+        return self._name in self._scenario.off_duty
+
+    @property
+    def served(self) -> Collection[str]:
+        """The neighbours whose links carry the bases' traffic."""
+        if not (off_duty := self._scenario.off_duty):
+            return self.neighbours
+        return () if self.is_off_duty else [n for n in self.neighbours if n not in off_duty]
+
+    def follow(self, scenario: Scenario) -> None:
+        """Take the links of another roster."""
+        if scenario is not self._scenario:
+            self._scenario, self._hops = scenario, _hops_from_first_base(scenario)
+            self._relink()
+
     def review(self, now: float) -> None:
         """Take the silent as dead, take back those that returned, and link across the gaps."""
         timeout = self._scenario.dead_after

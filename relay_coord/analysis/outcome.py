@@ -1,5 +1,6 @@
 """The result of a run, whether it was simulated, driven over ROS or read from a recording."""
 
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
@@ -7,7 +8,10 @@ import numpy as np
 
 from relay_coord.analysis.contacts import Contact
 from relay_coord.analysis.outages import LinkRecord
+from relay_coord.analysis.shift_log import ShiftLog
 from relay_coord.geometry import Point
+from relay_coord.protocol.roster import Roster
+from relay_coord.scenario.graph import rostered, serving
 from relay_coord.scenario.model import Scenario
 
 
@@ -23,6 +27,11 @@ class Frame:
     bytes: float = 0
     margins: np.ndarray | None = None
     """(relays + bases,)² dB, from a simulator that knows better than the radio model."""
+    charges: Mapping[str, float] = field(default_factory=dict, kw_only=True)
+    """From 0 to 1, of the relays that run on a battery."""
+    roster: Roster | None = field(default=None, kw_only=True)
+    steps: int = field(default=1, kw_only=True)
+    """That led here. If there were several, nothing moved in them."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +51,13 @@ class History:
     """(samples,): dB of the weakest hop on the best way between the bases; needs a `radio`."""
     throughput: np.ndarray | None = None
     """(samples,): Mbit/s over the best route; needs `traffic`."""
+    charges: tuple[Mapping[str, float], ...] = ()
+    rosters: tuple[Roster | None, ...] = ()
+
+    def chain(self, scenario: Scenario, sample: int = -1) -> Scenario:
+        """Return the relays that were on duty in a sample, and their links."""
+        roster = self.rosters[sample] if self.rosters else None
+        return serving(rostered(scenario, roster), self.dead[sample])
 
 
 @dataclass(frozen=True)
@@ -87,6 +103,7 @@ class Outcome:
     """Mbit/s between the first base and each other one, at the end; needs a `radio`."""
     rate_met_fraction: float | None = None
     """The share of the steps in which `traffic.rate` could cross."""
+    shift: ShiftLog = field(default_factory=ShiftLog, repr=False)
 
     @property
     def worst_margin(self) -> float | None:
@@ -140,6 +157,7 @@ class Outcome:
             "incomplete": self.incomplete,
             **({"policy_faults": self.policy_faults} if self.policy_faults else {}),
             "contacts": [asdict(contact) for contact in self.contacts],
+            **self.shift.summary(),
             **({} if self.path_left is None else {"path_left": left}),
             **(radio | self.link.summary() if self.link else {}),
         }

@@ -11,7 +11,7 @@ from relay_coord.errors import some_of
 from relay_coord.lq.guarantees import gap
 from relay_coord.lq.problem import Problem
 from relay_coord.lq.riccati import optimal_cost
-from relay_coord.scenario.graph import without
+from relay_coord.scenario.graph import rostered, serving
 from relay_coord.scenario.model import Scenario
 
 STANDS_STILL = 1e-3
@@ -86,8 +86,8 @@ class Reviewer:
 
     def see(self, frame: Frame) -> None:
         first, before = self._first or frame, self._latest or frame
-        if not self._latest or frame.dead != before.dead:
-            self._living = without(self._scenario, frame.dead)
+        if not self._latest or (frame.dead, frame.roster) != (before.dead, before.roster):
+            self._living = serving(rostered(self._scenario, frame.roster), frame.dead)
             self._ever_dead |= frame.dead
         self._first, self._latest = first, frame
         self._driven += np.hypot(*(frame.positions - before.positions)[: self._relays].T)

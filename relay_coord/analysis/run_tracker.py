@@ -12,6 +12,8 @@ from relay_coord.analysis.pose_track import MOST_WAITING, SAME_CLOCK, PoseTrack
 from relay_coord.analysis.tally import Tally
 from relay_coord.geometry import Point, Pose, is_sane, xy
 from relay_coord.protocol.messages import START_GRACE, PlanSummary, Position
+from relay_coord.protocol.roster import Roster
+from relay_coord.scenario.graph import fits
 from relay_coord.scenario.model import Scenario
 
 LONGEST_WAIT = 2.0
@@ -70,6 +72,11 @@ class RunTracker:
     @property
     def is_finished(self) -> bool:
         return self._frames > self._last_step
+
+    @property
+    def roster(self) -> Roster | None:
+        roster = self.plan_summary.roster if self.plan_summary else None
+        return roster if roster and fits(roster, self._scenario) else None
 
     def silence(self, now: float, relay: str) -> float:
         """Return the seconds since a relay was heard: infinite if it never was."""
@@ -210,7 +217,9 @@ class RunTracker:
                 dead.remove(name)
         plan = self.plan_summary
         traffic = (plan.messages_per_step, plan.bytes_per_step) if plan else (0, 0)
-        return Frame(np.array([xy(point) for point in points.values()]), frozenset(dead), *traffic)
+        positions = np.array([xy(point) for point in points.values()])
+        charges = plan.charges if plan else {}
+        return Frame(positions, frozenset(dead), *traffic, charges=charges, roster=self.roster)
 
     def _take(self, frame: Frame) -> None:
         self.tally.add(frame)

@@ -1,5 +1,6 @@
 """Add up a run's energy, one frame at a time."""
 
+import copy
 import math
 from dataclasses import replace
 from typing import NamedTuple
@@ -8,13 +9,15 @@ import numpy as np
 
 from relay_coord.analysis.connectivity import weakest_hop
 from relay_coord.analysis.contacts import ContactLog
-from relay_coord.analysis.outages import LinkRecord
+from relay_coord.analysis.outages import Hop, LinkRecord
 from relay_coord.analysis.outcome import Frame, History, Outcome
+from relay_coord.analysis.shift_log import ShiftLog
 from relay_coord.analysis.throughput_meter import ThroughputMeter
 from relay_coord.geometry import Point
 from relay_coord.lq.problem import Problem
 from relay_coord.placement.throughput import has_throughput
-from relay_coord.scenario.graph import without
+from relay_coord.protocol.roster import Roster
+from relay_coord.scenario.graph import rostered, serving
 from relay_coord.scenario.model import Scenario
 
 MOST_SAMPLES = 2048
@@ -40,7 +43,7 @@ class Tally:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
         self._fleet = Problem(scenario)
-        self._links = _LinkMeter(scenario, self._fleet, frozenset())
+        self._links = _LinkMeter(scenario, self._fleet, frozenset(), None)
         self._relay_links, self._relay_moves = np.zeros((2, self._fleet.n))
         self._discounted = self._messages = self._bytes = 0.0
         self._latest: _Sample | None = None
@@ -51,7 +54,8 @@ class Tally:
         self._rate = scenario.traffic.rate if scenario.traffic else math.inf
         self._frame: Frame | None = None
         self._link = LinkRecord() if scenario.radio else None
-        self._contacts = ContactLog(scenario)
+        self._contacts, self._shift = ContactLog(scenario), ShiftLog()
+        self._hop: Hop | None = None
 
     @property
     def steps(self) -> int:
@@ -64,8 +68,12 @@ class Tally:
 
     def add(self, frame: Frame) -> None:
         """Take the next frame. Its array is kept, so it must not change afterwards."""
-        time = round((self.steps + 1) * self._scenario.step_period, 9) if self._latest else 0.0
-        hop = weakest_hop(self._scenario, frame) if self._link else None
+        before, period = self.steps, self._scenario.step_period
+        time = round((before + frame.steps) * period, 9) if self._latest else 0.0
+        if self._link and not self._is_like_the_last(frame):
+            self._hop = weakest_hop(self._scenario, frame)
+        hop = self._hop
+        self._shift.add(self._scenario, time, frame)
         self._link = self._link and self._link.extended(time, hop)
         self._contacts.add(time, frame.positions)
         margin = hop.margin if hop else math.inf
@@ -77,28 +85,37 @@ class Tally:
             self._latest = self._stepped(self._latest, frame, margin, carried)
         else:
             self._latest = _Sample(0, frame, 0, 0, margin, carried)
-        if self._latest.step % self._stride == 0:
+        if not self._samples or self._latest.step // self._stride > before // self._stride:
             self._samples.append(self._latest)
         if len(self._samples) > min(MOST_SAMPLES, max(MOST_POINTS // len(frame.positions), 4)):
             del self._samples[1::2]
             self._stride *= 2
 
+    def _is_like_the_last(self, frame: Frame) -> bool:
+        last = self._frame
+        if not last or last.margins is not None or frame.margins is not None:
+            return False
+        return last.dead == frame.dead and np.array_equal(last.positions, frame.positions)
+
     def _stepped(self, before: _Sample, frame: Frame, margin: float, carried: float) -> _Sample:
-        if before.frame.dead != self._links.dead:
+        count, crew = frame.steps, (before.frame.dead, before.frame.roster)
+        if crew != self._links.crew:
             self._relay_links += self._links.by_relay()
-            self._links = _LinkMeter(self._scenario, self._fleet, before.frame.dead)
-        links = self._links.charge(before.frame.positions)
+            self._links = _LinkMeter(self._scenario, self._fleet, *crew)
+        links = self._links.charge(before.frame.positions, count)
         moves = (frame.positions - before.frame.positions)[: self._fleet.n]
         driving = self._fleet.r * np.einsum("ij,ij->i", moves, moves)
         self._relay_moves += driving
         moved = float(driving.sum())
-        self._discounted += self._fleet.alpha**before.step * (links + moved)
+        alpha = self._fleet.alpha
+        mean_discount = (1 - alpha**count) / (1 - alpha) / count if count > 1 else 1.0
+        self._discounted += alpha**before.step * mean_discount * (links + moved)
         self._messages += frame.messages
         self._bytes += frame.bytes
-        self._steps_up += before.margin >= 0
-        self._steps_met += before.throughput >= self._rate
+        self._steps_up += count * (before.margin >= 0)
+        self._steps_met += count * (before.throughput >= self._rate)
         spent = (before.link_cost + links, before.move_cost + moved)
-        return _Sample(before.step + 1, frame, *spent, margin, carried)
+        return _Sample(before.step + count, frame, *spent, margin, carried)
 
     def spending(self, most: int) -> np.ndarray:
         """Return up to `most` rows of seconds, energy on links and on driving, ending with now."""
@@ -123,6 +140,8 @@ class Tally:
             tuple(frame.dead for frame in frames),
             np.array(margins) if math.isfinite(margins[0]) else None,
             np.array(carried) if self._scenario.traffic else None,
+            tuple(frame.charges for frame in frames),
+            tuple(frame.roster for frame in frames),
         )
         share_met = self._steps_met / steps[-1] if steps[-1] else float(carried[0] >= self._rate)
         share_up = self._steps_up / steps[-1] if steps[-1] else float(margins[0] >= 0)
@@ -144,28 +163,32 @@ class Tally:
             link=self._link,
             contacts=tuple(self._contacts.contacts),
             throughput=self.throughput,
+            shift=copy.deepcopy(self._shift),
             rate_met_fraction=share_met if self._scenario.traffic else None,
         )
 
 
 class _LinkMeter:
-    """The energy of each link, for as long as the same relays are dead."""
+    """The energy of each link, for as long as the same relays are alive and on duty."""
 
-    def __init__(self, scenario: Scenario, fleet: Problem, dead: frozenset[str]) -> None:
-        self.dead, self._scenario = dead, scenario
-        self._relays = fleet.n
-        self._living = Problem(without(scenario, dead)) if dead else fleet
-        self._rows = np.flatnonzero([name not in dead for name in fleet.names])
+    def __init__(
+        self, scenario: Scenario, fleet: Problem, dead: frozenset[str], roster: Roster | None
+    ) -> None:
+        self.crew, self._scenario, self._relays = (dead, roster), scenario, fleet.n
+        chain = serving(rostered(scenario, roster), dead)
+        self._living = fleet if chain is scenario else Problem(chain)
+        self._is_whole = len(chain.relays) == fleet.n
+        self._rows = np.flatnonzero([name in chain.starts for name in fleet.names])
         self._spent = np.zeros(len(self._living.link_weights))
 
-    def charge(self, positions: np.ndarray) -> float:
-        z = positions[self._rows] if self.dead else positions
+    def charge(self, positions: np.ndarray, steps: int) -> float:
+        z = positions if self._is_whole else positions[self._rows]
         if radio := self._scenario.radio:
             a, b = (z @ (1, 1j))[self._living.ends]
             powers = np.minimum(radio.power(a, b, self._scenario.map), radio.full_power)
         else:
             powers = self._living.squared_lengths(z)
-        energy = self._living.link_weights * powers
+        energy = self._living.link_weights * powers * steps
         self._spent += energy
         return float(energy.sum())
 

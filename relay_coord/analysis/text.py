@@ -76,6 +76,11 @@ def summary_text(summary: Mapping[str, Any]) -> str:
         rows.append(["steps with the rate met", _share(summary["rate_met_fraction"])])
     if "outages" in summary:
         rows += _link_rows(summary)
+    if "timeline" in summary:
+        rows.append(["hand-overs", f"{summary['hand_overs']:,}"])
+    if lowest := summary.get("lowest_charge"):
+        name = min(lowest, key=lowest.get)
+        rows.append(["lowest charge", f"{_share(lowest[name])} ({name})"])
     rows.append(["contacts", f"{len(summary['contacts']):,}"])
     places = {
         f"{name} (dead)" if name in summary["dead"] else name: point

@@ -24,7 +24,8 @@ COMMANDS = {
     "testbed": "run your programs across the planned chain, on this computer",
     "doctor": "say what is wrong with each robot, and what to do",
     "stop": "halt every fleet, or one",
-    "resume": "let a halted fleet drive again",
+    "home": "bring the fleet home, or take one relay out of service",
+    "resume": "let a fleet drive again, after `stop` or `home`",
 }
 """Each is a module here, with EXAMPLE, configure(parser) and run(arguments) -> exit status."""
 

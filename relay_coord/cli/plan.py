@@ -10,13 +10,15 @@ from typing import Any
 from relay_coord.analysis.rate_report import rate_facts, rate_text
 from relay_coord.analysis.text import MOST_ROWS, energy, percent, positions_table, table
 from relay_coord.cli.common import add_json, add_scenario, add_settings, note, print_json
-from relay_coord.cli.plan_schedule import schedule_facts, schedule_text
+from relay_coord.cli.plan_parts.energy import SHIFT, energy_facts, energy_text
+from relay_coord.cli.plan_parts.schedule import schedule_facts, schedule_text
 from relay_coord.geometry import xy
 from relay_coord.lq.guarantees import Guarantees
 from relay_coord.protocol.wire import encode_relay_plan
 from relay_coord.scenario.loading import load_scenario
 from relay_coord.scenario.settings import POLICY, ROUNDS, SOLVER
 from relay_coord.supervisor.forecast import Forecast, forecast
+from relay_coord.supervisor.outlook import energy_forecast
 from relay_coord.supervisor.planner import Plan, plan
 
 EXAMPLE = "relay-coord plan office --plot office.png"
@@ -24,7 +26,7 @@ EXAMPLE = "relay-coord plan office --plot office.png"
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_scenario(parser)
-    add_settings(parser, POLICY, SOLVER, ROUNDS)
+    add_settings(parser, POLICY, SOLVER, ROUNDS, SHIFT)
     parser.add_argument(
         "--plot", type=Path, metavar="FILE", help="draw the map, routes, places and coverage"
     )
@@ -43,10 +45,13 @@ def run(arguments: argparse.Namespace) -> int:
     foreseen = forecast(made)
     made.notes.extend(foreseen.notes)
     note(*made.notes)
+    lasting = energy_forecast(made, arguments.shift)
     if arguments.json:
-        print_json(_facts(made, foreseen))
+        print_json(_facts(made, foreseen) | energy_facts(lasting))
     else:
         print(_text(made, foreseen))
+        if lasting:
+            print(f"\n{energy_text(scenario, lasting, arguments.shift)}")
     if arguments.plot:
         from relay_coord.viz.plots.plan_figure import draw_plan
 

@@ -22,6 +22,7 @@ from relay_coord.motion.base_path import path_duration
 from relay_coord.scenario import settings as s
 from relay_coord.scenario.loading import load_scenario
 from relay_coord.scenario.model import Scenario
+from relay_coord.sim.battery import batteries_of
 from relay_coord.sim.simulation import DEFAULT_STEPS, STOPPED_BY_POLICY, simulate
 from relay_coord.supervisor.planner import plan
 from relay_coord.viz.plots.pictures import check_picture, draw_run
@@ -37,7 +38,7 @@ STEPS = replace(
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_scenario(parser)
-    add_settings(parser, s.POLICY, s.SOLVER, s.ROUNDS, STEPS, s.SEED)
+    add_settings(parser, s.POLICY, s.SOLVER, s.ROUNDS, STEPS, s.SEED, s.HOME)
     add_faults(parser)
     parser.add_argument("--csv", type=Path, help="write each relay's position at each step here")
     parser.add_argument(
@@ -61,8 +62,9 @@ def run(arguments: argparse.Namespace) -> int:
     made = plan(scenario, arguments.policy, **choices)
     note(*made.notes)
     warnings.filterwarnings("ignore", f".* {STOPPED_BY_POLICY}")  # the summary says it
+    columns = ["relay", "x", "y", "alive", *["charge"] * bool(batteries_of(scenario))]
     with (
-        _csv_writer(arguments.csv, scenario, ["relay", "x", "y", "alive"], _relay_rows) as relays,
+        _csv_writer(arguments.csv, scenario, columns, _relay_rows) as relays,
         _csv_writer(arguments.csv_bases, scenario, ["base", "x", "y"], _base_rows) as bases,
         progress(total=(arguments.steps or _expected_steps(scenario)) + 1) as bar,
     ):
@@ -70,6 +72,7 @@ def run(arguments: argparse.Namespace) -> int:
             made,
             arguments.steps,
             seed=arguments.seed,
+            home=arguments.home,
             record=arguments.record,
             on_frame=lambda frame: (relays(frame), bases(frame), bar.update()),
             **faults,
@@ -92,7 +95,8 @@ def _expected_steps(scenario: Scenario) -> int:
 
 def _relay_rows(scenario: Scenario, frame: Frame) -> Iterator[list[object]]:
     for name, point in zip(scenario.relay_named, frame.positions.tolist(), strict=False):
-        yield [name, *point, int(name not in frame.dead)]
+        charge = [frame.charges.get(name, "")] if frame.charges else []
+        yield [name, *point, int(name not in frame.dead), *charge]
 
 
 def _base_rows(scenario: Scenario, frame: Frame) -> Iterator[list[object]]:

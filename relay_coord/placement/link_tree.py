@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 
 from relay_coord.errors import InputError
 from relay_coord.radio.corrections import Corrections
-from relay_coord.scenario.graph import without
+from relay_coord.scenario.graph import serving
 from relay_coord.scenario.model import Link, Scenario
 
 
@@ -74,12 +74,12 @@ def closing_link(scenario: Scenario) -> Link | None:
 
 def link_tree(scenario: Scenario, dead: Collection[str] = ()) -> LinkTree:
     """The neighbours of a dead junction all link up; the tree keeps enough of those links."""
-    if link := closing_link(scenario):
+    if len(scenario.off_duty) < len(scenario.relays) and (link := closing_link(scenario)):
         raise InputError(
             f"{scenario.source}: links: the link from '{link.a}' to '{link.b}' closes a loop, "
             "and only chains and trees can be placed on a map; remove it, or write `auto`"
         )
-    living = without(scenario, frozenset(dead))
+    living = serving(scenario, dead)
     new_last = sorted(living.links, key=lambda link: link.b not in scenario.neighbours[link.a])
     neighbours: dict[str, list[Link]] = {name: [] for name in living.starts}
     for link in _without_loops(new_last):

@@ -1,5 +1,6 @@
 """Places on a map that keep a scenario's limits, and the routes between them."""
 
+import copy
 import math
 from collections.abc import Mapping
 from dataclasses import replace
@@ -13,12 +14,14 @@ from relay_coord.geometry import Point
 from relay_coord.placement.branches import Branch, Placement
 from relay_coord.placement.fleet_state import FleetState
 from relay_coord.placement.floor import Floor
+from relay_coord.placement.link_budget import GOOD_MARGIN
 from relay_coord.placement.link_costs import SPARE_ROOM, LinkModel
 from relay_coord.placement.link_tree import LinkTree, link_tree
 from relay_coord.placement.map_search import MapSearch, PlaceCost
 from relay_coord.placement.rate_grounds import MapGround
 from relay_coord.placement.rate_search import RateSearch
 from relay_coord.radio.corrections import Corrections
+from relay_coord.scenario.batteries import power_per_metre
 from relay_coord.scenario.model import Scenario
 from relay_coord.scenario.site import MOST_ON_A_MAP
 from relay_coord.world.drivable import DrivableGrid
@@ -54,12 +57,37 @@ class MapPlacer:
             bar.update()
             self.floor(state).check_bases()
             bar.update()
-            places = self.places(state)
+            places = self._worth_the_drive(state)
             bar.update()
             return self.routed(places, state)
 
     def place(self, state: FleetState) -> Placement:
-        return self.routed(self.places(state), state)
+        return self.routed(self._worth_the_drive(state), state)
+
+    def rostered(self, scenario: Scenario) -> "MapPlacer":
+        """Return the placer for another roster. It shares what has been traced."""
+        placer = copy.copy(self)
+        placer.scenario = scenario
+        return placer
+
+    def _worth_the_drive(self, state: FleetState) -> dict[str, Point]:
+        """On batteries, trade link power for a shorter way out and home, down to a good margin."""
+        scenario = self.scenario
+        if not (scenario.on_batteries and scenario.radio) or scenario.traffic:
+            return self.places(state)
+        floor, prices = self.floor(state), {}
+        for name in state.living(scenario).keys() - scenario.off_duty:
+            relay = scenario.relay_named[name]
+            grid, price = floor.grid(relay.robot.radius), power_per_metre(relay.robot, scenario)
+            prices[name] = 2 * price * grid.spacing * grid.field(relay.home).as_grid()
+
+        def drive(name: str, points: np.ndarray) -> np.ndarray:
+            return prices[name][self.lattice.cell(points)]
+
+        places, bases = self.places(state, drive, spare=2 * GOOD_MARGIN), state.bases(scenario)
+        model, tree = LinkModel.of(scenario, state.corrections), link_tree(scenario, state.dead)
+        is_good = model.weakest_margin(tree.links, bases | places) >= 2 * GOOD_MARGIN
+        return places if is_good else self.places(state)
 
     def floor(self, state: FleetState) -> Floor:
         """Relays cannot leave their areas, so the floor changes only with the obstacles."""
@@ -82,7 +110,7 @@ class MapPlacer:
         kept is dropped, so there is always an answer.
         """
         tree = tree or link_tree(self.scenario, state.dead).weighted(state.corrections)
-        places = self._least_power(state, drive_cost, tree, spare)
+        places = self._least_power(state, drive_cost, tree, spare) if tree.relays else {}
         if not (self.scenario.traffic and places):
             return places
         return self._rate_search(state, drive_cost).places(tree, places)
@@ -133,6 +161,9 @@ class MapPlacer:
         """Return `more`, or 0, where a relay may stand; and inf where it may not."""
         floor, bases = self.floor(state), state.bases(self.scenario)
         widest = max(floor.radii, key=floor.radii.__getitem__)
+        living, relays = state.living(self.scenario), self.scenario.relay_named
+        others = living.keys() & self.scenario.off_duty
+        off_duty = [point for name in others for point in (living[name], relays[name].home)]
 
         def cost(name: str, points: np.ndarray) -> np.ndarray:
             like = name if name in floor.radii else widest
@@ -141,6 +172,8 @@ class MapPlacer:
                 bodies = floor.radii[like] + (base.robot.radius if base.robot else 0.0)
                 keep_out = max(bodies + SPARE_ROOM, separation if base.robot else 0.0)
                 allowed &= np.abs(points - bases[base.name]) >= keep_out
+            for point in off_duty:
+                allowed &= np.abs(points - point) >= separation
             return np.where(allowed, more(name, points) if more else 0.0, np.inf)
 
         return cost
@@ -153,7 +186,8 @@ class MapPlacer:
             Branch(names, tuple(floor.leg(stops[a], stops[b]) for a, b in pairwise(names)))
             for names in link_tree(self.scenario, state.dead).branches()
         )
-        return Placement({name: places[name] for name in state.living(self.scenario)}, branches)
+        names = (name for name in state.living(self.scenario) if name in places)
+        return Placement({name: places[name] for name in names}, branches)
 
     def relays_for_rate(self, spare: float = 0.0, state: FleetState | None = None) -> int | None:
         """Return the fewest relays that carry `traffic.rate` with `spare` dB of margin."""

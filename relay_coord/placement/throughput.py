@@ -9,7 +9,7 @@ import numpy as np
 from relay_coord.geometry import Point
 from relay_coord.radio.airtime import Network, Route, flows
 from relay_coord.radio.corrections import Corrections
-from relay_coord.scenario.graph import without
+from relay_coord.scenario.graph import serving
 from relay_coord.scenario.model import Link, Scenario
 from relay_coord.scenario.traffic import MOST_RELAYS
 
@@ -69,7 +69,7 @@ class Stations:
 
     @classmethod
     def living(cls, scenario: Scenario, dead: Collection[str] = ()) -> "Stations":
-        return cls(scenario, without(scenario, frozenset(dead)).links)
+        return cls(scenario, serving(scenario, dead).links)
 
     @property
     def links_all_bases(self) -> bool:

@@ -7,6 +7,7 @@ from relay_coord.geometry import Point
 from relay_coord.protocol.gains import Gains
 from relay_coord.protocol.intent import Intent
 from relay_coord.protocol.itinerary import Itinerary, Mode
+from relay_coord.protocol.roster import Charge, Roster
 
 NOT_STARTED, NO_PLAN = 0, 1
 """In place of a plan's number: waiting for a first plan, and under way without one."""
@@ -80,6 +81,8 @@ class Beacon:
     status: Status | None = None
     obstacles: tuple[Point, ...] = ()
     """Where its scheduled path is barred."""
+    charge: Charge | None = None
+    roster: Roster | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -132,6 +135,9 @@ class RelayPlan:
     """What to drive if one of these relays dies, which may cut it off from the planner."""
     excess_loss: float = 0.0
     """The dB beyond the radio model that the planner knows this relay to read."""
+    roster: Roster | None = None
+    way_home: float = 0.0
+    """The metres of driving from its place to its home."""
     policy_class: Any = field(default=None, compare=False, kw_only=True)
     """For simulated relays. It never travels: a node finds the class by the policy's name."""
 
@@ -151,3 +157,6 @@ class PlanSummary:
     dead: tuple[str, ...]
     resting_positions: dict[str, Point]
     routes: tuple[tuple[Point, ...], ...] = ()
+    roster: Roster | None = None
+    charges: dict[str, float] = field(default_factory=dict)
+    """What the relays on batteries last reported, to a hundredth."""

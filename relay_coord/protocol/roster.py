@@ -1,6 +1,9 @@
 """Who holds which post of the chain, and what a relay says of its battery."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
+
+from relay_coord.protocol.errors import BadMessage
 
 
 @dataclass(frozen=True)
@@ -35,3 +38,23 @@ class Charge:
     drain: float = 1.0
     """The measured drain, over the scenario's."""
     is_docked: bool = False
+
+
+HOME, RESUME = "home", "resume"
+
+
+class Order(NamedTuple):
+    """The operator's, about one relay or the whole fleet. It travels as `home` or `home relay2`."""
+
+    verb: str
+    relay: str | None = None
+
+    def __str__(self) -> str:
+        return " ".join(filter(None, self))
+
+    @classmethod
+    def read(cls, text: str) -> "Order":
+        verb, *relays = text[:200].split() or [""]
+        if verb not in (HOME, RESUME) or len(relays) > 1:
+            raise BadMessage("malformed")
+        return cls(verb, *relays)

@@ -10,6 +10,7 @@ class Absolute(str):
 
 
 STOP = "/relay_coord/stop"
+ORDERS = "/relay_coord/orders"
 PLAN = "/relay_coord/plan"
 MARKERS = "/relay_coord/markers"
 MAP = "/relay_coord/map"

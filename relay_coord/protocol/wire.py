@@ -23,6 +23,7 @@ from relay_coord.protocol.messages import (
     RouteProgress,
     Status,
 )
+from relay_coord.protocol.roster import Charge, Roster
 
 Record = TypeVar("Record")
 
@@ -40,6 +41,8 @@ class _Tag(IntEnum):
     OUTAGE = 5
     STATUS = 6
     OBSTACLE = 7
+    CHARGE = 20
+    ROSTER = 21
 
 
 def encode_estimate(estimate: Estimate) -> list[float]:
@@ -69,12 +72,20 @@ def encode_beacon(beacon: Beacon, names: Sequence[str] = ()) -> list[float]:
         (_Tag.HEARS, [names.index(name) for name in beacon.hears]),
         (_Tag.OUTAGE, [beacon.outage] if beacon.outage else []),
         (_Tag.STATUS, astuple(beacon.status) if beacon.status else ()),
+        (_Tag.CHARGE, astuple(beacon.charge) if beacon.charge else ()),
+        (_Tag.ROSTER, _roster_numbers(beacon.roster, names) if beacon.roster else ()),
         *((_Tag.OBSTACLE, xy(point)) for point in beacon.obstacles),
         *((_Tag.DEAD, (names.index(n), *xy(at.point), at.stamp)) for n, at in beacon.dead.items()),
         *((_Tag.EXCESS_LOSS, (names.index(n), loss)) for n, loss in beacon.excess_loss.items()),
     ]
     tail = (number for tag, values in records if values for number in (tag, len(values), *values))
     return [float(number) for number in (*state, beacon.located, *tail)]
+
+
+def _roster_numbers(roster: Roster, names: Sequence[str]) -> list[float]:
+    flags, relays = (roster.is_recalled, roster.is_recharging), roster.holders + roster.withdrawn
+    indices = [names.index(name) if name else -1 for name in relays]
+    return [roster.turn, roster.hand_overs, *flags, len(roster.holders), *indices]
 
 
 def decode_beacon(numbers: Sequence[float], names: Sequence[str] = ()) -> Beacon:
@@ -94,6 +105,15 @@ def decode_beacon(numbers: Sequence[float], names: Sequence[str] = ()) -> Beacon
             case (_Tag.STATUS, epoch, stage, mode, loss, *_):
                 mode = Mode(_whole(mode, len(Mode)))
                 more["status"] = Status(_whole(epoch), _whole(stage), mode, loss)
+            case (_Tag.CHARGE, level, drain, is_docked, *_):
+                if not (0 <= level <= 1 and drain > 0):
+                    raise BadMessage("malformed")
+                more["charge"] = Charge(level, drain, bool(is_docked))
+            case (_Tag.ROSTER, turn, hand_overs, recalled, recharging, posts, *indices):
+                relays, count = [name_at.get(index) for index in indices], _whole(posts)
+                who = tuple(relays[:count]), tuple(filter(None, relays[count:]))
+                flags = bool(recalled), bool(recharging)
+                more["roster"] = Roster(_whole(turn), *who, *flags, _whole(hand_overs))
             case (_Tag.OBSTACLE, x, y, *_):
                 more["obstacles"] += (_point(x, y),)
             case (_Tag.DEAD, index, x, y, stamp, *_) if index in name_at:

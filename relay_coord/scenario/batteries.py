@@ -60,6 +60,15 @@ def derived_cost(robot: Robot, radio: RadioModel | None, period: float, has_map:
     )
 
 
+def power_per_metre(robot: Robot, scenario: Scenario) -> float:
+    """Return the link power that takes as many joules in a battery's life as a metre's drive."""
+    period = scenario.step_period
+    cost = derived_cost(robot, scenario.radio, period, scenario.map is not None)
+    return (
+        cost.kappa_m * (robot.max_speed or USUAL_SPEED) * period * (1 - cost.alpha) / cost.kappa_c
+    )
+
+
 def check_spares_unlinked(data: Data) -> None:
     spares = {entry["name"] for entry in data["relays"] if entry.get("spare")}
     for index, link in enumerate(data["links"] if isinstance(data["links"], list) else ()):

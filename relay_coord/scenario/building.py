@@ -76,7 +76,7 @@ def build(
         modem=modem,
         traffic=traffic_of(data, modem.rate_model(radio.sensitivity) if radio else None),
         keep_out=keep_out,
-        on_batteries=asks_for_batteries(data) and (posts != relays or _have_batteries(relays)),
+        on_batteries=asks_for_batteries(data),
         **settings,
     )
     check_shift(data, scenario)
@@ -85,10 +85,6 @@ def build(
     _check_connected(scenario)
     check_topics(data, relays)
     return scenario
-
-
-def _have_batteries(relays: tuple[Relay, ...]) -> bool:
-    return any(relay.robot.battery for relay in relays)
 
 
 def _derived_cost(data: Data, radio: RadioModel | None, period: float) -> Cost:

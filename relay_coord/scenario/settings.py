@@ -82,6 +82,7 @@ SEED = Setting(
 )
 STEPS = Setting("steps", partial(parsers.integer, low=1, high=1e9), None, "how many steps to run")
 STEP = Setting("step", partial(parsers.integer, low=0, high=1e9), 0, "a step, counted from 0")
+HOME = replace(STEP, name="home", default=None, description="call the fleet home at this step")
 LOSS = Setting(
     "loss", partial(parsers.number, low=0, high=1), 0.0, "the chance that a message is lost, 0 to 1"
 )

@@ -1,6 +1,7 @@
 """The real controllers and planner, on simulated robots and a simulated radio."""
 
 import heapq
+import math
 from collections.abc import Iterable, Mapping
 
 import numpy as np
@@ -8,8 +9,10 @@ import numpy as np
 from relay_coord.agent.agent import PLANNER
 from relay_coord.agent.controller import Controller
 from relay_coord.analysis.outcome import Frame
+from relay_coord.energy.gauge import Reading
 from relay_coord.geometry import STAND_STILL, Command, Point, Pose, xy
-from relay_coord.motion.base_path import advanced, along_path
+from relay_coord.motion.base_path import advanced, along_path, path_duration
+from relay_coord.sim.battery import batteries_of
 from relay_coord.sim.extra_loss import ExtraLoss
 from relay_coord.sim.mesh import Mesh
 from relay_coord.sim.network import Network
@@ -37,8 +40,8 @@ class SimulatedFleet:
         extra_loss: Iterable[ExtraLoss] = (),
     ) -> None:
         scenario = plan.scenario
-        self._plan, self._scenario = plan, scenario
-        self.network = network
+        self._plan, self.scenario = plan, scenario
+        self.network, self._roster = network, scenario.roster
         self.steps = 0
         self.site = Site(scenario.map, obstacles)
         self.mesh = Mesh(scenario, network.seed, extra_loss) if scenario.radio else None
@@ -47,6 +50,11 @@ class SimulatedFleet:
         self.path_seconds = {base.name: 0.0 for base in scenario.bases if base.path}
         """How far each lead is along its path's own timetable."""
         self.bodies = {relay.name: Body(relay.robot, relay.start) for relay in scenario.relays}
+        self.batteries = batteries_of(scenario)
+        self.delivered = 0.0
+        """The policy's messages, as `simulate` adds them up."""
+        self.skipped = 0
+        """Steps that have passed for the batteries alone. `steps` and `now` leave them out."""
         self.commands: dict[str, Command] = dict.fromkeys(self.bodies, STAND_STILL)
         self.relays: dict[str, Controller] = {}
         """The living."""
@@ -63,7 +71,7 @@ class SimulatedFleet:
 
     @property
     def now(self) -> float:
-        return self.steps * self._scenario.step_period
+        return self.steps * self.scenario.step_period
 
     @property
     def planner(self) -> Supervisor | None:
@@ -84,8 +92,8 @@ class SimulatedFleet:
         if name == "planner":
             self.transport.planner = Supervisor(self._plan)
         else:
-            period = self._scenario.step_period
-            self.relays[name] = Controller(self._scenario, name, period, check_pose=True)
+            period = self.scenario.step_period
+            self.relays[name] = Controller(self.scenario, name, period, check_pose=True)
             self.relays[name].pose_monitor.step_period = period
             self.transport.offer_plan(self.now, name)
 
@@ -104,14 +112,18 @@ class SimulatedFleet:
         if self.mesh and self.mesh.extra_loss:  # or else the model's margins are the true ones
             self.mesh.update(self.positions, self.dead)
             margins = self.mesh.margins
-        return Frame(points, self.dead, self.transport.messages, self.transport.bytes, margins)
+        if self.planner:
+            self._roster = self.planner.plan.scenario.roster
+        charges = {name: battery.level for name, battery in self.batteries.items()}
+        traffic = self.transport.messages, self.transport.bytes
+        return Frame(points, self.dead, *traffic, margins, charges=charges, roster=self._roster)
 
     def step(self) -> None:
-        now, period = self.now, self._scenario.step_period
+        now, period = self.now, self.scenario.step_period
         if self.mesh:
             self.mesh.update(self.positions, self.dead)
         self.transport.begin_step(now)
-        for base in self._scenario.bases:
+        for base in self.scenario.bases:
             if base.is_mobile or self.bases[base.name] != base.position:
                 self._publishing_bases.add(base.name)
             if base.name in self._publishing_bases:
@@ -121,11 +133,14 @@ class SimulatedFleet:
         self._timers = []
         for name in self.relays:
             self._update(now, name)
+            if name in self.batteries:
+                self.report_charge(now, name)
         self._exchange_messages(until=now + 0.999 * period)
         for name in self.bodies:
             self.drive(name, period)
+        self._run_batteries(period)
         self.steps += 1
-        for base in self._scenario.bases:
+        for base in self.scenario.bases:
             if base.path:
                 limit, done = (
                     self.transport.speed_limit(now, base.name),
@@ -134,6 +149,42 @@ class SimulatedFleet:
                 done = self.path_seconds[base.name] = advanced(base, done, period, limit)
                 pose = along_path(base, done)[0]
                 self.bases[base.name], self.headings[base.name] = pose.position, pose.heading
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether nothing but a battery can set a fleet that stands in motion again."""
+        leads = [base for base in self.scenario.bases if base.path]
+        return (
+            not any(b.repeat or self.path_seconds[b.name] < path_duration(b) for b in leads)
+            and all(command == STAND_STILL for command in self.commands.values())
+            and not any(relay.needs_attention for relay in self.relays.values())
+        )
+
+    def seconds_of_charge(self) -> float:
+        """Return a time in which no relay loses a fiftieth of its charge, or has to leave."""
+        times = [math.inf]
+        for name in self.batteries.keys() & self.relays.keys():
+            battery, duty = self.batteries[name].battery, self.relays[name].agent.duty
+            times.append(battery.joules / battery.idle_power / 50)
+            times.append(duty.seconds_to_leave(self.bodies[name].pose.position) / 2)
+        return min(times)
+
+    def skip(self, steps: int) -> None:
+        """Let steps pass in which nothing moves. No node's clock sees them."""
+        seconds = steps * self.scenario.step_period
+        self.skipped += steps
+        self._run_batteries(seconds)
+        for relay in self.relays.values():
+            relay.agent.duty.skipped += seconds
+
+    def report_charge(self, now: float, name: str) -> None:
+        self.relays[name].agent.hear_battery(now, Reading(self.batteries[name].level))
+
+    def _run_batteries(self, seconds: float) -> None:
+        for name, battery in self.batteries.items():
+            battery.run(seconds, self.bodies[name].pose.position)
+            if battery.level == 0 and not battery.is_charging and name in self.relays:
+                self.kill(name)
 
     def sense(self, now: float, name: str) -> None:
         """Give a relay its sensors' readings. This precedes each update of its controller."""

@@ -2,6 +2,7 @@
 
 import math
 import random
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -37,6 +38,7 @@ class SimulationRecorder:
         self._types, self._signal_topics = message_types(), set(signal_topics(plan.scenario))
         self._noise = random.Random(f"recording {seed}").gauss
         self._recorded_plan: Plan | None = None
+        self._charges: dict[str, float] = {}
         self._step = self._ns = 0
 
     def add(self, frame: Frame) -> None:
@@ -44,16 +46,23 @@ class SimulationRecorder:
         stamp = SECOND + round(self._step * scenario.step_period * SECOND)
         self._ns = max(self._ns, stamp)
         plan = fleet.planner.plan if fleet and fleet.planner else self._recorded_plan or self._plan
-        if plan is not self._recorded_plan:
-            self._recorded_plan = plan
-            self._write(topics.PLAN, TEXT, wire.encode_plan_summary(plan.plan_summary()))
+        charges = {name: round(level, 2) for name, level in frame.charges.items()}
+        if plan is not self._recorded_plan or charges != self._charges:
+            self._recorded_plan, self._charges = plan, charges
+            summary = replace(plan.plan_summary(), charges=charges)
+            self._write(topics.PLAN, TEXT, wire.encode_plan_summary(summary))
+        # In a rest that was skipped, poses come just often enough to show that the relays live.
+        is_skipped = fleet and self._step < fleet.steps + fleet.skipped
+        if is_skipped and self._step % max(int(scenario.dead_after / scenario.step_period) - 1, 1):
+            self._step += 1
+            return
         points = dict(zip(scenario.starts, frame.positions @ (1, 1j), strict=True))
         headings = self._headings()
         # The bases come first, since the last relay's pose closes the step.
         for name in (*(b.name for b in scenario.bases if b.is_mobile), *scenario.relay_named):
             if name not in frame.dead:
                 self._write_pose(name, stamp, points[name], headings[name])
-        if self._step % math.ceil(SIGNAL_PERIOD / scenario.step_period) == 0:
+        if not is_skipped and self._step % math.ceil(SIGNAL_PERIOD / scenario.step_period) == 0:
             self._write_signals()
         self._step += 1
 

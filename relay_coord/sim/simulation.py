@@ -11,16 +11,19 @@ from typing import Any
 from relay_coord.analysis.outcome import Frame, Outcome
 from relay_coord.analysis.tally import Tally
 from relay_coord.errors import InputError, quoted, suggest
+from relay_coord.protocol import roster
 from relay_coord.protocol.policies import BUILT_IN
+from relay_coord.protocol.roster import Order
 from relay_coord.scenario import parsers
 from relay_coord.scenario.model import Scenario
-from relay_coord.scenario.settings import DELAY, LOSS, REPEAT, SEED, STEP, STEPS
+from relay_coord.scenario.settings import DELAY, HOME, LOSS, REPEAT, SEED, STEP, STEPS
 from relay_coord.sim.extra_loss import ExtraLoss, read_extra_loss
 from relay_coord.sim.fleet import SimulatedFleet
 from relay_coord.sim.network import ChannelFaults, Network
 from relay_coord.sim.path_progress import PathProgress
 from relay_coord.sim.point_fleet import PointFleet
 from relay_coord.sim.recording import SimulationRecorder
+from relay_coord.sim.rest import Rest, every_step
 from relay_coord.supervisor.planner import Plan
 
 DEFAULT_STEPS = 1000
@@ -40,6 +43,7 @@ def simulate(
     kill: Mapping[str, int] | None = None,
     revive: Mapping[str, int] | None = None,
     extra_loss: Mapping[tuple[Any, ...], float] | None = None,
+    home: int | None = None,
     on_frame: Callable[[Frame], object] | None = None,
     record: str | os.PathLike[str] | None = None,
 ) -> Outcome:
@@ -50,26 +54,30 @@ def simulate(
     that one takes. `kill` and `revive` give the step at which a relay, or "planner", dies or
     starts again. `extra_loss` gives decibels that no map shows, by (name, name) for a link or by
     (x, y, radius) for a region. `on_frame` sees the fleet at the start and after every step.
-    `record` names a new folder for a rosbag2 of the run.
+    `record` names a new folder for a rosbag2 of the run. At the step `home` the fleet is called
+    home. Without faults of the channel, steps in which nothing moves are skipped.
     """
     if not isinstance(plan, Plan):
         raise InputError("simulate takes a plan; get one from plan(scenario)")
     scenario, count, seed = plan.scenario, STEPS.read(steps), SEED.read(seed)
     faults = read_faults(scenario, loss, delay, repeat, kill, revive, extra_loss)
+    faults = replace(faults, home=None if home is None else HOME.read(home))
     fleet = _fleet(plan, faults, seed)
-    frames = by_agents(fleet, faults.deaths, faults.returns) if fleet else by_matrices(plan)
-    tally, delivered = Tally(scenario), 0
+    frames = _skipping(fleet, faults, count or DEFAULT_STEPS) if fleet else by_matrices(plan)
+    tally, before = Tally(scenario), None
     paths = PathProgress(scenario, fleet) if fleet and fleet.path_seconds else None
     last_fault_at = faults.last_step * scenario.step_period
     with ExitStack() as stack:
-        watchers = [tally.add, *([on_frame] if on_frame else [])]
+        watchers = [on_frame] if on_frame else []
         if record is not None:
             recorder = SimulationRecorder(Path(record), plan, fleet, count, seed)
             watchers.append(stack.enter_context(closing(recorder)).add)
         for frame in frames:
-            for watch in watchers:
-                watch(frame)
-            delivered += fleet.transport.delivered if fleet else 0
+            tally.add(frame)
+            for each in every_step(before, frame) if watchers else ():
+                for watch in watchers:
+                    watch(each)
+            before = frame
             follows_a_lead = not count and paths is not None and paths.goes_on(last_fault_at)
             if tally.steps >= (count or DEFAULT_STEPS) and not follows_a_lead:
                 break
@@ -79,7 +87,7 @@ def simulate(
     outcome = replace(
         outcome,
         messages_planned=plan.traffic()[0] * outcome.steps,
-        messages_delivered=delivered if fleet else outcome.messages,
+        messages_delivered=round(fleet.delivered) if fleet else outcome.messages,
         policy_faults=_policy_faults(fleet) if fleet else {},
     )
     return (
@@ -93,10 +101,16 @@ class Faults:
     deaths: dict[str, int]
     returns: dict[str, int]
     extra_loss: list[ExtraLoss]
+    home: int | None = None
+
+    @property
+    def steps(self) -> list[int]:
+        home = [] if self.home is None else [self.home]
+        return [*self.deaths.values(), *self.returns.values(), *home]
 
     @property
     def last_step(self) -> int:
-        return max([0, *self.deaths.values(), *self.returns.values()])
+        return max([0, *self.steps])
 
 
 def read_faults(
@@ -120,7 +134,7 @@ def read_faults(
 def _fleet(plan: Plan, faults: Faults, seed: int) -> SimulatedFleet | None:
     """Return the least that gives the true run. With None, the plan's matrices do."""
     network = Network(faults.channel, seed)
-    if faults.deaths or not _is_ideal(plan):
+    if faults.steps or not _is_ideal(plan):
         return SimulatedFleet(plan, network, extra_loss=faults.extra_loss)
     return None if faults.channel == ChannelFaults() else PointFleet(plan, network)
 
@@ -149,10 +163,29 @@ def by_agents(
     while True:
         for act, schedule in ((fleet.kill, deaths), (fleet.start, returns)):
             for name in schedule:
-                if schedule[name] == fleet.steps:
+                if schedule[name] == fleet.steps + fleet.skipped:
                     act(name)
         yield fleet.frame()
         fleet.step()
+
+
+def _skipping(fleet: SimulatedFleet, faults: Faults, last: int) -> Iterator[Frame]:
+    """Yield a frame for each step, and one for each rest that is skipped."""
+    rest = Rest(fleet) if faults.channel == ChannelFaults() and not faults.extra_loss else None
+    for frame in by_agents(fleet, faults.deaths, faults.returns):
+        step = fleet.steps + fleet.skipped
+        fleet.delivered += fleet.transport.delivered
+        yield frame
+        if faults.home is not None and step >= faults.home and fleet.planner:
+            fleet.planner.shift.obey(Order(roster.HOME))
+        if rest:
+            rest.see(frame)
+            if step in faults.steps:
+                rest.disturb()
+            until = min((each for each in (*faults.steps, last) if each > step), default=step)
+            if skipped := rest.skip(until - step - 1):
+                fleet.delivered += skipped[1]
+                yield skipped[0]
 
 
 def _is_ideal(plan: Plan) -> bool:
@@ -162,7 +195,9 @@ def _is_ideal(plan: Plan) -> bool:
         return False  # it has no matrices, and must run behind its guard
     has_lidar = any(relay.robot.scan_topic for relay in scenario.relays)
     has_path = any(base.path for base in scenario.bases)
-    return scenario.follows_the_model and not (scenario.radio or has_lidar or has_path)
+    has_battery = scenario.on_batteries and any(relay.robot.battery for relay in scenario.relays)
+    is_more = scenario.radio or has_lidar or has_path or has_battery
+    return scenario.follows_the_model and not is_more
 
 
 def _schedule(option: str, steps: Mapping[str, int] | None, scenario: Scenario) -> dict[str, int]:

@@ -1,5 +1,6 @@
 """Scenario in, plan out."""
 
+import copy
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import replace
@@ -24,8 +25,9 @@ from relay_coord.placement.rate_grounds import place_on_plane
 from relay_coord.placement.route_placer import first_trails, place_on_routes
 from relay_coord.protocol.itinerary import Itinerary
 from relay_coord.protocol.messages import NO_PLAN, PlanSummary, RelayPlan
+from relay_coord.protocol.roster import Roster
 from relay_coord.protocol.wire import progress_bytes
-from relay_coord.scenario.graph import without
+from relay_coord.scenario.graph import roster_of, rostered, serving, without
 from relay_coord.scenario.model import Safety, Scenario, digest
 from relay_coord.scenario.settings import ROUNDS, SEED, SOLVER
 from relay_coord.schedule.itineraries import itineraries
@@ -101,7 +103,10 @@ class Plan:
 
     @property
     def _places(self) -> dict[str, Point]:
-        return self.placement.places if self.placement else self._at_balance
+        if not self.placement:
+            return self._at_balance
+        places, relays = self.placement.places, self.scenario.relay_named
+        return {n: places.get(n, relays[n].home) for n in self.state.living(self.scenario)}
 
     @cached_property
     def _at_balance(self) -> dict[str, Point]:
@@ -126,7 +131,7 @@ class Plan:
     @property
     def links(self) -> list[LinkBudget]:
         """Each link's length, loss and margin at rest."""
-        return link_budgets(self.scenario, self.design.problem.scenario.links, self.points())
+        return link_budgets(self.scenario, serving(self.scenario, self.dead).links, self.points())
 
     @property
     def weakest_margin(self) -> float | None:
@@ -185,6 +190,15 @@ class Plan:
         made.placement = placement or made.best_placement(state)
         return made
 
+    def rostered(self, roster: Roster) -> "Plan":
+        """Return the plan with the posts' links given to other relays. Nobody has moved yet."""
+        made, scenario = copy.copy(self), rostered(self.scenario, roster)
+        made.scenario, made.placer = scenario, self.placer and self.placer.rostered(scenario)
+        if scenario.links != self.scenario.links:
+            living = Problem(without(scenario, frozenset(self.dead)))
+            made.design = design(self.policy, type(self.design), living, self.design.options)
+        return made
+
     def scheduled(self, state: FleetState, schedule: Schedule) -> "Plan":
         """Return the plan whose places are where a schedule ends."""
         assert self.placement
@@ -222,7 +236,10 @@ class Plan:
     def relay_plans(self, stop_count: int = 0) -> list[RelayPlan]:
         # A restarted planner comes to the same number, so the relays notice nothing.
         fingerprint = self.scenario.fingerprint
-        number = NO_PLAN + 1 + digest((fingerprint, self.policy, self.design.options, self.dead))
+        roster, content = self.scenario.roster, (self.policy, self.design.options, self.dead)
+        is_restaffed = roster_of(self.scenario).holders != self.scenario.posts
+        posts = [self.scenario.links] if is_restaffed else []
+        number = NO_PLAN + 1 + digest((fingerprint, *content, *posts))
         problem, placement = self.design.problem, self.placement or Placement({}, ())
         return [
             RelayPlan(
@@ -233,6 +250,7 @@ class Plan:
                 self.design.gains(relay),
                 stop_count,
                 placement.places.get(name),
+                roster=roster,
                 policy_class=type(self.design),
             )
             for relay, name in enumerate(problem.names[: problem.n])
@@ -248,6 +266,7 @@ class Plan:
             self.dead,
             {name: points[name] for name in problem.names[: problem.n]},
             tuple(branch.route for branch in self.placement.branches) if self.placement else (),
+            self.scenario.roster,
         )
 
 

@@ -20,6 +20,7 @@ from relay_coord.supervisor.lead_limit import LeadLimit
 from relay_coord.supervisor.moves import MOST_SCHEDULED, is_scheduled, next_plan
 from relay_coord.supervisor.observer import Observer, Situation
 from relay_coord.supervisor.planner import Plan
+from relay_coord.supervisor.shift import Shift
 from relay_coord.timekeeping import MonotonicTime
 
 _STOPPED = (Mode.OFF_PATH, Mode.WEAK_SIGNAL, Mode.CUT_OFF, Mode.IDLE)
@@ -47,6 +48,7 @@ class Supervisor:
         """The relays that run another scenario."""
         self._scenario, self._executor, self._time = plan.scenario, executor, MonotonicTime()
         self.observer = Observer(plan, relays_can_die)
+        self.shift = Shift(plan)
         self._planned = self._handed_out = self.observer.at_start
         """What was last looked at, and what the schedule in force was made for."""
         self._legs: list[dict[str, Itinerary]] = []
@@ -62,6 +64,7 @@ class Supervisor:
             return
         self.mismatched.discard(relay)
         self.stop.merge(beacon.stop_count)
+        self.shift.hear(relay, beacon)
         self.observer.hear(self._time.read(now), relay, beacon)
 
     def move_base(self, now: float, name: str, pose: Pose) -> None:
@@ -90,7 +93,8 @@ class Supervisor:
         return self._news()
 
     def plan_summary(self) -> PlanSummary:
-        return self.plan.plan_summary(self.observer.moved_bases)
+        summary = self.plan.plan_summary(self.observer.moved_bases)
+        return replace(summary, charges=self.shift.levels)
 
     def lead_limits(self, now: float) -> dict[str, LeadLimit]:
         now = self._time.read(now)
@@ -104,7 +108,13 @@ class Supervisor:
         if drop and drop.reason:
             where = f"({drop.position.real:.1f}, {drop.position.imag:.1f})"
             found.append(f"no schedule keeps {drop.relay} in reach near {where}: {drop.reason}")
-        return found
+        return found + self.shift.warnings(self.plan, self._planned.state)
+
+    def seconds_of_rest(self) -> float:
+        """Return for how long it has nothing to do, unless something happens to the fleet."""
+        if (self.phase is not Phase.RESTING and self._legs) or self._job:
+            return 0.0
+        return self.shift.seconds_to_duty(self.plan, self._planned.state)
 
     def _watch(self, now: float, situation: Situation) -> None:
         # Relays that may only be out of reach are waited for; if all are silent, so is the planner.
@@ -112,9 +122,13 @@ class Supervisor:
         if is_silent or self.observer.expects_outage(now, bool(self._if_dead), self.plan.dead):
             return
         is_stalled = all(s.mode is not Mode.DRIVING for s in self.observer.statuses(now).values())
-        if self._has_strayed(now) or situation.outdates(
+        is_outdated = self._has_strayed(now) or situation.outdates(
             self._planned, self.plan, self._is_at_rest(now), is_stalled
-        ):
+        )
+        if is_outdated:
+            self._replan(now, situation)
+        elif self.shift.calls_for_move(self.plan, situation.state, self._is_at_rest(now)):
+            self.phase = Phase.RESTING if self._is_at_rest(now) else self.phase
             self._replan(now, situation)
         elif self._legs and self._is_at_rest(now):
             self.phase, living = Phase.RESTING, list(self.plan.design.problem.scenario.relay_named)
@@ -136,7 +150,8 @@ class Supervisor:
         is_needed = self.phase is not Phase.RESTING or self._has_strayed(self._time.now)
         is_needed &= bool(self._legs) or self.phase is Phase.LISTENING
         self.phase, gain = Phase.SCHEDULING, self.observer.least_gain(self._time.now)
-        work = partial(next_plan, self.plan, situation.state, situation.lead, gain, is_needed)
+        usual = partial(next_plan, state=situation.state, lead=situation.lead, gain=gain)
+        work = self.shift.work(self.plan, situation.state, usual, is_needed)
         self._submit(work, partial(self._adopt, situation))
 
     def _adopt(self, situation: Situation, plan: Plan | None) -> None:
@@ -144,6 +159,7 @@ class Supervisor:
             self.observer.note_move_for_signal(self._time.now)
         if plan:
             self.plan, self._handed_out = plan, situation
+            self.shift.adopt(plan.scenario.roster)
             self._hand_out(plan.itineraries(self._salt))
         elif situation.state.positions != self._planned.state.positions and situation.lead:
             self._if_dead = {}
@@ -209,6 +225,7 @@ class Supervisor:
                 itineraries=tuple(leg[name] for leg in self._legs),
                 if_dead={dead: leg[name] for dead, leg in if_dead.items() if dead != name},
                 excess_loss=self._handed_out.reported_loss.get(name, 0.0),
+                way_home=self.shift.way_home(self.plan, name),
             )
             for name, each in plans.items()
             if not self._legs or name in self._legs[0]

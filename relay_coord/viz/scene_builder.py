@@ -9,7 +9,7 @@ import numpy as np
 from relay_coord.analysis.run_tracker import RunTracker
 from relay_coord.analysis.text import energy, megabits
 from relay_coord.geometry import Point
-from relay_coord.scenario.graph import without
+from relay_coord.scenario.graph import rostered, serving
 from relay_coord.scenario.model import Scenario
 from relay_coord.viz import captions, link_colours, style
 from relay_coord.viz.labels import place_labels, point_on_link, text_size
@@ -52,7 +52,8 @@ class SceneBuilder:
             name: self.statuses.state(now, name, tracker.silence(now, name), tracker.has_begun)
             for name in scenario.relay_named
         }
-        living = without(scenario, {name for name, (state, _) in states.items() if state is DEAD})
+        dead = {name for name, (state, _) in states.items() if state is DEAD}
+        living = serving(rostered(scenario, tracker.roster), dead)
         ends = link_colours.link_ends(living, places)
         colours = tuple(state.colour for state, _ in states.values())
         spending = tracker.tally.spending(MOST_ENERGY_SAMPLES)
@@ -123,7 +124,9 @@ class SceneBuilder:
     def _names(self, states: Mapping[str, tuple[State, str]], ends: np.ndarray) -> Iterator[Shape]:
         places, height = self._tracker.positions, LAYERS["names"].size(self.layout)
         words = {name: f" ({s.word})" for name, (s, _) in states.items() if s is not FOLLOWING}
-        texts = [name + words.get(name, "") for name in places]
+        plan = self._tracker.plan_summary
+        charges = {name: f" {level:.0%}" for name, level in plan.charges.items()} if plan else {}
+        texts = [name + charges.get(name, "") + words.get(name, "") for name in places]
         symbol = self._symbol_radius
         gaps = [max(self._radii.get(name, 0.0), symbol) + 1.5 * symbol for name in places]
         sizes = [text_size(text, height) for text in texts]

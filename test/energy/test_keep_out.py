@@ -17,7 +17,7 @@ def write_map(path, is_black, resolution, origin):
 
 
 @pytest.fixture
-def hall(tmp_path):
+def glazed(tmp_path):
     """A pane of 2 cm, on a finer grid of its own, stands at x = 2.5 from y = 0 to 3."""
     pane = np.zeros((150, 10), bool)
     pane[:, 5] = True
@@ -34,8 +34,8 @@ def hall(tmp_path):
     }
 
 
-def test_a_keep_out_stops_the_robot_but_not_its_radio(hall, tmp_path):
-    made = plan(load_scenario(hall))
+def test_a_keep_out_stops_the_robot_but_not_its_radio(glazed, tmp_path):
+    made = plan(load_scenario(glazed))
     assert [link.walls for link in made.links] == [0, 0]
     outcome = simulate(made, 200, record=tmp_path / "run")
     x, y = outcome.history.positions[:, 0].T
@@ -45,12 +45,12 @@ def test_a_keep_out_stops_the_robot_but_not_its_radio(hall, tmp_path):
     assert replay(tmp_path / "run").outcome.scenario.fingerprint == made.scenario.fingerprint
 
 
-def test_a_start_in_a_keep_out_and_a_mask_without_a_map_are_refused(hall):
+def test_a_start_in_a_keep_out_and_a_mask_without_a_map_are_refused(glazed):
     with pytest.raises(InputError, match=r"r starts inside safety\.keep_out"):
-        load_scenario(hall | {"relays": [{"name": "r", "position": [2.52, 1]}]})
+        load_scenario(glazed | {"relays": [{"name": "r", "position": [2.52, 1]}]})
     with pytest.raises(InputError, match="keep_out: it needs a `map`"):
-        load_scenario({key: value for key, value in hall.items() if key != "map"})
+        load_scenario({key: value for key, value in glazed.items() if key != "map"})
 
 
-def test_hosts_with_different_masks_do_not_agree(hall):
-    assert load_scenario(hall).fingerprint != load_scenario(hall | {"safety": {}}).fingerprint
+def test_hosts_with_different_masks_do_not_agree(glazed):
+    assert load_scenario(glazed).fingerprint != load_scenario(glazed | {"safety": {}}).fingerprint

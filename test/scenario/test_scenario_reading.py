@@ -110,7 +110,15 @@ def test_users_file_wins_over_a_shipped_name_but_a_folder_does_not(tmp_path, mon
 
 
 def test_gallery_loads():
-    assert shipped_names() == ["office", "outdoors", "paper", "room", "three_bases", "tunnel"]
+    assert shipped_names() == [
+        "office",
+        "outdoors",
+        "paper",
+        "room",
+        "shift",
+        "three_bases",
+        "tunnel",
+    ]
     assert all(load_scenario(name).relays for name in shipped_names())
 
 

@@ -21,6 +21,8 @@ from relay_coord.world.trail import TrailRecorder
 
 LEAST_PACE = 0.03
 """m/s. A policy's own approach is exponential, and would never end."""
+HOMING = 3600.0
+"""Seconds for which a relay that goes home by itself does not mind being out of reach."""
 
 _REMARKS = {
     Mode.WEAK_SIGNAL: "stopped: the measured signal is near the floor",
@@ -56,12 +58,25 @@ class ScheduleFollower:
     @property
     def is_active(self) -> bool:
         """Whether the planner's places, and not the policy alone, decide where the relay goes."""
+        if self._leg:
+            return True
         return bool(self._plan.itineraries) if self._plan else self._scenario.map is not None
 
     @property
     def can_heal(self) -> bool:
         """Whether it knows what to do after any one death, without the planner."""
         return bool(self._if_dead)
+
+    @property
+    def is_leg_running(self) -> bool:
+        is_open = self._leg is not None and not self._leg.have_relays_ended
+        return is_open and not self._table.hears_nobody
+
+    @property
+    def has_way_to_go(self) -> bool:
+        if not self.is_active:  # the policy alone moves it, once it has a plan
+            return self._plan is not None
+        return bool(self._leg and self._leg.itinerary.path and not self._leg.has_ended)
 
     @property
     def status(self) -> Status:
@@ -91,6 +106,11 @@ class ScheduleFollower:
             self._start(now, *plan.itineraries)
         is_on_plan = self._leg is not None and self._leg.itinerary in plan.itineraries
         self._plan, self._if_dead = plan, dict(plan.if_dead) if is_on_plan else {}
+
+    def go_home(self, now: float, here: Point) -> None:
+        """Drive home by itself, with no promise to stay in reach."""
+        way = (here, self._scenario.relay_named[self._name].home)
+        self._start(now, Itinerary(0, way, {self._name: 1}, is_timed=False, outage=HOMING))
 
     def hear(self, now: float, sender: str, progress: RouteProgress) -> None:
         """Nobody takes up an epoch before it is due, so a neighbour's lead can be followed."""
@@ -137,6 +157,7 @@ class ScheduleFollower:
             return VelocityRequest(0j, 0.0, here)
         is_awaited = any(progress.is_waiting for _, progress in self._heard.values())
         has_lead = any(base.is_mobile for base in self._scenario.bases)
+        is_awaited |= self._scenario.on_batteries or self._table.is_off_duty  # standing drains too
         if not (is_awaited or has_lead or self.outage or self.mode is Mode.CUT_OFF):
             speed = min(max(pace, LEAST_PACE), self._robot.max_speed or math.inf)
         return VelocityRequest(complex(speed), self.progress.to_go, *leg.ahead())
@@ -172,6 +193,8 @@ class ScheduleFollower:
         parent, start = self._table.parent, self._scenario.starts[self._name]
         if not self._margins or self.outage or parent in self._scenario.relay_named:
             return False
+        if self._table.is_off_duty and not self._table.hears_nobody:
+            return False  # its parent is wherever it passes
         if self._leg and self._leg.itinerary.epoch and not self._leg.itinerary.outage:
             is_suspect = bool(self._table.dead)  # it may be linked by way of a later relay
         else:  # one that has never set out waits for the others to come
@@ -182,7 +205,7 @@ class ScheduleFollower:
 
     def _is_signal_weak(self, here: Point) -> bool:
         """Tell whether its best link inward is near the floor, and worse than was allowed for."""
-        if not (self._margins and self._plan and self._leg):
+        if not (self._margins and self._plan and self._leg) or self._table.is_off_duty:
             return False
         inward = {self._table.parent, self._scenario.bases[0].name}
         self._excess_loss = max(self._margins.excess_loss.get(name, 0.0) for name in inward)

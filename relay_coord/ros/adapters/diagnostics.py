@@ -30,8 +30,12 @@ def relay_status(name: str, controller: Controller) -> DiagnosticStatus:
         "" if law_selector.follows_plan or not law_selector.law else "off the plan",
         f"{some_of(dead)} taken as dead" if dead else "",
         f"{some_of(sorted(agent.mismatched))} runs another scenario" if agent.mismatched else "",
+        *agent.duty.warnings,
     ]
-    if controller.hold_reason:
+    if controller.hold_reason and controller.hold_reason == agent.duty.docking.berth.value:
+        level = WARN if any(troubles) else OK
+        message = "; ".join(filter(None, (controller.hold_reason, *troubles)))
+    elif controller.hold_reason:
         level, message = WARN, f"standing still: {controller.hold_reason}"
         # `resume` ends a pose fault too, so a stop must not hide one from the operator.
         if (fault := controller.pose_monitor.fault) not in message:
@@ -39,7 +43,8 @@ def relay_status(name: str, controller: Controller) -> DiagnosticStatus:
     else:
         is_blind = any(fault in controller.remark for fault in LIDAR_FAULTS)
         level = WARN if any(troubles) or is_blind or controller.needs_attention else OK
-        parts = [f"following {law_selector.policy}", *troubles, controller.remark]
+        task = "off duty" if agent.duty.is_off else f"following {law_selector.policy}"
+        parts = [task, *troubles, controller.remark]
         message = "; ".join(filter(None, parts))
     values = {
         "policy": law_selector.policy if law_selector.law else "",
@@ -51,6 +56,8 @@ def relay_status(name: str, controller: Controller) -> DiagnosticStatus:
         "dropped": agent.dropped.total(),
         **{f"dropped: {reason}": count for reason, count in sorted(agent.dropped.items())},
     }
+    if gauge := agent.duty.gauge:
+        values |= {"charge": f"{gauge.charge.level:.3f}", "drain": f"{gauge.charge.drain:.2f}"}
     return status(name, level, message, values)
 
 

@@ -1,16 +1,22 @@
 """A relay's inputs go to its Controller, and its outputs to the neighbours and the robot."""
 
 from builtin_interfaces.msg import Time
+from sensor_msgs.msg import BatteryState
 
 from relay_coord.agent.controller import Controller
+from relay_coord.energy.docking import Berth
+from relay_coord.energy.gauge import Reading
 from relay_coord.geometry import Command, Pose
 from relay_coord.motion.inputs import Scan
 from relay_coord.motion.nav2_driver import Nav2Driver
+from relay_coord.protocol import topics
 from relay_coord.protocol.messages import Message, RelayPlan
 from relay_coord.ros.adapters import qos
 from relay_coord.ros.adapters.diagnostics import Diagnostics, relay_status
+from relay_coord.ros.adapters.endpoints import subscribe
 from relay_coord.ros.adapters.peer_topics import PeerTopics
 from relay_coord.ros.adapters.robot.cmd_vel import CommandPublisher
+from relay_coord.ros.adapters.robot.dock_client import DockClient
 from relay_coord.ros.adapters.robot.nav2_client import Nav2Client
 from relay_coord.ros.adapters.robot.pose_sources import follow_pose
 from relay_coord.ros.adapters.robot.scan_source import ScanSource
@@ -57,12 +63,20 @@ class RelayLoop:
         self._has_lidar = bool(relay.robot.scan_topic) and not nav2
         if self._has_lidar:
             ScanSource(node, relay, self._on_scan, sensor_qos)
+        if self._agent.duty.gauge:
+            topic = topics.of_robot(name, relay.robot.battery_topic)
+            subscribe(node, BatteryState, topic, self._on_battery, qos.LATEST)
+        self._docking = self._agent.duty.docking
+        if fleet.on_batteries and sim == "none":
+            DockClient(node, relay, self._docking)
         follow_stop(node, self._on_stop)
         self._diagnostics = Diagnostics(node)
         node.every(1.0, self._publish_status)
         self._wake_at(node.now() + fleet.step_period)
 
     def close(self) -> None:
+        if self._docking.dock:
+            self._docking.dock.cancel()
         self._robot.stop_at_exit()
 
     def _on_pose(self, pose: Pose, stamp: float) -> None:
@@ -76,6 +90,10 @@ class RelayLoop:
 
     def _on_scan(self, scan: Scan, stamp: float) -> None:
         self._controller.sense_scan(self._now(), scan)
+
+    def _on_battery(self, state: BatteryState) -> None:
+        reading = Reading(state.percentage, state.voltage, state.charge, state.capacity)
+        self._agent.hear_battery(self._now(), reading)
 
     def _on_signal(self, other: str, signal: float) -> None:
         self._controller.hear_signal(self._now(), other, signal)
@@ -107,6 +125,8 @@ class RelayLoop:
             self._signals.set_neighbours(table.neighbours.keys())
 
     def _command_robot(self, command: Command | None) -> None:
+        if self._docking.berth in (Berth.DOCKING, Berth.UNDOCKING):
+            return
         if isinstance(self._robot, Nav2Client):
             self._robot.follow_stop(self._agent.stop.stopped)
         self._robot.drive(command)

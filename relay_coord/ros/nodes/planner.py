@@ -13,6 +13,7 @@ from relay_coord.geometry import Pose
 from relay_coord.protocol import topics, wire
 from relay_coord.protocol.itinerary import LIMIT_PERIOD
 from relay_coord.protocol.messages import RelayPlan
+from relay_coord.protocol.roster import RESUME, Order
 from relay_coord.ros.adapters import qos
 from relay_coord.ros.adapters.convert import numbers_message, read_pose, read_position
 from relay_coord.ros.adapters.diagnostics import ERROR, OK, WARN, Diagnostics, status
@@ -37,6 +38,7 @@ class PlannerNode(FleetNode):
             self._supervisor.start_fleet()
         self._names = list(self.scenario.starts)
         self._step = 0
+        self._levels = self._supervisor.shift.levels
         self._limits: dict[str, LeadLimit] = {}
         self._plan_summary_is_old = True
         self._plan_summaries = Publisher(self, String, topics.PLAN, qos.LATCHED)
@@ -58,7 +60,8 @@ class PlannerNode(FleetNode):
             if base.is_mobile and self.scenario.radio
         }
         self._hold = FirstPlanHold(self, self._send)
-        follow_stop(self, self._supervisor.stop.request)
+        follow_stop(self, self._on_stop)
+        subscribe(self, String, topics.ORDERS, self._on_order, qos.RELIABLE)
         self._diagnostics = Diagnostics(self)
         self.every(min(LIMIT_PERIOD, self.scenario.dead_after / 6), self._review)
         self.every(1.0, self._report)
@@ -81,6 +84,15 @@ class PlannerNode(FleetNode):
             self._supervisor.move_base(self._fleet_time(), name, pose)
             self._plan_summary_is_old = True
 
+    def _on_stop(self, stop: bool) -> None:
+        self._supervisor.stop.request(stop)
+        if not stop:
+            self._supervisor.shift.obey(Order(RESUME))
+
+    def _on_order(self, message: String) -> None:
+        with suppress(wire.BadMessage):
+            self._supervisor.shift.obey(Order.read(message.data))
+
     def _review(self) -> None:
         relay_plans = self._supervisor.review(self._fleet_time())
         self._limits = self._supervisor.lead_limits(self._fleet_time())
@@ -89,7 +101,8 @@ class PlannerNode(FleetNode):
             speeds.publish(Float32(data=float(limit.speed)))
             if limit.progress:
                 stages.publish(numbers_message(wire.encode_progress(limit.progress)))
-        if relay_plans or self._plan_summary_is_old:
+        before, self._levels = self._levels, self._supervisor.shift.levels
+        if relay_plans or self._plan_summary_is_old or self._levels != before:
             plan_summary = self._supervisor.plan_summary()
             self._plan_summaries.publish(String(data=wire.encode_plan_summary(plan_summary)))
             self._plan_summary_is_old = False
@@ -108,6 +121,9 @@ class PlannerNode(FleetNode):
         message += f"; {warning}" if warning else ""
         values = {"dead": ",".join(current.dead), "stopped": self._supervisor.stop.stopped}
         values["phase"] = self._supervisor.phase.name.lower()
+        roster = self._supervisor.shift.roster
+        values |= {"recalled": roster.is_recalled, "withdrawn": ",".join(roster.withdrawn)}
+        values |= {"on duty": ",".join(roster.on_duty), "hand-overs": roster.hand_overs}
         self._diagnostics.publish(
             status(
                 "planner", WARN if current.dead or mismatched or warning else OK, message, values

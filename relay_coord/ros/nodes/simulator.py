@@ -15,11 +15,16 @@ from relay_coord.protocol.itinerary import LIMIT_TIMEOUT
 from relay_coord.ros.adapters import qos
 from relay_coord.ros.adapters.convert import stamp_at
 from relay_coord.ros.adapters.endpoints import Publisher, subscribe
-from relay_coord.ros.adapters.robot.simulated_robot import SimulatedLidar, SimulatedRobot
+from relay_coord.ros.adapters.robot.simulated_robot import (
+    BatteryPublisher,
+    SimulatedLidar,
+    SimulatedRobot,
+)
 from relay_coord.ros.runtime import FleetNode
 from relay_coord.scenario.model import Base, Relay, Robot
 from relay_coord.scenario.settings import LOCKSTEP
 from relay_coord.scenario.simulators import as_simulated
+from relay_coord.sim.battery import batteries_of
 from relay_coord.sim.lidar import SCAN_PERIOD
 from relay_coord.sim.site import Site, robots_around
 
@@ -54,6 +59,11 @@ class SimulatorNode(FleetNode):
         for base in scenario.bases:
             if base.robot and not base.path:
                 self._leads[base.name].obey(qos.RELIABLE)
+        self._batteries = batteries_of(scenario)
+        self._charges = [
+            BatteryPublisher(self, scenario.relay_named[name], battery)
+            for name, battery in self._batteries.items()
+        ]
         self._not_started = set(self._relays)
         self._path_times = {base.name: 0.0 for base in scenario.bases if base.path}
         self._limits: dict[str, tuple[float, float]] = {}
@@ -119,7 +129,11 @@ class SimulatorNode(FleetNode):
 
     def _drive(self, name: str, robot: SimulatedRobot, command: Command, seconds: float) -> None:
         had_contact = name in self._site.contacts
+        battery = self._batteries.get(name)
+        command = STAND_STILL if battery and battery.level == 0 else command
         self._site.drive(name, robot.body, command, seconds)
+        if battery:
+            battery.run(seconds, robot.body.pose.position)
         if name in self._site.contacts and not had_contact:
             at = robot.body.pose.position
             self.get_logger().warning(f"{name} hit a wall at ({at.real:.2f}, {at.imag:.2f})")
@@ -149,6 +163,8 @@ class SimulatorNode(FleetNode):
         self._publish_poses(stamp)  # last, since a relay's pose opens its step
 
     def _publish_poses(self, stamp: Time) -> None:
+        for charge in self._charges:
+            charge.publish(stamp)
         for robot in (*self._leads.values(), *self._relays.values()):
             robot.publish(stamp)
 

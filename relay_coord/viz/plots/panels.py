@@ -7,7 +7,7 @@ import numpy as np
 
 from relay_coord.analysis.outcome import Outcome
 from relay_coord.geometry import Point
-from relay_coord.scenario.graph import without
+from relay_coord.scenario.graph import rostered, serving
 from relay_coord.scenario.model import Scenario
 from relay_coord.viz import link_colours, style
 from relay_coord.viz.labels import MOST_PLACED, point_on_link
@@ -61,7 +61,7 @@ def draw_final_names(axes: "Axes", outcome: Outcome) -> None:
     """Name everybody where they ended. Call it last, on paths that were drawn without names."""
     scenario, history = outcome.scenario, outcome.history
     places = dict(zip(scenario.starts, history.positions[-1] @ (1, 1j), strict=True))
-    ends = link_colours.link_ends(without(scenario, history.dead[-1]), places)
+    ends = link_colours.link_ends(history.chain(scenario), places)
     axes.figure.draw_without_rendering()  # type: ignore[union-attr]
     draw_names(axes, list(places.items())[::-1], ends)
 
@@ -200,12 +200,13 @@ def _thinned(positions: np.ndarray) -> np.ndarray:
 
 def _draw_links(axes: "Axes", outcome: Outcome, has_labels: bool) -> None:
     scenario, points = outcome.scenario, outcome.history.positions[-1] @ (1, 1j)
-    living = without(scenario, outcome.history.dead[-1])
+    living = outcome.history.chain(scenario)
+    whole = serving(rostered(scenario, living.roster))
     spans = link_colours.link_ends(living, dict(zip(scenario.starts, points, strict=True)))
     if scenario.radio:
         draw_links_by_margin(axes, living, spans, points, has_labels)
         return
-    is_healed = np.array([k.b not in scenario.neighbours[k.a] for k in living.links], bool)
+    is_healed = np.array([k.b not in whole.neighbours[k.a] for k in living.links], bool)
     draw_lines(axes, spans[~is_healed], color=style.LINK, lw=1, zorder=1.9, label="link")
     draw_lines(axes, spans[is_healed], color=style.HEALED_LINK, ls="--", label="healed link")
 

@@ -17,6 +17,7 @@ from relay_coord.viz.plots.panels import (
     draw_weakest_margin,
     run_bounds,
 )
+from relay_coord.viz.plots.shift_panels import draw_charge, draw_timeline
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -66,6 +67,10 @@ def draw_run(outcome: Outcome, path: Path) -> None:
         panels, heights = [draw_energy, draw_weakest_margin], [2.0, 2.0]
     if outcome.history.throughput is not None:
         panels, heights = [*panels, draw_throughput], [*heights, 2.0]
+    if outcome.shift.charges:
+        panels, heights = [*panels, draw_charge], [*heights, 2.2]
+    if outcome.history.rosters and outcome.history.rosters[-1]:
+        panels, heights = [*panels, draw_timeline], [*heights, 1.8]
     is_named = scenario.radio or scenario.map
     shape = run_bounds(outcome).size
     inches = 0.3 + 7.0 * min(shape.imag / shape.real, 1.0) if scenario.map else 0.0

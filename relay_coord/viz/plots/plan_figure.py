@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from relay_coord.geometry import Point, xy
-from relay_coord.scenario.graph import without
+from relay_coord.scenario.graph import serving
 from relay_coord.scenario.model import Scenario
 from relay_coord.supervisor.planner import Plan
 from relay_coord.viz import link_colours, style
@@ -37,7 +37,7 @@ _COVERAGE_COLOURS = ("#F9DEDC", "#FDF0CF", "#DEEDF7", "#DDF3E8")
 
 
 def draw_plan(plan: Plan, path: Path) -> None:
-    scenario, places = without(plan.scenario, plan.dead), plan.points()
+    scenario, places = serving(plan.scenario, plan.dead), plan.points()
     routes = plan.plan_summary().routes
     reach = scenario.radio.reach() if scenario.radio and not scenario.map else 0.0
     bounds = picture_bounds(scenario, [*places.values(), *(p for r in routes for p in r)], reach)

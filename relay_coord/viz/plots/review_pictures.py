@@ -1,12 +1,12 @@
 """The pictures of `report`."""
 
+from itertools import zip_longest
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from relay_coord.analysis.outcome import Outcome
-from relay_coord.scenario.graph import without
 from relay_coord.viz import style
 from relay_coord.viz.plots.events import mark_times
 from relay_coord.viz.plots.panels import label_axes, legend_beside
@@ -62,10 +62,11 @@ def _lengths(outcome: Outcome) -> dict[str, np.ndarray]:
     row = {name: index for index, name in enumerate(scenario.starts)}
     labels = {frozenset((link.a, link.b)): f"{link.a} – {link.b}" for link in scenario.links}
     lengths: dict[str, np.ndarray] = {}
-    for dead in dict.fromkeys(history.dead):
-        during = np.array([each == dead for each in history.dead])
-        for link in without(scenario, dead).links:
-            label = labels.get(frozenset((link.a, link.b)), f"{link.a} – {link.b} (healed)")
+    crews = list(zip_longest(history.dead, history.rosters))
+    for crew in dict.fromkeys(crews):
+        during, healed = np.array([each == crew for each in crews]), " (healed)" * bool(crew[0])
+        for link in history.chain(scenario, crews.index(crew)).links:
+            label = labels.get(frozenset((link.a, link.b)), f"{link.a} – {link.b}{healed}")
             span = history.positions[during, row[link.a]] - history.positions[during, row[link.b]]
             lengths.setdefault(label, np.full(len(during), np.nan))[during] = np.hypot(*span.T)
     return lengths

@@ -1,4 +1,4 @@
-"""The topics of one robot of the built-in simulator: cmd_vel in, its pose and its scan out."""
+"""The topics of one robot of the built-in simulator: cmd_vel in, its pose, scan and charge out."""
 
 import math
 from array import array
@@ -9,15 +9,17 @@ from builtin_interfaces.msg import Time
 from geometry_msgs.msg import Twist, TwistStamped
 from nav_msgs.msg import Odometry
 from rclpy.qos import QoSProfile
-from sensor_msgs.msg import LaserScan
+from sensor_msgs.msg import BatteryState, LaserScan
 
 from relay_coord.geometry import STAND_STILL, is_sane
 from relay_coord.protocol import topics
+from relay_coord.ros.adapters import qos
 from relay_coord.ros.adapters.convert import read_command, seconds, write_command, write_pose
 from relay_coord.ros.adapters.endpoints import Publisher, subscribe
 from relay_coord.ros.adapters.robot.pose_sources import MESSAGE_TYPES, origin_of, pose_field
 from relay_coord.ros.runtime import FleetNode
 from relay_coord.scenario.model import Relay
+from relay_coord.sim.battery import SimulatedBattery
 from relay_coord.sim.lidar import SCAN_PERIOD, lidar_of
 from relay_coord.sim.robots import Body
 from relay_coord.sim.site import Disc, Site
@@ -89,3 +91,25 @@ class SimulatedLidar:
             message.angle_max = scan.angle_min + step * (len(scan.ranges) - 1)
             message.range_min, message.range_max = scan.range_min, scan.range_max
             self._scans.publish(message)
+
+
+class BatteryPublisher:
+    def __init__(self, node: FleetNode, relay: Relay, battery: SimulatedBattery) -> None:
+        topic = topics.of_robot(relay.name, relay.robot.battery_topic)
+        self._battery, self._states = battery, Publisher(node, BatteryState, topic, qos.RELIABLE)
+        self._published_at = -math.inf
+
+    def publish(self, stamp: Time) -> None:
+        """Once a second, however often it is called."""
+        if 0 <= seconds(stamp) - self._published_at < 1:
+            return
+        unknown = ("voltage", "temperature", "current", "charge", "capacity", "design_capacity")
+        state = BatteryState(present=True, **dict.fromkeys(unknown, math.nan))
+        state.header.stamp, state.percentage = stamp, float(self._battery.level)
+        state.power_supply_status = (
+            state.POWER_SUPPLY_STATUS_CHARGING
+            if self._battery.is_charging
+            else state.POWER_SUPPLY_STATUS_DISCHARGING
+        )
+        self._published_at = seconds(stamp)
+        self._states.publish(state)

@@ -76,8 +76,8 @@ def _deaths(made: Plan) -> dict[str, dict[str, float] | None]:
     if not (made.placement and is_scheduled(made)) or (made.weakest_margin or 0) < 0:
         return {}
     state = made.state.with_positions(made.placement.places)
-    for victim in scenario.relay_named:
-        if len(scenario.relays) == 1:
+    for victim in scenario.posts:
+        if len(scenario.posts) == 1:
             site, seconds = made.site(state), 0.0
             margin = float(min(site.bottlenecks(state.bases(scenario)).values()))
         else:

@@ -1,0 +1,1 @@
+"""The sections of what `relay-coord plan` prints."""

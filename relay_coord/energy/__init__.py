@@ -1,0 +1,1 @@
+"""Batteries, and who relieves whom when. No I/O."""
