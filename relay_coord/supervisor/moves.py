@@ -13,10 +13,11 @@ from relay_coord.placement.fleet_state import FleetState
 from relay_coord.placement.link_costs import LinkModel
 from relay_coord.placement.link_tree import link_tree
 from relay_coord.placement.map_placer import MapPlacer
+from relay_coord.placement.throughput import Stations, has_throughput
 from relay_coord.radio.link_margins import RESERVE
 from relay_coord.schedule.lead import along_path, escort_goals, guessed_way, toward
 from relay_coord.schedule.leg import Leg, untimed
-from relay_coord.schedule.search import Schedule, leg_to, schedule
+from relay_coord.schedule.search import MOST_LEGS_TRIED, Schedule, leg_to, schedule
 from relay_coord.schedule.site import GOOD_RESERVE, LEAST_RESERVE, Site
 from relay_coord.supervisor.lead_tracker import LeadState
 
@@ -45,17 +46,20 @@ def to_places(plan: "Plan", site: Site) -> tuple[Mapping[str, Point], Schedule]:
     found = schedule(site, best)
     far = max(bases, key=lambda name: len(site.line_to(name)))
     is_chain = len(site.line_to(far)) == len(best)
-    if not (found.drop and plan.placer and is_chain) or found.drop.at_start:
+    if not found.drop or found.drop.at_start:
+        return best, found
+    remedy = found.drop.remedy or "add a relay, raise tx_power, or start the relays elsewhere"
+    found = replace(found, drop=(drop := replace(found.drop, remedy=remedy)))
+    if not (plan.placer and is_chain and drop.relay in best):
         return best, found
     if site.weakest_margin(best) < 0:
         partial = toward(site, far, (bases[far],), (), may_pass=False)
-        return best, found if partial.drop else replace(partial, drop=found.drop)
+        return best, found if partial.drop else replace(partial, drop=drop)
     for places in _places_on_the_route(plan.placer, site, far):
         is_good = site.weakest_margin(places) >= min(site.weakest_margin(best), GOOD_RESERVE)
-        if is_good and not (way := schedule(site, places)).drop:
+        if is_good and not (way := schedule(site, places, MOST_LEGS_TRIED // 3)).drop:
             return places, way
-    remedy = found.drop.remedy or "add a relay, raise tx_power, or start the relays elsewhere"
-    return best, replace(found, drop=replace(found.drop, remedy=remedy))
+    return best, found
 
 
 def _places_on_the_route(placer: MapPlacer, site: Site, base: str) -> Iterator[dict[str, Point]]:
@@ -101,6 +105,13 @@ def is_worth_it(site: Site, found: Schedule, gain: float | None) -> bool:
     if drops:
         return False
     scenario, cost = site.scenario, site.scenario.cost
+    if scenario.traffic and has_throughput(scenario):
+        stations = Stations.living(scenario, site.state.dead)
+        margins = (stations.margins(at, site.state.corrections) for at in (site.starts, found.ends))
+        before, after = (
+            stations.network.spare_margin(each, scenario.traffic.rate) for each in margins
+        )
+        return after > before + gain
     model = LinkModel.of(scenario, site.state.corrections)
     links = link_tree(scenario, site.state.dead).weighted(site.state.corrections).links
     now, then = (

@@ -80,7 +80,9 @@ def test_the_planner_is_told_where_a_base_on_a_path_is(monkeypatch):
     data = chain([(2, 0), (4, 0)], span=6)
     data["bases"][1] |= {"path": [[6.1, 0]], "speed": 1.0}
     fleet, told = SimulatedFleet(plan(load_scenario(data)), Network(ChannelFaults(), 0)), []
-    monkeypatch.setattr(fleet.planner, "move_base", lambda _, *where: told.append(where))
+    monkeypatch.setattr(
+        fleet.planner, "move_base", lambda _, name, pose: told.append((name, pose.position))
+    )
     for _ in range(3):
         fleet.step()
     assert told == [("b", 6), ("b", 6.1), ("b", 6.1)]

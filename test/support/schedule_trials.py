@@ -11,6 +11,7 @@ import numpy as np
 from relay_coord import load_scenario, plan
 from relay_coord.agent.controller import Controller
 from relay_coord.geometry import STAND_STILL, Pose
+from relay_coord.motion.base_path import along_path
 from relay_coord.motion.nav2_driver import Nav2Driver
 from relay_coord.motion.nav2_goals import GoalState
 from relay_coord.sim.fleet import SimulatedFleet
@@ -75,6 +76,7 @@ class JudgedFleet(SimulatedFleet):
     def __init__(self, scenario, seed=0, made=None, extra_loss=(), **faults):
         self.scenario = load_scenario(scenario) if isinstance(scenario, dict | str) else scenario
         self.first_plan, self.verdict, self.nav2 = made or plan(self.scenario), Verdict(), {}
+        self._unplanned = None
         network = Network(ChannelFaults(**faults), seed)
         super().__init__(self.first_plan, network, extra_loss=extra_loss)
 
@@ -84,12 +86,16 @@ class JudgedFleet(SimulatedFleet):
             nav2 = self.nav2[name] = EmulatedNav2(self.scenario, name)
             self.relays[name] = Controller(self.scenario, name, 0.1, driver=nav2.driver)
 
-    def hold(self, name, seconds):
+    def hold(self, name, seconds, each=lambda fleet: False):
         """Keep a robot standing for a while, as a person in its way would."""
         motion = self.relays[name].motion
         motion.steer = lambda now, *_: motion.halt(now) or STAND_STILL
-        self.run(seconds)
+        self.run(seconds, each)
         del motion.steer
+
+    def drive_along(self, base):
+        """Move a lead along a path that the planner does not know."""
+        self._unplanned = base
 
     def drive(self, name, seconds):
         if name in self.nav2:
@@ -100,6 +106,9 @@ class JudgedFleet(SimulatedFleet):
 
     def step(self):
         super().step()
+        if base := self._unplanned:
+            pose = along_path(base, self.now)[0]
+            self.bases[base.name], self.headings[base.name] = pose.position, pose.heading
         scenario, verdict, at = self.scenario, self.verdict, self.positions
         reached = in_reach(self, scenario)
         verdict.lost += [(self.now, n, at[n]) for n in self.relays if n not in reached]

@@ -1,0 +1,124 @@
+"""Fleets of real controllers behind a lead robot."""
+
+import json
+
+import numpy as np
+import pytest
+from support.floor_plans import boxes_map, save_map
+from support.scenarios import chain, saved
+from support.schedule_trials import JudgedFleet, has_ended_linked
+
+from relay_coord import load_scenario, plan
+from relay_coord.motion.base_path import path_duration
+
+ROCK = (15, 14, [(0, 2.5, 12.5, 14)])
+"""A corridor along the bottom, which turns up the right side."""
+OUT = [[13.7, 1.2], [13.7, 13]]
+
+
+def round_a_corner(folder, path=OUT, relay_speed=0.8, **lead):
+    floor = save_map(boxes_map(*ROCK, resolution=0.1), folder / "floor.yaml")
+    robot = {"max_speed": relay_speed, "radius": 0.15}
+    data = chain([(2, 1.2), (3, 1.2)], map=str(floor), robot=robot, radio={"wall_loss": 60})
+    lead |= {"position": [4.5, 1.2], "robot": {"radius": 0.2, "max_speed": 0.5}, "path": path}
+    data["bases"] = [{"name": "a", "position": [1, 1.2]}, {"name": "b", **lead}]
+    return data
+
+
+def has_ended(fleet):
+    return fleet.path_seconds["b"] >= path_duration(fleet.scenario.bases[1])
+
+
+def test_a_lead_that_yields_waits_for_slow_relays_and_never_loses_the_link(tmp_path):
+    fleet = JudgedFleet(round_a_corner(tmp_path, relay_speed=0.15, yields=True))
+    assert fleet.run(150, has_ended)
+    assert fleet.now > 1.3 * path_duration(fleet.scenario.bases[1])
+    assert all(fleet.verdict.link_up) and not fleet.has_touched
+
+
+def test_a_lead_that_yields_stands_when_the_planner_is_gone(tmp_path):
+    fleet = JudgedFleet(round_a_corner(tmp_path, yields=True))
+    fleet.run(5)
+    fleet.kill("planner")
+    fleet.run(1.5)
+    there = fleet.positions["b"]
+    fleet.run(5)
+    assert fleet.positions["b"] == there and there.real > 5
+
+
+def test_a_lead_that_outruns_its_relays_is_warned_in_time_and_found_again(tmp_path):
+    fleet, warned = JudgedFleet(round_a_corner(tmp_path, relay_speed=0.15)), []
+    while not fleet.verdict.link_up or fleet.verdict.link_up[-1]:
+        fleet.run(0.5)
+        warned += [fleet.now] * ("outrunning" in fleet.planner.lead_limits(fleet.now)["b"].warning)
+    assert 4 <= fleet.now - warned[0] <= 10
+    assert fleet.run(150, has_ended_linked)
+
+
+def test_plan_judges_the_whole_path_and_warns_of_a_lead_that_is_too_fast(tmp_path, cli):
+    """The round ends where it began, so both its ends look well."""
+    data = round_a_corner(tmp_path, [*OUT, [13.7, 1.2], [4.5, 1.2]], relay_speed=0.15)
+    status, output, notes = cli("plan", saved(data, tmp_path), "--json")
+    facts = json.loads(output)
+    assert status == 0 and facts["weakest_margin"] > 30 and facts["worst_margin"] < 0
+    assert facts["link_drop"]["relay"] == "b" and "yields" in facts["link_drop"]["remedy"]
+    assert "b drives at 0.5 m/s, and its slowest relay at 0.15" in notes
+    fleet = JudgedFleet(data)
+    fleet.run(facts["worst_margin_at"]["time"])
+    assert not fleet.verdict.link_up[-1]
+
+
+def test_relays_make_way_for_a_lead_that_comes_back(tmp_path):
+    fleet = JudgedFleet(round_a_corner(tmp_path, [*OUT, [13.7, 1.2], [4.5, 1.2]]))
+    assert fleet.first_plan.link_drop is None
+    assert fleet.run(100, has_ended)
+    assert all(fleet.verdict.link_up) and not fleet.has_touched
+
+
+def test_a_lost_lead_is_looked_for_from_where_it_was_last_heard(tmp_path):
+    """The planner is not told the path."""
+    data = round_a_corner(tmp_path, relay_speed=0.2, speed=1.0)
+    scenario = load_scenario(data)
+    del data["bases"][1]["path"]
+    fleet = JudgedFleet(scenario, made=plan(load_scenario(data)))
+    fleet.drive_along(scenario.bases[1])
+    assert fleet.run(150, has_ended_linked)
+    assert not all(fleet.verdict.link_up)
+
+
+@pytest.fixture(scope="module")
+def tunnel():
+    return plan(load_scenario("tunnel"))
+
+
+def test_the_tunnel_keeps_its_link_with_lost_messages_and_ends_at_the_best_places(tunnel):
+    fleet = JudgedFleet(tunnel.scenario, made=tunnel, loss=0.1)
+    fleet.run(100)
+    assert all(fleet.verdict.link_up) and has_ended_linked(fleet) and not fleet.has_touched
+    best = fleet.planner.plan.updated(fleet.planner.plan.state)
+    powers = [
+        np.sum([10 ** (-link.margin / 10) for link in each.links])
+        for each in (fleet.planner.plan, best)
+    ]
+    assert powers[0] < 2 * powers[1]
+
+
+@pytest.mark.parametrize(
+    "events",
+    [
+        [(50, "kill", "relay2")],
+        [
+            (50, "kill", "relay1"),
+            (50, "kill", "relay3"),
+            (90, "start", "relay1"),
+            (90, "start", "relay3"),
+        ],
+    ],
+)
+def test_the_tunnel_ends_linked_after_deaths(tunnel, events):
+    fleet = JudgedFleet(tunnel.scenario, made=tunnel)
+    for time, act, name in events:
+        fleet.run(time - fleet.now - 1e-6)
+        getattr(fleet, act)(name)
+    assert fleet.run(150, has_ended_linked)
+    assert not all(fleet.verdict.link_up) and not fleet.has_touched
