@@ -74,7 +74,11 @@ def lead_limit(
         if lead.path_ahead:
             is_over = not holder and begun[-1] == len(legs) - 1
             allowed = np.inf if is_over else limit * step - along
-            free = allowed if own.is_linked and not is_over else min(free, allowed)
+            free = (
+                allowed
+                if own.is_linked and not (is_over or site.rate_margin)
+                else min(free, allowed)
+            )
         # Relays that are driving will have come half as far as they could.
         for name, status in statuses.items():
             if status.mode is Mode.DRIVING and name in stages and name in site.starts:

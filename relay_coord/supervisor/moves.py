@@ -16,7 +16,7 @@ from relay_coord.placement.map_placer import MapPlacer
 from relay_coord.placement.throughput import Stations, has_throughput
 from relay_coord.radio.link_margins import RESERVE
 from relay_coord.schedule.lead import along_path, escort_goals, guessed_way, toward
-from relay_coord.schedule.leg import Leg, untimed
+from relay_coord.schedule.leg import Leg, LinkDrop, untimed
 from relay_coord.schedule.search import MOST_LEGS_TRIED, Schedule, leg_to, schedule
 from relay_coord.schedule.site import GOOD_RESERVE, LEAST_RESERVE, Site
 from relay_coord.supervisor.lead_tracker import LeadState
@@ -55,15 +55,21 @@ def to_places(plan: "Plan", site: Site) -> tuple[Mapping[str, Point], Schedule]:
     if site.weakest_margin(best) < 0:
         partial = toward(site, far, (bases[far],), (), may_pass=False)
         return best, found if partial.drop else replace(partial, drop=drop)
-    for places in _places_on_the_route(plan.placer, site, far):
+    others = _easier_places(plan.placer, site, far, drop)
+    for places in sorted(others, key=site.weakest_margin, reverse=True):
         is_good = site.weakest_margin(places) >= min(site.weakest_margin(best), GOOD_RESERVE)
         if is_good and not (way := schedule(site, places, MOST_LEGS_TRIED // 3)).drop:
             return places, way
     return best, found
 
 
-def _places_on_the_route(placer: MapPlacer, site: Site, base: str) -> Iterator[dict[str, Point]]:
-    """Yield the best places near the shortest drive to a base, then ones that cover all of it."""
+def _easier_places(
+    placer: MapPlacer, site: Site, base: str, drop: LinkDrop
+) -> Iterator[dict[str, Point]]:
+    """Yield the best places short of a drop, those near the drive to a base, and its escorts."""
+    drives = partial(site.drive_metres, drop.relay, site.starts[drop.relay])
+    limit = drives(np.array(drop.position))
+    yield placer.places(site.state, lambda _, at: np.where(drives(at) < limit, 0, np.inf))
     route = site.route_to(base, site.starts[base])
     corridor = site.corridor(route, width=2.0)
     yield placer.places(
