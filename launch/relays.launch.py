@@ -69,7 +69,8 @@ def _restore(context: LaunchContext, inherited: dict) -> None:
 def _start(context: LaunchContext, inherited: dict) -> list:
     try:
         choices = read_arguments(context.launch_configurations, inherited)
-        scenario, scratch = load_scenario(choices["scenario"]), _scratch_folder()
+        scenario = load_scenario(choices["scenario"], explore=choices["explore"])
+        scratch = _scratch_folder()
         result = scratch / "result.json"
         nodes, environment, notes = prepare(scenario, choices | {"result": str(result)}, scratch)
     except (InputError, RunError) as error:

@@ -34,6 +34,7 @@ class Controller:
 
         With `check_pose` the pose must follow the commands.
         """
+        scenario = scenario.as_known()
         self.pose_monitor = PoseMonitor(scenario, name, check_pose)
         self.agent = Agent(scenario, name, lockstep)
         period = min(command_period, scenario.step_period)

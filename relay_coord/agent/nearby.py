@@ -27,7 +27,7 @@ MAX_REPORTED_DEAD = 8
 
 
 def keeps_robots_apart(scenario: Scenario) -> bool:
-    return scenario.safety.min_separation is not None or scenario.map is not None
+    return scenario.safety.min_separation is not None or scenario.has_walls
 
 
 class NearbyRobots:
@@ -132,7 +132,7 @@ class NearbyRobots:
             Brakes(LISTEN_AHEAD + robot.latency, robot.max_acceleration).distance(speed)
             for robot, speed in zip(robots, speeds, strict=True)
         )
-        in_view = Tuning.WINDOW * SPACING if scenario.map else 0.0
+        in_view = Tuning.WINDOW * SPACING if scenario.has_walls else 0.0
         return max(separation + closing, SEPARATIONS_IN_VIEW * separation, in_view)
 
     def _top_speed(self, name: str) -> float:

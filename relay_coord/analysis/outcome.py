@@ -13,6 +13,7 @@ from relay_coord.geometry import Point
 from relay_coord.protocol.roster import Roster
 from relay_coord.scenario.graph import rostered, serving
 from relay_coord.scenario.model import Scenario
+from relay_coord.world.occupancy import OccupancyMap
 
 
 @dataclass(frozen=True)
@@ -104,6 +105,8 @@ class Outcome:
     rate_met_fraction: float | None = None
     """The share of the steps in which `traffic.rate` could cross."""
     shift: ShiftLog = field(default_factory=ShiftLog, repr=False)
+    maps: tuple[tuple[int, OccupancyMap], ...] = field(default=(), repr=False)
+    """Some of a live map's history, each with its step. The monitor and `report` keep it."""
 
     @property
     def worst_margin(self) -> float | None:

@@ -6,10 +6,12 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+from relay_coord.analysis.map_history import MAP_CHANGES, encode_change
 from relay_coord.errors import InputError, RunError
 from relay_coord.files import check_writable
 from relay_coord.protocol import topics
 from relay_coord.scenario.model import Scenario
+from relay_coord.world.occupancy import OccupancyMap
 
 FORMAT_VERSION = 1
 HEADER = "/relay_coord/recording"
@@ -78,10 +80,12 @@ class Recorder:
             self._writer.open()
         except (OSError, WriterError) as error:
             raise InputError(f"record: cannot write {folder}: {error}") from None
-        types = message_types()
+        types = self._types = message_types()
         kinds = {HEADER: TEXT, topics.PLAN: TEXT, str(topics.DIAGNOSTICS): STATUSES}
         kinds |= {topics.pose(name): POSE for name in scenario.starts}
         kinds |= dict.fromkeys(signal_topics(scenario), SIGNAL)
+        kinds |= {MAP_CHANGES: TEXT} if scenario.is_live else {}
+        self._map: OccupancyMap | None = None
         self._connections = {
             topic: self._writer.add_connection(
                 topic, kind, typestore=types, offered_qos_profiles=_offered(latched=kind == TEXT)
@@ -96,9 +100,15 @@ class Recorder:
             "skips_wait": skips_wait,
             "map": scenario.map.to_text() if scenario.map else None,
             "keep_out": scenario.keep_out.to_text() if scenario.keep_out else None,
+            **({"explore": True} if scenario.is_live and scenario.map else {}),
         }
-        self.write(HEADER, now_ns, types.serialize_cdr(types.types[TEXT](json.dumps(header)), TEXT))
+        self._write_text(HEADER, now_ns, json.dumps(header))
         self.flush()
+
+    def write_map(self, received_ns: int, occupancy: OccupancyMap) -> None:
+        if occupancy != self._map:
+            self._write_text(MAP_CHANGES, received_ns, encode_change(self._map, occupancy))
+            self._map = occupancy
 
     def write(self, topic: str, received_ns: int, serialised: bytes) -> None:
         self._is_dirty = True
@@ -114,6 +124,10 @@ class Recorder:
 
     def close(self) -> None:
         self._attempt(self._writer.close)
+
+    def _write_text(self, topic: str, received_ns: int, text: str) -> None:
+        message = self._types.types[TEXT](text)
+        self.write(topic, received_ns, self._types.serialize_cdr(message, TEXT))
 
     def _attempt(self, action: Any, *arguments: object) -> None:
         try:

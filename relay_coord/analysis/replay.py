@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from relay_coord.analysis.bags import Bag
+from relay_coord.analysis.map_history import MAP_CHANGES, decode_change
 from relay_coord.analysis.recording import FORMAT_VERSION, HEADER, POSE, STATUSES, TEXT
 from relay_coord.analysis.review import Review, Reviewer
 from relay_coord.analysis.run_tracker import RunTracker
@@ -51,12 +52,19 @@ def replay(
         relays = {topics.full_name(fleet, name): name for name in scenario.relay_named}
         plans = topics.in_fleet(fleet, topics.PLAN)
         kinds = {plans: TEXT, topics.DIAGNOSTICS: STATUSES, **dict.fromkeys(senders, POSE)}
+        kinds |= {MAP_CHANGES: TEXT} if scenario.is_live else {}
+        map_fault = ""
         if viewer:
             viewer.begin(scenario, tracker, bag.count(dict.fromkeys(senders, POSE)))
         for topic, received, message in progress(bag.messages(kinds), total=bag.count(kinds)):
             if topic == plans:
                 with suppress(wire.BadMessage):
                     tracker.hear_plan(wire.decode_plan_summary(message.data))
+            elif topic == MAP_CHANGES:
+                try:
+                    tracker.hear_map(decode_change(tracker.known_map, message.data))
+                except InputError as error:
+                    map_fault = map_fault or f"{error}, so the map stops growing there"
             elif topic == topics.DIAGNOSTICS:
                 if message.status and (own := message.status[0]).hardware_id in relays:
                     tracker.hear_status(relays[own.hardware_id], own.message)
@@ -73,6 +81,7 @@ def replay(
         )
     notes = [] if bag.is_whole else [f"{path} was cut short or is damaged; this is what it holds"]
     notes += [f"{name} was skipped: {reason}" for name, reason in bag.skipped.items()]
+    notes += [map_fault] if map_fault else []
     if given and tracker.plan_summary and tracker.plan_summary.scenario != given.fingerprint:
         notes.append(f"the fleet ran another scenario than {given.source}")
     return reviewer.review(tracker.conclude(), notes)
@@ -117,6 +126,5 @@ def recorded_scenario(path: Path, header: dict[str, Any]) -> Scenario:
         )
     except InputError as error:
         raise InputError(f"{path}: {error}; name the scenario with --scenario") from None
-    return parse_scenario(
-        header["scenario"].encode(errors="replace"), header["source"], occupancy, keep_out=mask
-    )
+    text, explore = header["scenario"].encode(errors="replace"), header.get("explore") is True
+    return parse_scenario(text, header["source"], occupancy, keep_out=mask, explore=explore)

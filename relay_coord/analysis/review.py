@@ -108,7 +108,9 @@ class Reviewer:
         if not outcome.steps:
             return OptimumComparison(not_comparable="no step was recorded")
         if not self._scenario.is_empty_plane:
-            cause = "the scenario has a map" if self._scenario.map else "the exponent is not 2"
+            cause = (
+                "the scenario has a map" if self._scenario.has_walls else "the exponent is not 2"
+            )
             return OptimumComparison(not_comparable=cause)
         if self._ever_dead:
             return OptimumComparison(

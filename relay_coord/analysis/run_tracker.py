@@ -15,9 +15,12 @@ from relay_coord.protocol.messages import START_GRACE, PlanSummary, Position
 from relay_coord.protocol.roster import Roster
 from relay_coord.scenario.graph import fits
 from relay_coord.scenario.model import Scenario
+from relay_coord.world.occupancy import OccupancyMap
 
 LONGEST_WAIT = 2.0
 """Seconds for which a fleet that has its plan may stand before the tally starts all the same."""
+MOST_MAPS = 10
+"""Of a live map's history, for pictures."""
 
 
 class RunTracker:
@@ -51,6 +54,8 @@ class RunTracker:
         """By step. While a silent relay is waited for, a lead drives on."""
         self.tally = Tally(scenario)
         self.plan_summary: PlanSummary | None = None
+        self.known_map = None if scenario.is_live else scenario.map
+        self._maps: list[tuple[int, OccupancyMap]] = []
         self.positions = dict(scenario.starts)
         """Where each relay and base was last heard to be."""
         self.headings = {relay.name: relay.heading for relay in scenario.relays}
@@ -86,6 +91,18 @@ class RunTracker:
         if not self.is_finished:
             self.plan_summary = plan_summary
             self._advance()
+
+    def hear_map(self, occupancy: OccupancyMap) -> None:
+        """Unless the true map is known, links are judged on the latest one."""
+        self.known_map = occupancy
+        if self.is_finished:
+            return
+        if not self._scenario.map:
+            self.tally.use_map(occupancy)
+        self._maps.append((self.tally.steps, occupancy))
+        if len(self._maps) > MOST_MAPS:  # the one that leaves the shortest gap goes
+            steps = np.array([step for step, _ in self._maps])
+            del self._maps[1 + int((steps[2:] - steps[:-2]).argmin())]
 
     def hear_status(self, relay: str, message: str) -> None:
         if not self.is_finished:
@@ -131,7 +148,7 @@ class RunTracker:
         policy, exchanges = (plan.policy, plan.exchanges_per_step) if plan else ("unknown", 0)
         incomplete = self._drive_start.missed() or self._gap
         outcome = self.tally.outcome(policy, exchanges, plan.routes if plan else ())
-        return replace(outcome, incomplete=incomplete)
+        return replace(outcome, incomplete=incomplete, maps=tuple(self._maps))
 
     def _never_backwards(self, received: float) -> float:
         """A bag that was recorded on a simulator's clock runs on from where that was reset."""

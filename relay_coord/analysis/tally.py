@@ -19,6 +19,7 @@ from relay_coord.placement.throughput import has_throughput
 from relay_coord.protocol.roster import Roster
 from relay_coord.scenario.graph import rostered, serving
 from relay_coord.scenario.model import Scenario
+from relay_coord.world.occupancy import OccupancyMap
 
 MOST_SAMPLES = 2048
 MOST_POINTS = 2_000_000
@@ -65,6 +66,10 @@ class Tally:
     def throughput(self) -> float | None:
         """In Mbit/s, in the latest frame."""
         return self._meter.of(self._frame) if self._meter and self._frame else None
+
+    def use_map(self, occupancy: OccupancyMap) -> None:
+        self._scenario = self._links.scenario = replace(self._scenario, map=occupancy)
+        self._meter = self._meter and ThroughputMeter(self._scenario)
 
     def add(self, frame: Frame) -> None:
         """Take the next frame. Its array is kept, so it must not change afterwards."""
@@ -174,7 +179,7 @@ class _LinkMeter:
     def __init__(
         self, scenario: Scenario, fleet: Problem, dead: frozenset[str], roster: Roster | None
     ) -> None:
-        self.crew, self._scenario, self._relays = (dead, roster), scenario, fleet.n
+        self.crew, self.scenario, self._relays = (dead, roster), scenario, fleet.n
         chain = serving(rostered(scenario, roster), dead)
         self._living = fleet if chain is scenario else Problem(chain)
         self._is_whole = len(chain.relays) == fleet.n
@@ -183,9 +188,9 @@ class _LinkMeter:
 
     def charge(self, positions: np.ndarray, steps: int) -> float:
         z = positions if self._is_whole else positions[self._rows]
-        if radio := self._scenario.radio:
+        if radio := self.scenario.radio:
             a, b = (z @ (1, 1j))[self._living.ends]
-            powers = np.minimum(radio.power(a, b, self._scenario.map), radio.full_power)
+            powers = np.minimum(radio.power(a, b, self.scenario.map), radio.full_power)
         else:
             powers = self._living.squared_lengths(z)
         energy = self._living.link_weights * powers * steps

@@ -17,7 +17,7 @@ from relay_coord.sim.gazebo.world import BRIDGE_FILE, WORLD_FILE
 PACKAGE = "relay_coord"
 SETTINGS = (
     *(s.POLICY, s.SOLVER, s.ROUNDS, s.SEED),
-    *(s.SIM, s.LOCKSTEP, s.ONLY, s.WATCHDOG, s.RESPAWN),
+    *(s.SIM, s.EXPLORE, s.LOCKSTEP, s.ONLY, s.WATCHDOG, s.RESPAWN),
     *(s.NAMESPACE, s.NETWORK, s.USE_SIM_TIME, s.INTERFACE),
     *(s.STEPS, s.RECORD, s.PLOT),
 )
@@ -61,6 +61,8 @@ def fleet_nodes(scenario: Scenario, choices: Choices, folder: Path = Path()) -> 
     def node(executable: str, name: str, namespace: str, *passed: str) -> NodeSpec:
         parameters = {key: choices[key] for key in passed if choices.get(key) is not None}
         parameters = {"scenario": source, **parameters}
+        if choices.get("explore"):
+            parameters["explore"] = True
         if sim == "gazebo" or choices["use_sim_time"]:
             parameters["use_sim_time"] = True
         # These two would start again from nothing, with the tally or the robots' places lost.
@@ -139,6 +141,11 @@ def _check(scenario: Scenario, choices: Choices) -> None:
         raise InputError("only: there is no sim to start when sim is none; choose a simulator")
     if choices["lockstep"] and choices["sim"] != "builtin":
         raise InputError(f"lockstep needs the built-in simulator, and sim is {choices['sim']}")
+    if choices.get("explore") and choices["sim"] != "builtin":
+        raise InputError(
+            f"explore needs the built-in simulator, and sim is {choices['sim']}; "
+            "with your own SLAM, write `map: live` in the scenario"
+        )
     if choices["lockstep"] and choices["use_sim_time"]:
         raise InputError("lockstep keeps its own time; leave out use_sim_time")
     relays = [name for name in choices["only"] or known if name in scenario.relay_named]

@@ -17,6 +17,7 @@ from relay_coord.lq.guarantees import Guarantees
 from relay_coord.protocol.wire import encode_relay_plan
 from relay_coord.scenario.loading import load_scenario
 from relay_coord.scenario.settings import POLICY, ROUNDS, SOLVER
+from relay_coord.scenario.site import require_saved_map
 from relay_coord.supervisor.forecast import Forecast, forecast
 from relay_coord.supervisor.outlook import energy_forecast
 from relay_coord.supervisor.planner import Plan, plan
@@ -35,6 +36,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     scenario = load_scenario(arguments.scenario)
+    require_saved_map(scenario, "plan")
     if arguments.plot:
         from relay_coord.viz.plots.pictures import check_picture
 

@@ -11,6 +11,7 @@ from relay_coord.cli.common import add_json, add_settings, note, print_json, pro
 from relay_coord.scenario.loading import load_scenario
 from relay_coord.scenario.settings import NAMESPACE, Setting
 from relay_coord.viz.plots.film import check_film
+from relay_coord.viz.plots.map_growth import draw_map_growth
 from relay_coord.viz.plots.pictures import check_picture
 from relay_coord.viz.plots.recorded_film import RecordedFilm
 from relay_coord.viz.plots.review_pictures import PICTURES
@@ -42,6 +43,8 @@ def run(arguments: argparse.Namespace) -> int:
     viewer, bar = RecordedFilm() if arguments.film else None, partial(progress, unit="message")
     review = replay(arguments.bag, scenario, bar, arguments.namespace, viewer)
     note(*review.notes)
+    if arguments.out and review.outcome.maps:
+        pictures[arguments.out / "map.png"] = draw_map_growth
     for path, draw in pictures.items():
         draw(review.outcome, path)
     if viewer:
@@ -52,7 +55,7 @@ def run(arguments: argparse.Namespace) -> int:
     else:
         print(_text(review.summary()))
     if pictures:
-        note(f"drew {', '.join(PICTURES)} in {arguments.out}")
+        note(f"drew {', '.join(path.name for path in pictures)} in {arguments.out}")
     return 0
 
 

@@ -31,7 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    scenario = load_scenario(arguments.scenario)
+    scenario = load_scenario(arguments.scenario, explore=arguments.explore)
     choices = {setting.name: getattr(arguments, setting.name) for setting in SETTINGS}
     if arguments.json and arguments.only:
         choices["only"] = (*arguments.only, "monitor")

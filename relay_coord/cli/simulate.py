@@ -38,7 +38,7 @@ STEPS = replace(
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_scenario(parser)
-    add_settings(parser, s.POLICY, s.SOLVER, s.ROUNDS, STEPS, s.SEED, s.HOME)
+    add_settings(parser, s.POLICY, s.SOLVER, s.ROUNDS, STEPS, s.SEED, s.HOME, s.EXPLORE)
     add_faults(parser)
     parser.add_argument("--csv", type=Path, help="write each relay's position at each step here")
     parser.add_argument(
@@ -49,7 +49,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    scenario = load_scenario(arguments.scenario)
+    scenario = load_scenario(arguments.scenario, explore=arguments.explore)
     faults = faults_in(arguments)
     tables = [path.resolve() for path in (arguments.csv, arguments.csv_bases) if path]
     if len(set(tables)) < len(tables):

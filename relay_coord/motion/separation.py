@@ -19,12 +19,12 @@ def least_distance(scenario: Scenario, a: str, b: str) -> float:
     radii = [(leads.get(name) or scenario.relay_named[name].robot).radius for name in (a, b)]
     if a in leads or b in leads:
         return max(least, sum(radii) + Tuning.BODY_GAP)
-    return least or (sum(radii) + Tuning.BODY_GAP if scenario.map else 0.0)
+    return least or (sum(radii) + Tuning.BODY_GAP if scenario.has_walls else 0.0)
 
 
 def separations(scenario: Scenario, name: str) -> dict[str, float]:
     """Return the least distance to each robot that this one keeps clear of."""
-    relays = scenario.relay_named if scenario.safety.min_separation or scenario.map else ()
+    relays = scenario.relay_named if scenario.safety.min_separation or scenario.has_walls else ()
     others = [other for other in (*lead_robots(scenario), *relays) if other != name]
     return {other: least_distance(scenario, name, other) for other in others}
 
@@ -38,7 +38,7 @@ def tracking_error(robot: Robot) -> float:
 def lattice_spacing(scenario: Scenario, name: str) -> float:
     """Return the metres between the nodes on which this robot searches for paths."""
     separation, robot = scenario.safety.min_separation or 0.0, scenario.relay_named[name].robot
-    if scenario.map or robot.scan_topic or not separation:
+    if scenario.has_walls or robot.scan_topic or not separation:
         return max(SPACING, 3 * separation / Tuning.WINDOW)
     return separation / Tuning.SPACINGS_PER_SEPARATION
 
@@ -46,5 +46,5 @@ def lattice_spacing(scenario: Scenario, name: str) -> float:
 def can_need_path(scenario: Scenario, name: str) -> bool:
     """Tell whether there can ever be anything that this robot has to go round."""
     has_lidar = scenario.relay_named[name].robot.scan_topic
-    is_bounded = scenario.map or scenario.safety.geofence
+    is_bounded = scenario.has_walls or scenario.safety.geofence
     return bool(is_bounded or has_lidar or separations(scenario, name))

@@ -71,7 +71,7 @@ class Floor:
         radius = self.radii[name]
         grid = self.grid(radius, with_obstacles=False)
         cell = grid.entry(position)
-        if cell is None and position != self.scenario.starts[name]:
+        if cell is None and (position != self.scenario.starts[name] or self.scenario.is_live):
             # A measured position may lie in a wall.
             cell = grid.nearest(position, math.inf, through_walls=True)
         if cell is None:

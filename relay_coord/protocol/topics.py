@@ -14,6 +14,7 @@ ORDERS = "/relay_coord/orders"
 PLAN = "/relay_coord/plan"
 MARKERS = "/relay_coord/markers"
 MAP = "/relay_coord/map"
+SIMULATED_MAP = "/relay_coord/simulated_map"
 NEARBY = "/relay_coord/nearby"
 DIAGNOSTICS = Absolute("/diagnostics")
 CLOCK = Absolute("/clock")
@@ -59,6 +60,11 @@ def goal_pose(relay: str) -> str:
 def of_robot(relay: str, topic: str) -> str:
     """Resolve one of a robot's own topics against its relay's namespace."""
     return Absolute(topic) if topic.startswith("/") else f"/{relay}/{topic}"
+
+
+def of_fleet(topic: str) -> str:
+    """Resolve a topic that a scenario names against the fleet's namespace."""
+    return Absolute(topic) if topic.startswith("/") else f"/{topic}"
 
 
 def in_fleet(fleet: str, topic: str) -> str:

@@ -19,7 +19,7 @@ from relay_coord.ros.private_rclpy import given_parameters
 from relay_coord.ros.wait_loop import spin
 from relay_coord.scenario.loading import load_scenario
 from relay_coord.scenario.model import Scenario
-from relay_coord.scenario.settings import SCENARIO, USE_SIM_TIME, Setting
+from relay_coord.scenario.settings import EXPLORE, SCENARIO, USE_SIM_TIME, Setting
 from relay_coord.scenario.typos import near_miss, refuse_misnamed_scenario
 from relay_coord.shutdown import EXIT_STACK
 
@@ -31,14 +31,18 @@ _ANY_STEP_BACK = JumpThreshold(
 class FleetNode(Node):
     """A node of one scenario's fleet. Its parameters are read once, at the start."""
 
+    sees_hidden_map = False
+    """Under `explore`, only the simulator and the monitor do."""
+
     def __init__(self, name: str, *settings: Setting, namespace: str = "relay_coord") -> None:
         super().__init__(name, namespace=namespace)
         EXIT_STACK.callback(self.destroy_node)
         self.is_finished = False
-        self.settings = {s.name: self._declare(s) for s in (SCENARIO, *settings)}
+        self.settings = {s.name: self._declare(s) for s in (SCENARIO, EXPLORE, *settings)}
         self._check_unknown_parameters()
         self._check_namespace(namespace)
-        self.scenario: Scenario = load_scenario(self.settings["scenario"])
+        scenario = load_scenario(self.settings["scenario"], explore=self.settings["explore"])
+        self.scenario: Scenario = scenario if self.sees_hidden_map else scenario.as_known()
         self._on_simulated_time = self.get_parameter("use_sim_time").value
         self.steady_clock = (
             self.get_clock() if self._on_simulated_time else Clock(clock_type=ClockType.STEADY_TIME)

@@ -17,7 +17,14 @@ from relay_coord.scenario.graph import reachable, roster_of, rostered
 from relay_coord.scenario.model import Base, Cost, Link, Relay, Robot, Safety, Scenario
 from relay_coord.scenario.name_checks import check_names, check_topics, mac_of
 from relay_coord.scenario.presets import PRESETS
-from relay_coord.scenario.site import check_starts, radio_model, yaw_notes
+from relay_coord.scenario.site import (
+    LIVE,
+    check_live,
+    check_starts,
+    live_notes,
+    radio_model,
+    yaw_notes,
+)
 from relay_coord.scenario.traffic import modem_of, traffic_of
 from relay_coord.world.keep_out import with_keep_out
 from relay_coord.world.occupancy import OccupancyMap
@@ -41,6 +48,7 @@ def build(
     occupancy: OccupancyMap | None,
     notes: list[str],
     keep_out: OccupancyMap | None = None,
+    explore: bool = False,
 ) -> Scenario:
     check_names(data)
     check_spares_unlinked(data)
@@ -58,11 +66,20 @@ def build(
         if keep_out:
             _check_keep_out(with_keep_out(occupancy, keep_out), relays)
         notes = [*notes, *yaw_notes(occupancy, (*relays, *bases))]
-    settings = {key: data[key] for key in ("policy", "tolerance", "max_rounds") if key in data}
+    if explore and not occupancy:
+        raise ScenarioError("there is no map to hide and explore; name a map's file", ("map",))
+    if data.get("map") == LIVE:
+        notes = [*notes, *live_notes(relays)]
+    is_live = explore or data.get("map") == LIVE
+    if is_live and asks_for_batteries({**data, "cost": None}):
+        message = "a relay cannot find its own way home without a saved map; leave out "
+        raise ScenarioError(f"{message}`battery`, `spare`, `home` and `charge`", ("map",))
+    keys = ("policy", "tolerance", "max_rounds", "map_topic")
+    settings = {key: data[key] for key in keys if key in data}
     scenario = Scenario(
         bases,
         relays,
-        tuple(_links(data["links"], bases, posts, occupancy, radio)),
+        tuple(_links(data["links"], bases, posts, None if explore else occupancy, radio)),
         cost,
         _safety(data.get("safety", {})),
         step_period=period,
@@ -75,11 +92,14 @@ def build(
         notes=tuple(notes),
         modem=modem,
         traffic=traffic_of(data, modem.rate_model(radio.sensitivity) if radio else None),
+        is_live=is_live,
         keep_out=keep_out,
-        on_batteries=asks_for_batteries(data),
+        on_batteries=asks_for_batteries(data) and not is_live,
         **settings,
     )
     check_shift(data, scenario)
+    if scenario.is_live:
+        check_live(scenario)
     if posts != relays:
         scenario = rostered(scenario, roster_of(scenario))
     _check_connected(scenario)

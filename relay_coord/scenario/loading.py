@@ -13,7 +13,7 @@ from relay_coord.scenario.building import build
 from relay_coord.scenario.document import ScenarioError
 from relay_coord.scenario.model import Scenario
 from relay_coord.scenario.schema import validated
-from relay_coord.scenario.site import read_map
+from relay_coord.scenario.site import LIVE, read_map
 from relay_coord.world.occupancy import OccupancyMap
 from relay_coord.yaml_tree import MAX_BYTES, Node, decode, parse
 
@@ -24,13 +24,16 @@ def shipped_names() -> list[str]:
     return sorted(path.stem for path in GALLERY.glob("*.yaml"))
 
 
-def load_scenario(source: str | os.PathLike[str] | Mapping[str, Any]) -> Scenario:
+def load_scenario(
+    source: str | os.PathLike[str] | Mapping[str, Any], *, explore: bool = False
+) -> Scenario:
     """Load a scenario from a path, the name of a shipped one, or a dict laid out like the file.
 
+    With `explore`, the fleet knows of the map only what its lidars have seen.
     Raises InputError, which names the file, the line, the key and the remedy.
     """
     if isinstance(source, Mapping):
-        return parse_scenario(_as_json(source), "scenario", with_lines=False)
+        return parse_scenario(_as_json(source), "scenario", with_lines=False, explore=explore)
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"{quoted(source)} is not a scenario; give a path, a name or a dict")
     name = os.fsdecode(source)
@@ -44,7 +47,7 @@ def load_scenario(source: str | os.PathLike[str] | Mapping[str, Any]) -> Scenari
         raise InputError(f"{name}: no such file or shipped scenario; {remedy}") from None
     except (OSError, ValueError) as error:
         raise InputError(f"{name}: cannot be read: {getattr(error, 'strerror', error)}") from None
-    return parse_scenario(content, name, folder=path.parent)
+    return parse_scenario(content, name, folder=path.parent, explore=explore)
 
 
 def is_scenario(name: str) -> bool:
@@ -65,6 +68,7 @@ def parse_scenario(
     keep_out: OccupancyMap | None = None,
     folder: Path = Path(),
     with_lines: bool = True,
+    explore: bool = False,
 ) -> Scenario:
     """`occupancy` and `keep_out` stand in for the named files, which are otherwise in `folder`."""
     tree: Node | None = None
@@ -79,13 +83,14 @@ def parse_scenario(
                 f"map.png`, and make a scenario for it with `relay-coord init --map {name}`"
             )
         data, notes = validated(tree), list[str]()
-        if "map" in data and occupancy is None:
+        has_file = data.get("map", LIVE) != LIVE
+        if has_file and occupancy is None:
             occupancy, notes = read_map(folder, data["map"])
         if (mask := data.get("safety", {}).get("keep_out")) and keep_out is None:
             if "map" not in data:
                 raise ScenarioError("it needs a `map`; else use `geofence`", ("safety", "keep_out"))
             keep_out = read_map(folder, mask, ("safety", "keep_out"))[0]
-        return build(data, source, text, occupancy if "map" in data else None, notes, keep_out)
+        return build(data, source, text, occupancy if has_file else None, notes, keep_out, explore)
     except ScenarioError as error:
         line = error.line or (tree.line_of(error.path) if tree else None)
         place = f"{source}:{line}" if line and with_lines else source

@@ -1,7 +1,7 @@
 """A deployment, as every other layer sees it. schema.json describes each field."""
 
 import hashlib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from relay_coord.geometry import Point, Pose
@@ -171,6 +171,21 @@ class Scenario:
     """Who holds which post, if that is not simply everybody. `links` follow it."""
     post_links: tuple[Link, ...] = field(default=(), repr=False)
     """With a roster: the links as they were written."""
+    is_live: bool = field(default=False, repr=False, kw_only=True)
+    """Whether the fleet's map comes from `map_topic`. `map` is then the truth in a rehearsal,
+    the latest one in the planner, and None in a relay."""
+    map_topic: str = field(default="/map", repr=False, kw_only=True)
+
+    @property
+    def has_walls(self) -> bool:
+        return self.map is not None or self.is_live
+
+    def as_known(self) -> "Scenario":
+        """Return what the fleet knows at the start: on a live map, no wall and no lead's path."""
+        if not self.is_live:
+            return self
+        bases = tuple(replace(base, path=(), pauses=(), repeat=False) for base in self.bases)
+        return replace(self, map=None, bases=bases)
 
     @cached_property
     def floor_map(self) -> OccupancyMap | None:
@@ -215,13 +230,13 @@ class Scenario:
     @property
     def is_empty_plane(self) -> bool:
         """Whether nothing is in the way and a link costs d², as the guarantees assume."""
-        return self.map is None and (self.radio is None or self.radio.exponent == 2)
+        return not self.has_walls and (self.radio is None or self.radio.exponent == 2)
 
     @property
     def follows_the_model(self) -> bool:
         """Whether the robots are points that move exactly as they are told."""
         return (
-            self.map is None
+            not self.has_walls
             and self.safety == Safety()
             and all(
                 robot.model == "single_integrator"
@@ -240,7 +255,9 @@ class Scenario:
         timing = (self.step_period, self.dead_after)
         links = self.post_links or self.links
         shared = (self.bases, relays, links, self.cost, self.safety, timing, self.frame)
-        site = (self.map, self.radio) if self.map or self.radio else ()
+        site: tuple[object, ...] = (self.map, self.radio) if self.map or self.radio else ()
+        if self.is_live and self.radio:  # the planner learns the map, and that loss, as it goes
+            site = ("live", replace(self.radio, unmapped_loss_per_metre=0.0))
         demand = (self.traffic, self.modem) if self.traffic else ()
         duties = [(r.spare, r.home, r.robot.battery) for r in self.relays if self.on_batteries]
         more = filter(None, (self.keep_out, duties))

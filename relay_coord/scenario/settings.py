@@ -110,6 +110,12 @@ LOCKSTEP = Setting(
     False,
     "advance the built-in simulator's clock as soon as every relay has commanded",
 )
+EXPLORE = Setting(
+    "explore",
+    parsers.boolean,
+    False,
+    "hide the scenario's map from the fleet, and reveal it as far as lidars see",
+)
 ONLY = Setting(
     "only",
     _names,

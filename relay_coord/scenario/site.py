@@ -10,13 +10,18 @@ from relay_coord.errors import InputError, some_of
 from relay_coord.geometry import Point
 from relay_coord.radio.model import RADIO_PRESETS, RadioModel
 from relay_coord.scenario.document import ScenarioError
-from relay_coord.scenario.model import Base, Relay
+from relay_coord.scenario.model import Base, Relay, Scenario
 from relay_coord.scenario.traffic import RATE_KEYS
 from relay_coord.world.map_file import load_map
 from relay_coord.world.occupancy import UNKNOWN, OccupancyMap
 
 MOST_ON_A_MAP = 100
 """Relays. The search for places slows with their square."""
+
+LIVE = "live"
+"""In place of a map's file."""
+MOST_SCHEDULED = 30
+"""A larger fleet drives to its places without a schedule."""
 
 LOCALISED = ("tf", "pose_with_covariance")
 """The pose sources that AMCL feeds."""
@@ -51,6 +56,45 @@ def check_starts(occupancy: OccupancyMap, relays: Sequence[Relay]) -> None:
         if where := solid_at(occupancy, relay.position):
             message = f"{relay.name} starts {where}; move it onto free floor"
             raise ScenarioError(message, ("relays", index, "position"))
+
+
+def check_live(scenario: Scenario) -> None:
+    """A relay without a map can drive only by a schedule."""
+    if not scenario.radio:
+        message = (
+            "a map that grows needs a `radio`; add one, such as `radio: {preset: wifi_office}`"
+        )
+        raise ScenarioError(message, ("map",))
+    if len(scenario.relays) > MOST_SCHEDULED:
+        message = (
+            f"up to {MOST_SCHEDULED} can follow a map that grows, not {len(scenario.relays):,}"
+        )
+        raise ScenarioError(f"{message}; split the fleet", ("relays",))
+    for index, base in enumerate(scenario.bases):
+        if base.path and not base.robot:
+            message = f"{base.name} has a `path`, so on a map that grows it needs a `robot` block"
+            raise ScenarioError(message, ("bases", index))
+    has_lidar = any(relay.robot.scan_topic for relay in scenario.relays)
+    if scenario.map and not (has_lidar or any(base.robot for base in scenario.bases)):
+        raise ScenarioError(
+            "nobody has a lidar to explore with; give a base a `robot`, or relays a `scan_topic`"
+        )
+
+
+def require_saved_map(scenario: Scenario, command: str) -> None:
+    if scenario.is_live and not scenario.map:
+        raise InputError(
+            f"{scenario.source}: `map: live` has no walls to {command} with yet; to rehearse, name "
+            "a map's file and use `relay-coord simulate --explore`"
+        )
+
+
+def live_notes(relays: Sequence[Relay]) -> Iterator[str]:
+    if blind := [relay.name for relay in relays if not relay.robot.scan_topic]:
+        yield (
+            f"without a `scan_topic`, nothing keeps {some_of(blind)} off the walls between a small "
+            "loop closure and the next map"
+        )
 
 
 def yaw_notes(occupancy: OccupancyMap, carriers: Sequence[Base | Relay]) -> Iterator[str]:

@@ -7,6 +7,7 @@ from relay_coord.protocol.messages import START_GRACE
 from relay_coord.scenario.model import digest
 from relay_coord.schedule.leg import Leg
 from relay_coord.schedule.site import Site
+from relay_coord.schedule.timing import timed
 from relay_coord.world.polyline import Polyline
 
 PATIENCE = 2.0
@@ -15,7 +16,10 @@ PATIENCE = 2.0
 
 def itineraries(site: Site, leg: Leg, salt: object, starts_together: bool) -> dict[str, Itinerary]:
     """Return one for each relay, and for each lead. `salt` makes the epoch a new one."""
-    scenario, is_timed = site.scenario, leg.turns is not None
+    scenario = site.scenario
+    if scenario.is_live and leg.turns is None:  # a relay without a map cannot find its own way
+        leg = timed(site, {})
+    is_timed = leg.turns is not None
     paths: Mapping[str, Polyline] = {
         name: path if is_timed or not scenario.map else (path[0], path[-1])
         for name, path in leg.paths.items()

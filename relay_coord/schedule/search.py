@@ -30,6 +30,8 @@ class Schedule:
     legs: tuple[Leg, ...]
     drop: LinkDrop | None = None
     """None if all that were joined to the first base are proved to stay joined."""
+    stranded: tuple[str, ...] = ()
+    """Relays that are left standing, since no known floor leads from them to the lead."""
 
     @property
     def ends(self) -> dict[str, Point]:

@@ -19,6 +19,7 @@ from relay_coord.sim.network import Network
 from relay_coord.sim.robots import Body
 from relay_coord.sim.sensors import Sensors
 from relay_coord.sim.site import Disc, Site
+from relay_coord.sim.slam import MAP_PERIOD, SimulatedSlam
 from relay_coord.sim.transport import Transport
 from relay_coord.supervisor.planner import Plan
 from relay_coord.supervisor.supervisor import Supervisor
@@ -60,6 +61,7 @@ class SimulatedFleet:
         """The living."""
         self.transport = Transport(scenario, self.relays, network, self.mesh)
         self.sensors = Sensors(scenario, self.site, self.mesh, lambda: self.positions, network.seed)
+        self.slam = SimulatedSlam(scenario) if scenario.is_live else None
         self._publishing_bases: set[str] = set()
         """As in ROS, a base that has never moved publishes nothing."""
         self._timers: list[tuple[float, str]] = []
@@ -130,6 +132,10 @@ class SimulatedFleet:
                 self.transport.publish_base(
                     now, base.name, Pose(self.bases[base.name], self.headings[base.name])
                 )
+        if self.slam:
+            self.slam.scan({n: at for n, at in self.positions.items() if n not in self.dead})
+            if self.steps % math.ceil(MAP_PERIOD / period) == 0:
+                self.transport.publish_map(now, self.slam.map)
         self._timers = []
         for name in self.relays:
             self._update(now, name)

@@ -22,6 +22,7 @@ from relay_coord.protocol import topics, wire
 from relay_coord.sim.fleet import SimulatedFleet
 from relay_coord.sim.sensors import SIGNAL_PERIOD
 from relay_coord.supervisor.planner import Plan
+from relay_coord.world.occupancy import OccupancyMap
 
 SECOND = 10**9
 """Nanoseconds. A recording begins at one second, since a stamp of zero means none."""
@@ -46,6 +47,8 @@ class SimulationRecorder:
         stamp = SECOND + round(self._step * scenario.step_period * SECOND)
         self._ns = max(self._ns, stamp)
         plan = fleet.planner.plan if fleet and fleet.planner else self._recorded_plan or self._plan
+        if live := fleet and fleet.planner and fleet.planner.observer.live_map:
+            self._write_map(live.latest)
         charges = {name: round(level, 2) for name, level in frame.charges.items()}
         if plan is not self._recorded_plan or charges != self._charges:
             self._recorded_plan, self._charges = plan, charges
@@ -78,6 +81,11 @@ class SimulationRecorder:
             seconds = fleet.path_seconds.get(base.name, 0.0) if fleet else 0.0
             headings[base.name] = along_path(base, seconds)[0].heading
         return headings | ({n: b.pose.heading for n, b in fleet.bodies.items()} if fleet else {})
+
+    def _write_map(self, occupancy: OccupancyMap | None) -> None:
+        if occupancy:
+            self._ns += 1
+            self._recorder.write_map(self._ns, occupancy)
 
     def _write_signals(self) -> None:
         fleet, radio = self._fleet, self._scenario.radio

@@ -17,6 +17,7 @@ from relay_coord.protocol.roster import Order
 from relay_coord.scenario import parsers
 from relay_coord.scenario.model import Scenario
 from relay_coord.scenario.settings import DELAY, HOME, LOSS, REPEAT, SEED, STEP, STEPS
+from relay_coord.scenario.site import require_saved_map
 from relay_coord.sim.extra_loss import ExtraLoss, read_extra_loss
 from relay_coord.sim.fleet import SimulatedFleet
 from relay_coord.sim.network import ChannelFaults, Network
@@ -60,6 +61,7 @@ def simulate(
     if not isinstance(plan, Plan):
         raise InputError("simulate takes a plan; get one from plan(scenario)")
     scenario, count, seed = plan.scenario, STEPS.read(steps), SEED.read(seed)
+    require_saved_map(scenario, "simulate")
     faults = read_faults(scenario, loss, delay, repeat, kill, revive, extra_loss)
     faults = replace(faults, home=None if home is None else HOME.read(home))
     fleet = _fleet(plan, faults, seed)

@@ -25,7 +25,10 @@ from relay_coord.sim.latched import Latched
 from relay_coord.sim.mesh import Mesh
 from relay_coord.sim.message_sizes import message_bytes
 from relay_coord.sim.network import Network
+from relay_coord.supervisor.lead_tracker import followed_lead
 from relay_coord.supervisor.supervisor import Supervisor
+from relay_coord.world.occupancy import OccupancyMap
+from relay_coord.world.slam_map import MapMessage
 
 POLICY_MESSAGES = (Position, Estimate, RouteProgress)
 """What the tally counts, when it goes to a neighbour."""
@@ -133,6 +136,12 @@ class Transport:
                 self._relays[name].agent.hear(now, base, Position(pose.position, now))
         if self.planner and self._carries(base, self._planner_radio):
             self.planner.move_base(now, base, pose)
+
+    def publish_map(self, now: float, occupancy: OccupancyMap) -> None:
+        """SLAM runs on the lead robot, if there is one."""
+        lead = followed_lead(self._scenario)
+        if self.planner and (not lead or self._carries(lead.name, self._planner_radio)):
+            self.planner.hear_map(now, MapMessage.of(occupancy, self._scenario.frame))
 
     def publish(self, now: float, sender: str, message: Message) -> None:
         if isinstance(message, Beacon):

@@ -9,6 +9,7 @@ from relay_coord.placement.fleet_state import FleetState
 from relay_coord.protocol.itinerary import Itinerary, Mode
 from relay_coord.protocol.messages import RouteProgress, Status
 from relay_coord.radio.link_margins import RESERVE
+from relay_coord.schedule.follow import straight_ahead
 from relay_coord.schedule.site import Site
 from relay_coord.schedule.timing import STAGE_LENGTH
 from relay_coord.supervisor.lead_tracker import LeadState
@@ -26,6 +27,8 @@ class LeadLimit(NamedTuple):
     warning: str
     progress: RouteProgress | None
     """Its stage, for the relays that wait for it."""
+    is_pressed: bool = False
+    """Whether it would have to stop within WARN_AHEAD, if nobody else moved."""
 
 
 def lead_limit(
@@ -41,15 +44,17 @@ def lead_limit(
     site, top = Site(plan.scenario, state, None), plan.scenario.base_named[lead.name].speed
     if lead.is_lost:
         return LeadLimit(0.0, f"{lead.name} is out of reach, and is being looked for", None)
-    way = lead.path_ahead or (lead.position, lead.position + lead.heading * WARN_AHEAD * top)
-    points = sampled(split(way, WARN_AHEAD * max(top, shown_speed))[0], STAGE_LENGTH)
-    if plan.scenario.map and not lead.path_ahead:
-        points = points[: max(int(np.append(plan.scenario.map.is_solid(points), True).argmax()), 1)]
+    metres_ahead = WARN_AHEAD * max(top, shown_speed)
+    if lead.path_ahead:
+        points = sampled(split(lead.path_ahead, metres_ahead)[0], STAGE_LENGTH)
+    else:
+        points = straight_ahead(site, lead.name, lead.heading, metres_ahead)
     metres, margins = (
         abs(np.diff(points, prepend=points[0])).cumsum(),
-        _margins(site, lead.name, points),
+        _margins(site, lead, points),
     )
     is_good = margins >= min(site.rate_margin + RESERVE, margins[0])
+    in_the_way = "" if lead.path_ahead else _in_the_way(site, lead.name, points, is_good)
     free, progress = (
         metres[max(int(is_good.argmin()) - 1, 0)] if not is_good.all() else np.inf,
         None,
@@ -86,27 +91,44 @@ def lead_limit(
                 done = length(path) * status.stage / max(own.last_stages[name], 1)
                 site.starts[name] = point_at(path, done + site.speeds[name] * WARN_AHEAD / 4)
         margins = (
-            np.maximum(margins, _margins(site, lead.name, points))
+            np.maximum(margins, _margins(site, lead, points))
             if margins.min() < RESERVE
             else margins
         )
     speed = min(top, max(free, 0.0) / REACTION) if free > STAGE_LENGTH / 4 else 0.0
     warning = ""
     if speed == 0 and shown_speed < top / 10:
-        if all(status.mode is Mode.ARRIVED for status in statuses.values()):
+        is_final = bool(lead.path_ahead) or (bool(begun) and lead.is_held)
+        if in_the_way:
+            warning = f"{lead.name} waits for {in_the_way} to make way"
+        elif is_final and all(status.mode is Mode.ARRIVED for status in statuses.values()):
             warning = f"{lead.name} is at the end of the chain's reach; one more relay is needed"
     elif (
         margins.min() < RESERVE and shown_speed > speed * plan.scenario.base_named[lead.name].yields
     ):
         warning = f"{lead.name} is outrunning the chain; slow down or turn back"
-    return LeadLimit(speed, warning, progress)
+    return LeadLimit(speed, warning, progress, not is_good.all())
 
 
-def _margins(site: Site, lead: str, points: np.ndarray) -> np.ndarray:
+def _in_the_way(site: Site, lead: str, points: np.ndarray, is_good: np.ndarray) -> str:
+    """Strike the points too near a relay off the good ones. Name it, if it comes first."""
+    found = ""
+    for name in site.state.living(site.scenario):
+        gaps = abs(points - site.starts[name])
+        is_near = gaps < min(site.separation(name, lead) + site.error(lead), gaps[0])
+        if is_near.any() and is_good[: is_near.argmax()].all():
+            found = name
+        is_good &= ~is_near
+    return found
+
+
+def _margins(site: Site, lead: LeadState, points: np.ndarray) -> np.ndarray:
     """Return the margin that the lead would have at each point, if the others stood."""
-    others = site.bottlenecks({name: at for name, at in site.starts.items() if name != lead})
+    others = site.bottlenecks({name: at for name, at in site.starts.items() if name != lead.name})
+    # Judging a guessed line from beside it as well would hold the lead at every ragged wall.
+    of_link = site.worst_margin if lead.path_ahead else site.margin
     by_parent = [
-        np.minimum(margin, site.worst_margin(lead, points, name, site.starts[name]))
+        np.minimum(margin, of_link(lead.name, points, name, site.starts[name]))
         for name, margin in others.items()
     ]
     return np.max(by_parent, axis=0)

@@ -32,6 +32,10 @@ class LeadState(NamedTuple):
     is_moving: bool
     """Or it was when it was lost."""
     is_lost: bool
+    is_pressed: bool = False
+    """Whether the end of its reach, or a relay, lies shortly ahead of it."""
+    is_held: bool = False
+    """Whether its speed limit has stopped it here. It is then taken to want to drive on."""
 
 
 class LeadTracker:

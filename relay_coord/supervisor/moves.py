@@ -15,6 +15,8 @@ from relay_coord.placement.link_tree import link_tree
 from relay_coord.placement.map_placer import MapPlacer
 from relay_coord.placement.throughput import Stations, has_throughput
 from relay_coord.radio.link_margins import RESERVE
+from relay_coord.scenario.site import MOST_SCHEDULED
+from relay_coord.schedule.follow import follow, settle
 from relay_coord.schedule.lead import along_path, escort_goals, guessed_way, toward
 from relay_coord.schedule.leg import Leg, LinkDrop, untimed
 from relay_coord.schedule.search import MOST_LEGS_TRIED, Schedule, leg_to, schedule
@@ -23,11 +25,6 @@ from relay_coord.supervisor.lead_tracker import LeadState
 
 if TYPE_CHECKING:
     from relay_coord.supervisor.planner import Plan
-
-MOST_SCHEDULED = 30
-"""A larger fleet drives to its places without a schedule."""
-HORIZON = 16.0
-"""Seconds of a lead's driving that the relays cover ahead, where its way is not known."""
 
 
 def is_scheduled(plan: "Plan") -> bool:
@@ -70,6 +67,10 @@ def _easier_places(
     drives = partial(site.drive_metres, drop.relay, site.starts[drop.relay])
     limit = drives(np.array(drop.position))
     yield placer.places(site.state, lambda _, at: np.where(drives(at) < limit, 0, np.inf))
+    yield from _places_on_the_route(placer, site, base)
+
+
+def _places_on_the_route(placer: MapPlacer, site: Site, base: str) -> Iterator[dict[str, Point]]:
     route = site.route_to(base, site.starts[base])
     corridor = site.corridor(route, width=2.0)
     yield placer.places(
@@ -89,8 +90,13 @@ def behind_lead(plan: "Plan", site: Site, lead: LeadState) -> Schedule | None:
             return found
     if not (lead.path_ahead or lead.is_moving):
         return None
-    metres = math.inf if lead.is_lost else HORIZON * site.speeds[lead.name]
-    way = lead.path_ahead or guessed_way(site, lead.name, lead.heading, metres)
+    if not (lead.path_ahead or lead.is_lost):
+        assert plan.placer
+        others = _places_on_the_route(plan.placer, site, lead.name) if lead.is_held else ()
+        move = follow(site, lead.name, lead.heading, lead.trail, lead.is_held, others)
+        # A lead that nothing on its route helps on may still be reached from the best places.
+        return move or (None if lead.is_held else Schedule((leg_to(site, {}),)))
+    way = lead.path_ahead or guessed_way(site, lead.name, lead.heading, math.inf)
     drives = site.drive_metres(
         site.line_to(lead.name)[-1],
         site.floor.approach(site.starts[site.first_base]),
@@ -171,13 +177,19 @@ def next_plan(
     is_needed = is_needed or state.dead != plan.dead
     if lead and plan.placer and (found := behind_lead(plan, site := plan.site(state), lead)):
         is_up = site.weakest_margin({}) >= 0 and plan.scenario.base_named[lead.name].yields
-        if not (is_up and site.first_drop(found.legs[0])):
+        is_judged = not (lead.path_ahead or lead.is_lost)  # by `follow`
+        if is_judged or not (is_up and site.first_drop(found.legs[0])):
             return plan.scheduled(state, found)
     best = plan.updated(state)
     if not best.placement:
         return best if is_needed or plan.placement else None
     site = best.site(state)
     found = to_places(best, site)[1]
+    if lead and plan.placer and not (plan.scenario.base_named[lead.name].path or lead.is_lost):
+        reached = site.weakest_margin({} if found.drop else found.ends)
+        is_short = reached < site.weakest_margin(best.placement.places) - RESERVE
+        if is_short and (move := settle(site, best.placement.places)):
+            return best.scheduled(state, move)
     if not is_scheduled(plan) or is_worth_it(site, found, None if is_needed else gain):
         return best.scheduled(state, found)
     if not (is_needed and plan.placement):

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from relay_coord.geometry import Point, Pose
+from relay_coord.geometry import Point, Pose, dot
 from relay_coord.motion.tuning import Tuning
 from relay_coord.placement.fleet_state import FleetState
 from relay_coord.placement.link_tree import closing_link
@@ -18,10 +18,11 @@ from relay_coord.radio.link_reports import (
     misreading_warning,
 )
 from relay_coord.radio.signal_fit import SignalFit
+from relay_coord.schedule.follow import STRIDE
 from relay_coord.supervisor.lead_limit import LeadLimit, lead_limit
 from relay_coord.supervisor.lead_tracker import STEP, LeadState, LeadTracker, followed_lead
+from relay_coord.supervisor.live_map import LiveMap
 from relay_coord.supervisor.liveness import Liveness
-from relay_coord.supervisor.moves import HORIZON
 from relay_coord.supervisor.planner import Plan
 
 LEAST_GAIN = 0.5
@@ -36,6 +37,7 @@ class Situation(NamedTuple):
     lead: LeadState | None
     reported_loss: Mapping[str, float]
     """The dB beyond the model that each relay reads on its way inward, believed or not."""
+    map_revision: object = None
 
     def outdates(self, old: "Situation", plan: Plan, is_at_rest: bool, is_stalled: bool) -> bool:
         state, before, scenario = self.state, old.state, plan.scenario
@@ -46,6 +48,9 @@ class Situation(NamedTuple):
             return True
         if not plan.placement:
             return False
+        is_following = plan.placer and self.lead and self.lead.is_moving and not self.lead.is_held
+        if is_at_rest and self.map_revision != old.map_revision and not is_following:
+            return True
         bases, old_bases = state.bases(scenario), before.bases(scenario)
         moved = {name for name, at in bases.items() if abs(at - old_bases[name]) >= STEP}
         lead, was = self.lead, old.lead
@@ -58,10 +63,22 @@ class Situation(NamedTuple):
         if was.path_ahead and lead.path_ahead and plan.placer and plan.schedule:
             covered = sum(leg.metres(lead.name) for leg in plan.schedule.legs)
             return is_at_rest and lead.metres - was.metres >= max(covered - STEP, 4 * STEP)
-        is_far = abs(lead.position - was.position) > HORIZON * scenario.base_named[lead.name].speed
+        stride = STRIDE * scenario.base_named[lead.name].speed
+        if plan.placer and not (was.path_ahead or lead.path_ahead or lead.is_lost):
+            return _has_left_the_chain(lead, was, stride, is_at_rest)
+        is_far = abs(lead.position - was.position) > 2 * stride
         has_left_path = bool(was.path_ahead) and is_stalled and plan.placer is not None
         is_news = lead.name in moved or lead.is_moving != was.is_moving or bool(was.path_ahead)
         return not lead.is_lost and (is_far or has_left_path or (is_at_rest and is_news))
+
+
+def _has_left_the_chain(lead: LeadState, was: LeadState, stride: float, is_at_rest: bool) -> bool:
+    """Behind a lead whose way is not known, a move is broken off only if it turns, or sets off."""
+    driven, ahead = abs(lead.position - was.position), dot(lead.heading, was.heading)
+    if not is_at_rest:
+        return (lead.is_moving and not was.is_moving) or (lead.is_pressed and ahead < 0)
+    is_news = driven >= STEP or ahead < 0.9 or not was.is_pressed or lead.is_held != was.is_held
+    return driven >= stride or lead.is_moving != was.is_moving or (lead.is_pressed and is_news)
 
 
 class Observer:
@@ -80,10 +97,14 @@ class Observer:
         self._first_heard_at, self._silent_since = math.inf, math.inf
         self._is_under_way = False
         self._held_at: dict[str, Point] = {}
+        self._pressed: dict[str, bool] = {}
+        self.live_map = LiveMap(scenario) if scenario.is_live else None
         self.at_start = Situation(plan.state, self._lead(0.0), {})
 
     def hear(self, now: float, relay: str, beacon: Beacon) -> None:
         self._liveness.hear(now, relay, beacon)
+        if self.live_map:
+            self.live_map.hear_relay(now, relay, beacon)
         self._blocked |= dict.fromkeys(beacon.obstacles, now)
         self._first_heard_at = min(self._first_heard_at, now)
         self._is_under_way |= beacon.plan != NOT_STARTED
@@ -92,12 +113,14 @@ class Observer:
 
     def move_base(self, now: float, name: str, pose: Pose) -> None:
         self.moved_bases[name] = pose.position
+        if self.live_map:
+            self.live_map.hear_pose(now, name, pose.position)
         if name in self.leads:
             self.leads[name].move(now, pose)
 
     def is_fleet_new(self, now: float) -> bool:
         """A schedule needs everybody at the start. Without one, any relay can tell."""
-        has_schedule = self._scenario.radio and (self._scenario.map or self.leads)
+        has_schedule = self._scenario.radio and (self._scenario.has_walls or self.leads)
         is_whole = not has_schedule or len(self.statuses(now)) == len(self._scenario.relays)
         return self._first_heard_at <= now and not self._is_under_way and is_whole
 
@@ -146,10 +169,12 @@ class Observer:
             )
             doubted = misreading_radios(reports) if reported else {}
             believed = {name: dB for name, dB in reported.items() if name not in doubted}
+            if self.live_map:
+                believed = self.live_map.weak_signals(self.statuses(now), reports)
             state = FleetState(
                 dead, positions, trails, self._signal.corrections, believed, state.blocked
             )
-        return Situation(state, self._lead(now), reported)
+        return Situation(state, self._lead(now), reported, self.live_map and self.live_map.revision)
 
     def least_gain(self, now: float) -> float:
         self._signal_moves = [then for then in self._signal_moves if now - then < CALM_AFTER]
@@ -163,11 +188,15 @@ class Observer:
     ) -> dict[str, LeadLimit]:
         limits = {}
         for name, tracker in self.leads.items():
-            lead, state = tracker.state(now), self.situation(now, plan, planned, False).state
+            lead, state = (
+                self._lead_named(now, name),
+                self.situation(now, plan, planned, False).state,
+            )
             start = planned.lead.metres if planned.lead and planned.lead.name == name else math.nan
             limits[name] = lead_limit(
                 plan, state, lead, tracker.speed, legs, start, self.statuses(now)
             )
+            self._pressed[name] = limits[name].is_pressed
             if limits[name].speed == 0 and not lead.path_ahead:
                 self._held_at[name] = lead.position
         return limits
@@ -180,19 +209,23 @@ class Observer:
             f"the way is blocked near ({at.real:.1f}, {at.imag:.1f})"
             for at in list(self._blocked)[-1:]
         ]
+        found += self.live_map.warnings(now) if self.live_map else []
         return [each for each in found if each]
 
     def _lead(self, now: float) -> LeadState | None:
-        """Return the last lead. One that its speed limit holds is taken to want to drive on."""
-        if not (base := followed_lead(self._scenario)):
-            return None
-        lead = self.leads[base.name].state(now)
-        is_held = abs(self._held_at.get(lead.name, math.inf) - lead.position) < STEP
-        return lead._replace(is_moving=lead.is_moving or is_held)
+        base = followed_lead(self._scenario)
+        return self._lead_named(now, base.name) if base else None
+
+    def _lead_named(self, now: float, name: str) -> LeadState:
+        lead, is_pressed = self.leads[name].state(now), self._pressed.get(name, False)
+        is_held = abs(self._held_at.get(name, math.inf) - lead.position) < STEP
+        is_moving = lead.is_moving or is_held
+        return lead._replace(is_moving=is_moving, is_pressed=is_pressed, is_held=is_held)
 
     def _reports(self, now: float, plan: Plan) -> Reports:
         neighbours = plan.design.problem.scenario.neighbours
-        return {
+        reports = {
             name: {o: dB for o, dB in beacon.excess_loss.items() if o in neighbours.get(name, ())}
             for name, beacon in self._liveness.fresh_beacons(now).items()
         }
+        return self.live_map.beyond_the_map(now, reports) if self.live_map else reports

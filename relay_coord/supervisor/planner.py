@@ -52,9 +52,9 @@ class Plan:
         self.scenario = scenario
         self.policy, kind = named_policy(policy)
         self.state = FleetState(tuple(sorted(dead)))
-        problem = Problem(without(scenario, frozenset(dead)))
+        problem = Problem(without(scenario.as_known(), frozenset(dead)))
         self.design = design(self.policy, kind, problem, options)
-        self.placer = MapPlacer(scenario) if scenario.map else None
+        self.placer = MapPlacer(scenario) if scenario.map and not scenario.is_live else None
         self.placement: Placement | None = None
         """None where the links alone pull the relays to their places: on an empty plane."""
         self.schedule: Schedule | None = None
@@ -170,6 +170,12 @@ class Plan:
         branches = self.placement.branches if self.placement else ()
         routes = {name: branch.route for branch in branches for name in branch.names}
         return Site(self.scenario, state, floor, routes)
+
+    def on_map(self, scenario: Scenario) -> "Plan":
+        """Return this plan in its scenario as that is now known."""
+        made = copy.copy(self)
+        made.scenario, made.placer = scenario, MapPlacer(scenario) if scenario.map else None
+        return made
 
     def without(self, dead: Collection[str]) -> "Plan":
         """Plan for the living. If `dead` maps names to points, those robots are obstacles."""
@@ -302,6 +308,9 @@ def plan(
     made.notes.extend(scenario.notes)
     if scenario.safety.geofence:
         check_fence_shape(scenario)
+    if scenario.is_live:  # the relays stand until the first map comes
+        made.placement = Placement(made.state.living(scenario), ())
+        return made
     if made.placer:
         made.placement = made.placer.first_placement()
         made.notes.extend(made.placer.floor(made.state).notes())

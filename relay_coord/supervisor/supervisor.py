@@ -11,6 +11,7 @@ from enum import Enum, auto
 from functools import partial
 from typing import Any
 
+from relay_coord.errors import InputError, some_of
 from relay_coord.geometry import Pose
 from relay_coord.protocol.itinerary import Itinerary, Mode
 from relay_coord.protocol.messages import Beacon, PlanSummary, RelayPlan
@@ -22,6 +23,8 @@ from relay_coord.supervisor.observer import Observer, Situation
 from relay_coord.supervisor.planner import Plan
 from relay_coord.supervisor.shift import Shift
 from relay_coord.timekeeping import MonotonicTime
+from relay_coord.world.occupancy import OccupancyMap
+from relay_coord.world.slam_map import MapMessage
 
 _STOPPED = (Mode.OFF_PATH, Mode.WEAK_SIGNAL, Mode.CUT_OFF, Mode.IDLE)
 
@@ -41,6 +44,7 @@ class Supervisor:
         self, plan: Plan, relays_can_die: bool = True, executor: Executor | None = None
     ) -> None:
         """In lockstep no relay can die. Without an executor, slow work is done on the spot."""
+        plan = plan.on_map(plan.scenario.as_known()) if plan.scenario.is_live else plan
         self.plan = self._first = plan
         self.phase = Phase.LISTENING
         self.stop = StopSwitch()
@@ -70,6 +74,14 @@ class Supervisor:
     def move_base(self, now: float, name: str, pose: Pose) -> None:
         self.observer.move_base(self._time.read(now), name, pose)
 
+    def hear_map(self, now: float, message: MapMessage) -> OccupancyMap | None:
+        """Return the map if it is good, and differs from the last."""
+        live = self.observer.live_map
+        assert live
+        before = live.latest
+        live.hear_map(self._time.read(now), message)
+        return live.latest if live.latest != before else None
+
     def start_fleet(self) -> None:
         """Hand out the first plan at once: everybody is known to stand at the start."""
         self._adopt(self.observer.at_start, self._first)
@@ -79,13 +91,15 @@ class Supervisor:
         now = self._time.read(now)
         self._finish_job()
         situation = self.observer.situation(now, self.plan, self._planned, self._is_at_rest(now))
+        if self._lacks_a_map(now):
+            return self._news()
         if self.phase is Phase.LISTENING:
             if self.observer.is_fleet_new(now):
                 self.start_fleet()
             elif self.observer.has_heard_enough(now) and not self.observer.expects_outage(now):
                 self._replan(now, situation)
         elif self.phase is Phase.HALTING:
-            if self._is_at_rest(now):
+            if self._is_at_rest(now) and len(situation.state.dead) < len(self._scenario.relays):
                 self._schedule(situation)
         elif self.phase is not Phase.SCHEDULING:
             self._watch(now, situation)
@@ -101,13 +115,19 @@ class Supervisor:
         if not (self._scenario.radio and self.plan.placement) or self.phase is Phase.LISTENING:
             return {}
         legs = self._legs if self.phase in (Phase.DRIVING, Phase.RESTING) else []
-        return self.observer.lead_limits(now, self.plan, legs, self._handed_out)
+        plan, live = self.plan, self.observer.live_map
+        if live and not live.is_usable(now):
+            return dict.fromkeys(self.observer.leads, LeadLimit(0.0, "", None))
+        plan = live.applied(plan) if live else plan
+        return self.observer.lead_limits(now, plan, legs, self._handed_out)
 
     def warnings(self, now: float) -> list[str]:
         found, drop = self.observer.warnings(self._time.read(now), self.plan), self.plan.link_drop
         if drop and drop.reason:
             where = f"({drop.position.real:.1f}, {drop.position.imag:.1f})"
             found.append(f"no schedule keeps {drop.relay} in reach near {where}: {drop.reason}")
+        if self.plan.schedule and (stranded := self.plan.schedule.stranded):
+            found.append(f"no known floor leads from {some_of(stranded)} to the lead")
         return found + self.shift.warnings(self.plan, self._planned.state)
 
     def seconds_of_rest(self) -> float:
@@ -115,6 +135,18 @@ class Supervisor:
         if (self.phase is not Phase.RESTING and self._legs) or self._job:
             return 0.0
         return self.shift.seconds_to_duty(self.plan, self._planned.state)
+
+    def _lacks_a_map(self, now: float) -> bool:
+        """Halt the fleet while its live map is out of date, and when that bars a path."""
+        if not (live := self.observer.live_map):
+            return False
+        is_usable, is_halted = live.is_usable(now), self.phase in (Phase.LISTENING, Phase.HALTING)
+        is_driving = self.phase is Phase.DRIVING
+        if (is_driving and live.bars(self._legs, self.observer.statuses(now))) or not (
+            is_usable or is_halted
+        ):
+            self._halt(now)
+        return not is_usable
 
     def _watch(self, now: float, situation: Situation) -> None:
         # Relays that may only be out of reach are waited for; if all are silent, so is the planner.
@@ -141,7 +173,10 @@ class Supervisor:
     def _replan(self, now: float, situation: Situation) -> None:
         if self._is_at_rest(now) or not (is_scheduled(self.plan) and self.plan.placement):
             self._schedule(situation)
-            return
+        else:
+            self._halt(now)
+
+    def _halt(self, now: float) -> None:
         epoch, self.phase, self._job = 1 + digest(self._salt), Phase.HALTING, None
         halts = {name: Itinerary(epoch, (), {name: 1}) for name in self.observer.statuses(now)}
         self._hand_out([halts])
@@ -150,8 +185,12 @@ class Supervisor:
         is_needed = self.phase is not Phase.RESTING or self._has_strayed(self._time.now)
         is_needed &= bool(self._legs) or self.phase is Phase.LISTENING
         self.phase, gain = Phase.SCHEDULING, self.observer.least_gain(self._time.now)
+        plan, live = self.plan, self.observer.live_map
+        if live:
+            is_needed |= not plan.placer
+            plan = live.applied(plan, situation.state.positions)
         usual = partial(next_plan, state=situation.state, lead=situation.lead, gain=gain)
-        work = self.shift.work(self.plan, situation.state, usual, is_needed)
+        work = self.shift.work(plan, situation.state, usual, is_needed)
         self._submit(work, partial(self._adopt, situation))
 
     def _adopt(self, situation: Situation, plan: Plan | None) -> None:
@@ -202,13 +241,21 @@ class Supervisor:
     def _submit(self, work: Callable[[], Any], then: Callable[[Any], None]) -> None:
         future: Future[Any] = self._executor.submit(work) if self._executor else Future()
         if not self._executor:
-            future.set_result(work())
+            try:
+                future.set_result(work())
+            except InputError as error:
+                future.set_exception(error)
         self._job = future, then
 
     def _finish_job(self) -> None:
         if self._job and self._job[0].done():
             (future, then), self._job = self._job, None
-            then(future.result())
+            live, error = self.observer.live_map, future.exception()
+            if live and isinstance(error, InputError):  # the relays have no room on this map
+                live.withdraw(str(error), self.plan.scenario.map)
+                self.phase = Phase.HALTING
+            else:
+                then(future.result())
 
     def _news(self) -> list[RelayPlan]:
         is_complete = len(self._if_dead) == len(self._scenario.relays) - len(self.plan.dead)

@@ -46,7 +46,7 @@ def write_rviz_config(
     frame, centre = scenario.frame, layout.view_centre
     if abs(centre) > FARTHEST_IN_FLOAT32:
         frame, centre = fleet_frame(namespace, CENTRE_FRAME), centre - layout.site.centre
-    config = _config(namespace, frame, "<Fixed Frame>", centre, layout, bool(scenario.map))
+    config = _config(namespace, frame, "<Fixed Frame>", centre, layout, scenario.has_walls)
     # The tool publishes in the fixed frame, and relays take a pose only in the scenario's.
     if is_simulated and frame == scenario.frame and not base.is_mobile:
         topic = _topic(namespace, topics.pose(base.name), "Volatile")

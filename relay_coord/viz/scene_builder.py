@@ -3,6 +3,7 @@
 import cmath
 from collections import deque
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,7 +14,8 @@ from relay_coord.scenario.graph import rostered, serving
 from relay_coord.scenario.model import Scenario
 from relay_coord.viz import captions, link_colours, style
 from relay_coord.viz.labels import place_labels, point_on_link, text_size
-from relay_coord.viz.layout import Layout
+from relay_coord.viz.layout import Bounds, Layout
+from relay_coord.viz.map_image import reduced
 from relay_coord.viz.relay_states import DEAD, FOLLOWING, State, Statuses
 from relay_coord.viz.scene import LAYERS, PLACE, ROUTE, Scene, Shape
 
@@ -54,6 +56,8 @@ class SceneBuilder:
         }
         dead = {name for name, (state, _) in states.items() if state is DEAD}
         living = serving(rostered(scenario, tracker.roster), dead)
+        if tracker.known_map and not scenario.map:
+            living = replace(living, map=tracker.known_map)
         ends = link_colours.link_ends(living, places)
         colours = tuple(state.colour for state, _ in states.values())
         spending = tracker.tally.spending(MOST_ENERGY_SAMPLES)
@@ -68,11 +72,14 @@ class SceneBuilder:
             *captions.legend_row(self.layout, link_colours.legend(scenario)),
             *captions.troubles(self.layout, states),
         ]
-        return Scene(tuple(shape for shape in shapes if shape.points), spending, scenario.map)
+        return Scene(tuple(shape for shape in shapes if shape.points), spending, tracker.known_map)
 
     def _background(self) -> Iterator[Shape]:
-        if self._scenario.map:
-            yield Shape("site", (*self.layout.site.corners, self.layout.site.low), ("#DDDDDD",))
+        site, occupancy = self.layout.site, self._tracker.known_map
+        if occupancy and not self._scenario.map:
+            site = Bounds.of([*site.corners, *reduced(occupancy).corners])
+        if occupancy:
+            yield Shape("site", (*site.corners, site.low), ("#DDDDDD",))
         if fence := self._scenario.safety.geofence:
             yield Shape("geofence", (*fence, fence[0]), (style.GREY,))
         for name, trail in self._trails.items():

@@ -111,6 +111,7 @@ def test_users_file_wins_over_a_shipped_name_but_a_folder_does_not(tmp_path, mon
 
 def test_gallery_loads():
     assert shipped_names() == [
+        "explore",
         "office",
         "outdoors",
         "paper",

@@ -60,7 +60,9 @@ class ScheduleFollower:
         """Whether the planner's places, and not the policy alone, decide where the relay goes."""
         if self._leg:
             return True
-        return bool(self._plan.itineraries) if self._plan else self._scenario.map is not None
+        if self._plan and not self._scenario.is_live:
+            return bool(self._plan.itineraries)
+        return self._scenario.has_walls
 
     @property
     def can_heal(self) -> bool:
@@ -192,6 +194,8 @@ class ScheduleFollower:
         """Tell whether it hears no relay toward the first base, nor that base, and should."""
         parent, start = self._table.parent, self._scenario.starts[self._name]
         if not self._margins or self.outage or parent in self._scenario.relay_named:
+            return False
+        if self._scenario.is_live:  # without a map it cannot tell, nor find its way back
             return False
         if self._table.is_off_duty and not self._table.hears_nobody:
             return False  # its parent is wherever it passes

@@ -63,9 +63,12 @@ class _Checkpoint(NamedTuple):
 
 
 class PoseCheck:
-    def __init__(self, robot: Robot, zero: Pose) -> None:
-        """`zero` is the pose that the source gives when it has just been started."""
-        self._robot, self._zero = robot, zero
+    def __init__(self, robot: Robot, zero: Pose, closes_loops: bool = False) -> None:
+        """`zero` is the pose that the source gives when it has just been started.
+
+        A source that `closes_loops` moves the walls too, so even a small step of it is a jump.
+        """
+        self._robot, self._zero, self._closes_loops = robot, zero, closes_loops
         self._log = CommandLog(Tuning.MAX_DELAY + robot.latency)
         self._brakes = Brakes(reaction_time(robot, Tuning.PEER_PERIOD), robot.max_acceleration)
         self._speed = self._top_speed = self._changed_at = 0.0
@@ -153,6 +156,10 @@ class PoseCheck:
             turning * (robot.max_turn_rate or UNCOMMANDED.angular),
         )
         metres, radians = AT_REST if is_zero else TOLERANCE
+        if self._closes_loops and robot.max_speed:
+            assert self._last
+            unchanged = min(self._last[0] - self._changed_at, robot.pose_timeout)
+            metres, reach = AT_REST.metres, max(seconds, unchanged) * robot.max_speed
         return abs(step.position) > metres + reach or abs(step.heading) > radians + swing
 
     def _estimate_step(self, expected: Expectation) -> None:

@@ -105,7 +105,10 @@ class PoseMonitor:
     def restart(self) -> None:
         """Forget all, as when a simulator has been reset and its robots with it."""
         relay = self._relay
-        self._check = PoseCheck(relay.robot, relay.start if self._is_wheel_odometry else Pose(0j))
+        zero = relay.start if self._is_wheel_odometry else Pose(0j)
+        self._check = PoseCheck(
+            relay.robot, zero, self._scenario.is_live and not self._is_wheel_odometry
+        )
         self._last = self._rest = (-math.inf, relay.start)
         self._last_good = relay.position
         self._now = self._fault_at = -math.inf
@@ -186,7 +189,7 @@ class PoseMonitor:
         scenario = self._scenario
         if scenario.map and scenario.map.is_solid(point):
             return False
-        if self._fence or scenario.map:
+        if self._fence or scenario.has_walls:
             return not self._fence or self._fence.contains(point)
         site = max(abs(start - self._relay.position) for start in scenario.starts.values())
         return abs(point - self._last_good) <= site

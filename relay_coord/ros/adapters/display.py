@@ -26,7 +26,7 @@ class Display:
         self._markers = Publisher(node, MarkerArray, topics.MARKERS, qos.LATCHED)
         self._energy = Publisher(node, Float64MultiArray, ENERGY, qos.LATCHED)
         self._publish_frames(node)
-        if occupancy := node.scenario.map:
+        if (occupancy := node.scenario.map) and not node.scenario.is_live:  # else the planner does
             if occupancy.cells.size > MOST_PUBLISHED**2:
                 occupancy = reduced(occupancy, MOST_PUBLISHED)
             publisher = Publisher(node, OccupancyGrid, topics.MAP, qos.LATCHED)

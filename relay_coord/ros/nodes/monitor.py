@@ -9,6 +9,7 @@ from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped
+from nav_msgs.msg import OccupancyGrid
 from rclpy.clock import Clock, ClockType
 from rclpy.serialization import serialize_message
 from std_msgs.msg import Bool, Float32, String
@@ -25,6 +26,7 @@ from relay_coord.ros.adapters.display import Display
 from relay_coord.ros.adapters.endpoints import Publisher, subscribe
 from relay_coord.ros.adapters.first_plan_hold import MONITOR_READY
 from relay_coord.ros.adapters.fleet_statuses import subscribe_to_statuses
+from relay_coord.ros.adapters.occupancy_grid import read_map
 from relay_coord.ros.runtime import FleetNode
 from relay_coord.scenario.settings import LOCKSTEP, PLOT, PROGRESS, RECORD, RESULT, STEPS
 from relay_coord.viz.plots.pictures import check_picture, draw_run
@@ -36,6 +38,8 @@ FLUSH_PERIOD = 0.75
 
 
 class MonitorNode(FleetNode):
+    sees_hidden_map = True
+
     def __init__(self) -> None:
         super().__init__("monitor", STEPS, LOCKSTEP, RECORD, PLOT, RESULT, PROGRESS)
         scenario, steps, folder = self.scenario, self.settings["steps"], self.settings["record"]
@@ -61,6 +65,8 @@ class MonitorNode(FleetNode):
                 hear = partial(self._on_pose, name)
                 subscribe(self, PoseStamped, topics.pose(name), hear, profile)
         subscribe(self, String, topics.PLAN, self._on_plan, qos.LATCHED)
+        if scenario.is_live:
+            subscribe(self, OccupancyGrid, topics.MAP, self._on_map, qos.LATCHED)
         subscribe_to_statuses(self, self._on_diagnostics, qos.BEST_EFFORT)
         for topic in signal_topics(scenario) if self._recorder else ():
             subscribe(self, Float32, topic, partial(self._on_signal, topic), qos.BEST_EFFORT)
@@ -101,6 +107,12 @@ class MonitorNode(FleetNode):
                 self._receive(topics.PLAN, message)
                 self._tracker.hear_plan(plan_summary)
         self.is_finished = self._tracker.is_finished
+
+    def _on_map(self, message: OccupancyGrid) -> None:
+        if occupancy := read_map(message):
+            if self._recorder:
+                self._recorder.write_map(self._ns(), occupancy)
+            self._tracker.hear_map(occupancy)
 
     def _on_diagnostics(self, message: DiagnosticArray) -> None:
         # A node's own status comes first; the planner's list of the dead follows its own.

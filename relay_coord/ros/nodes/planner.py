@@ -6,6 +6,7 @@ from contextlib import suppress
 from functools import partial
 
 from geometry_msgs.msg import PoseStamped
+from nav_msgs.msg import OccupancyGrid
 from std_msgs.msg import Float32, Float64MultiArray, String
 
 from relay_coord.errors import some_of
@@ -19,12 +20,15 @@ from relay_coord.ros.adapters.convert import numbers_message, read_pose, read_po
 from relay_coord.ros.adapters.diagnostics import ERROR, OK, WARN, Diagnostics, status
 from relay_coord.ros.adapters.endpoints import Publisher, subscribe
 from relay_coord.ros.adapters.first_plan_hold import FirstPlanHold
+from relay_coord.ros.adapters.map_subscriber import MapSubscriber
+from relay_coord.ros.adapters.occupancy_grid import write_map
 from relay_coord.ros.adapters.stop_topic import follow_stop
 from relay_coord.ros.runtime import FleetNode
 from relay_coord.scenario.settings import LOCKSTEP, POLICY, ROUNDS, SEED, SOLVER, WAIT_FOR_MONITOR
 from relay_coord.supervisor.lead_limit import LeadLimit
 from relay_coord.supervisor.planner import plan
 from relay_coord.supervisor.supervisor import Supervisor
+from relay_coord.world.slam_map import MapMessage
 
 
 class PlannerNode(FleetNode):
@@ -59,6 +63,12 @@ class PlannerNode(FleetNode):
             for base in self.scenario.bases
             if base.is_mobile and self.scenario.radio
         }
+        if self.scenario.is_live:
+            own = topics.of_fleet(self.scenario.map_topic)
+            MapSubscriber(
+                self, topics.SIMULATED_MAP if self.settings["explore"] else own, self._on_map
+            )
+            self._maps = Publisher(self, OccupancyGrid, topics.MAP, qos.LATCHED)
         self._hold = FirstPlanHold(self, self._send)
         follow_stop(self, self._on_stop)
         subscribe(self, String, topics.ORDERS, self._on_order, qos.RELIABLE)
@@ -92,6 +102,11 @@ class PlannerNode(FleetNode):
     def _on_order(self, message: String) -> None:
         with suppress(wire.BadMessage):
             self._supervisor.shift.obey(Order.read(message.data))
+
+    def _on_map(self, message: MapMessage) -> None:
+        """Pass each new, good map on to the monitor and to viewers."""
+        if occupancy := self._supervisor.hear_map(self._fleet_time(), message):
+            self._maps.publish(write_map(occupancy, self.scenario.frame))
 
     def _review(self) -> None:
         relay_plans = self._supervisor.review(self._fleet_time())

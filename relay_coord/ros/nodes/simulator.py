@@ -4,6 +4,7 @@ import math
 from functools import partial
 
 from builtin_interfaces.msg import Time
+from nav_msgs.msg import OccupancyGrid
 from rosgraph_msgs.msg import Clock
 from std_msgs.msg import Float32
 
@@ -15,6 +16,7 @@ from relay_coord.protocol.itinerary import LIMIT_TIMEOUT
 from relay_coord.ros.adapters import qos
 from relay_coord.ros.adapters.convert import stamp_at
 from relay_coord.ros.adapters.endpoints import Publisher, subscribe
+from relay_coord.ros.adapters.occupancy_grid import write_map
 from relay_coord.ros.adapters.robot.simulated_robot import (
     BatteryPublisher,
     SimulatedLidar,
@@ -27,6 +29,7 @@ from relay_coord.scenario.simulators import as_simulated
 from relay_coord.sim.battery import batteries_of
 from relay_coord.sim.lidar import SCAN_PERIOD
 from relay_coord.sim.site import Site, robots_around
+from relay_coord.sim.slam import MAP_PERIOD, SimulatedSlam
 
 COMMAND_TIMEOUT = 0.5
 """In real time a robot stops this many seconds after its last command."""
@@ -37,6 +40,8 @@ LOCKSTEP_TIMEOUT = 5.0
 
 class SimulatorNode(FleetNode):
     """A base plays its `path` from when the fleet is running. Without one it obeys cmd_vel."""
+
+    sees_hidden_map = True
 
     def __init__(self) -> None:
         super().__init__("sim", LOCKSTEP)
@@ -64,6 +69,11 @@ class SimulatorNode(FleetNode):
             BatteryPublisher(self, scenario.relay_named[name], battery)
             for name, battery in self._batteries.items()
         ]
+        self._slam = SimulatedSlam(scenario) if self.settings["explore"] else None
+        self._maps = self._slam and Publisher(
+            self, OccupancyGrid, topics.SIMULATED_MAP, qos.LATCHED
+        )
+        self._mapped_at = -math.inf
         self._not_started = set(self._relays)
         self._path_times = {base.name: 0.0 for base in scenario.bases if base.path}
         self._limits: dict[str, tuple[float, float]] = {}
@@ -167,6 +177,12 @@ class SimulatorNode(FleetNode):
             charge.publish(stamp)
         for robot in (*self._leads.values(), *self._relays.values()):
             robot.publish(stamp)
+        if self._slam and self._maps:
+            robots, now = self._leads | self._relays, stamp.sec + stamp.nanosec * 1e-9
+            self._slam.scan({name: robot.body.pose.position for name, robot in robots.items()})
+            if abs(now - self._mapped_at) >= MAP_PERIOD:
+                self._mapped_at = now
+                self._maps.publish(write_map(self._slam.map, self.scenario.frame))
 
     def _publish_scans(self, stamp: Time) -> None:
         robots = self._leads | self._relays
