@@ -51,10 +51,6 @@ class Controller:
         return min(self.agent.wake_at, self._commanded_at + self._refresh)
 
     @property
-    def has_lost_pose(self) -> bool:
-        return self.pose_monitor.pose is None
-
-    @property
     def obstacle_robots(self) -> frozenset[str]:
         """The driver needs these poses. The policy needs `agent.neighbour_table.watched`."""
         return self.agent.nearby.names

@@ -98,18 +98,14 @@ class MapPlacer:
         return self._floor
 
     def places(
-        self,
-        state: FleetState,
-        drive_cost: PlaceCost | None = None,
-        tree: LinkTree | None = None,
-        spare: float = 0.0,
+        self, state: FleetState, drive_cost: PlaceCost | None = None, spare: float = 0.0
     ) -> dict[str, Point]:
         """Return the places of least power; of those whose links have `spare` dB, if any do.
 
         With `traffic`, return those that carry its rate with most margin. A limit that cannot be
         kept is dropped, so there is always an answer.
         """
-        tree = tree or link_tree(self.scenario, state.dead).weighted(state.corrections)
+        tree = link_tree(self.scenario, state.dead).weighted(state.corrections)
         places = self._least_power(state, drive_cost, tree, spare) if tree.relays else {}
         if not (self.scenario.traffic and places):
             return places

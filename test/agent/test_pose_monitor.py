@@ -218,7 +218,7 @@ def test_a_joystick_during_a_stop_raises_no_alarm():
     trial.relay.request_stop(trial.now, True)
     trial.joystick = Command(0.2 + 0j, 1.0)
     trial.run(8)
-    assert not trial.relay.has_lost_pose
+    assert trial.relay.pose_monitor.pose is not None
 
 
 def test_a_repeated_resume_gives_a_frozen_robot_one_more_try():
