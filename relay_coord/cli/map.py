@@ -15,7 +15,7 @@ from relay_coord.errors import InputError
 from relay_coord.geometry import xy
 from relay_coord.radio.model import RadioModel
 from relay_coord.scenario.loading import is_scenario, load_scenario
-from relay_coord.scenario.site import radio_model, starter_radio
+from relay_coord.scenario.site import radio_model, require_saved_map, starter_radio
 from relay_coord.viz.layout import Bounds
 from relay_coord.viz.map_image import reduced
 from relay_coord.viz.plots.map_figure import draw_map_file
@@ -69,6 +69,7 @@ def _read(name: str) -> tuple[OccupancyMap, RadioModel | None]:
         note(*notes)
         return occupancy, None
     scenario = load_scenario(name)
+    require_saved_map(scenario, "draw")
     if not scenario.map:
         raise InputError(f"the scenario {name} has no `map`; name a map_server YAML file")
     note(*scenario.notes)

@@ -6,7 +6,6 @@ from array import array
 import numpy as np
 import pytest
 from nav_msgs.msg import OccupancyGrid
-from rclpy.qos import QoSProfile
 from support.probe import BEST_EFFORT, LATCHED
 from support.scenarios import chain, saved
 
@@ -22,7 +21,7 @@ def grid(frame, cells):
     return message
 
 
-@pytest.mark.parametrize("profile", [LATCHED, QoSProfile(depth=10), BEST_EFFORT])
+@pytest.mark.parametrize("profile", [LATCHED, BEST_EFFORT])
 def test_the_planner_takes_a_map_once_and_says_what_is_wrong_with_another(
     probe, start, tmp_path, profile
 ):

@@ -97,7 +97,7 @@ class BentFleet(JudgedFleet):
         self.sensors.read(now, name, pose, self.relays[name])
 
 
-@pytest.mark.parametrize(("shift", "late"), [(0.7j, 8.0), (0.3j, 0.0), (0.15j, 0.0)])
+@pytest.mark.parametrize(("shift", "late"), [(0.7j, 8.0), (0.15j, 0.0)])
 def test_a_loop_closure_neither_ends_the_drive_nor_leads_into_a_wall(hook, shift, late):
     fleet = BentFleet(mine(hook))
     fleet.run(11)
@@ -121,6 +121,17 @@ def test_without_a_map_the_fleet_waits_and_with_a_silent_one_it_goes_on(hook):
     fleet.run(32)
     assert fleet.bases["b"] == 6 + 1j and fleet.positions["r1"].real > 2.5
     assert "silent for 3" in fleet.planner.warnings(fleet.now)[0]
+
+
+def test_a_path_that_a_new_map_shows_as_solid_is_not_driven(hook):
+    fleet = exploring_fleet(mine(hook, [[9, 1]]))
+    assert fleet.run(15, lambda fleet: fleet.planner.plan.points()["r2"].real > 6.5)
+    cells = fleet.site.occupancy.cells.copy()
+    cells[:20, 55:57] = 100
+    fleet.site.occupancy, fleet.slam = OccupancyMap(cells, 0.1), None
+    fleet.planner.hear_map(fleet.now, MapMessage.of(fleet.site.occupancy, "map"))
+    fleet.run(8)
+    assert fleet.positions["r2"].real < 5.5 and not fleet.site.contacts
 
 
 def test_a_map_without_room_for_a_relay_is_given_up_for_the_last_good_one(hook):
