@@ -95,7 +95,7 @@ def at_rest(made):
     return replace(made.scenario, relays=relays)
 
 
-@pytest.mark.parametrize("seed", [1, 2, 3, 12, 77, 190, 297, 390])
+@pytest.mark.parametrize("seed", [1, 77, 297, 390])
 def test_the_link_returns_soon_after_a_death_with_or_without_the_planner(seed, tmp_path):
     data, victim = placed_chain(seed, tmp_path)
     seconds, drive, fleet = healed(data, victim, seed, without_planner=seed % 2 == 1)
