@@ -45,6 +45,10 @@ def speed_limit(base: str) -> str:
     return f"/{base}/relay/speed_limit"
 
 
+def unlimited_cmd_vel(base: str) -> str:
+    return f"/{base}/cmd_vel_unlimited"
+
+
 def intent(relay: str) -> str:
     return f"/{relay}/relay/intent"
 

@@ -1,7 +1,7 @@
 """How a plan's first schedule goes at full speed, under the model: what `plan` prints."""
 
 from dataclasses import dataclass, replace
-from itertools import accumulate
+from itertools import accumulate, combinations
 
 import numpy as np
 
@@ -22,6 +22,8 @@ class WorstMargin:
     time: float
     base: str
     position: Point
+    hop: dict[str, Point]
+    """The two ends of the hop that has this margin."""
 
 
 @dataclass(frozen=True)
@@ -90,9 +92,9 @@ def _rehearsed(plan: Plan, site: Site, lead: Base) -> tuple[float, WorstMargin]:
     margins = site.bottlenecks(points)[lead.name]
     first = int((margins >= 0).argmax())  # until then, the relays are deploying
     at = first + int(margins[first:].argmin())
-    return now, WorstMargin(
-        float(margins[at]), float(moments[at]), lead.name, complex(points[lead.name][at])
-    )
+    margin, there = float(margins[at]), {name: complex(way[at]) for name, way in points.items()}
+    hop = _hop_with(margin, site, there)
+    return now, WorstMargin(margin, float(moments[at]), lead.name, there[lead.name], hop)
 
 
 def _with_relays_in_place(plan: Plan, base: Base) -> WorstMargin:
@@ -105,5 +107,12 @@ def _with_relays_in_place(plan: Plan, base: Base) -> WorstMargin:
         }
         there = plan.updated(replace(plan.state, positions={base.name: way[end]}, trails=trails))
         seconds = length(way[: end + 1]) / base.speed + sum(base.pauses[: end - 1])
-        found.append(WorstMargin(there.weakest_margin or 0.0, seconds, base.name, way[end]))
+        margin = there.weakest_margin or 0.0
+        hop = _hop_with(margin, there.site(there.state), there.points())
+        found.append(WorstMargin(margin, seconds, base.name, way[end], hop))
     return min(found, key=lambda each: each.margin)
+
+
+def _hop_with(margin: float, site: Site, points: dict[str, Point]) -> dict[str, Point]:
+    hops = combinations(points.items(), 2)
+    return dict(min(hops, key=lambda hop: abs(site.margin(*hop[0], *hop[1]) - margin)))

@@ -8,6 +8,7 @@ from relay_coord.geometry import Point, Pose, dot
 from relay_coord.motion.tuning import Tuning
 from relay_coord.placement.fleet_state import FleetState
 from relay_coord.placement.link_tree import closing_link
+from relay_coord.placement.throughput import throughput
 from relay_coord.protocol.itinerary import Itinerary, Mode
 from relay_coord.protocol.messages import NOT_STARTED, Beacon, Status
 from relay_coord.radio.link_margins import SIGNIFICANT_ERROR
@@ -175,6 +176,13 @@ class Observer:
                 dead, positions, trails, self._signal.corrections, believed, state.blocked
             )
         return Situation(state, self._lead(now), reported, self.live_map and self.live_map.revision)
+
+    def throughput(self, now: float) -> float | None:
+        """Return the model's Mbit/s over the relays that are heard, where they are."""
+        heard = self._liveness.fresh_beacons(now)
+        positions = {n: at for n, at in self._liveness.positions(now).items() if n in heard}
+        scenario = self._scenario
+        return None if scenario.is_live else throughput(scenario, positions | self.moved_bases)
 
     def least_gain(self, now: float) -> float:
         self._signal_moves = [then for then in self._signal_moves if now - then < CALM_AFTER]

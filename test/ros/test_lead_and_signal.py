@@ -3,7 +3,8 @@
 import json
 import os
 
-from geometry_msgs.msg import PoseStamped
+import pytest
+from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from std_msgs.msg import Float32
 from support.robots import ForeignRobot
 from support.scenarios import chain, saved
@@ -74,3 +75,30 @@ def test_a_leads_pose_and_measured_signals_reach_the_relay(probe, start, start_p
     assert "--namespace /site" in elsewhere["fleet"][0]["remedy"]
     assert (here["fleet"], here["robots"]["b"]) == ([], [])
     assert [finding["fault"] for finding in here["robots"]["r1"]] == ["relay_says"]
+
+
+@pytest.mark.parametrize("kind", [Twist, TwistStamped])
+def test_a_lead_that_yields_is_held_to_the_limit_and_stands_without_one(
+    probe, start_program, tmp_path, kind
+):
+    data = chain([(5, 0)], radio={"preset": "wifi_office"})
+    data["bases"][1] |= {"yields": True, "robot": {"pose_source": "odometry"}}
+    node = NodeSpec("base_node", "base", "/b", {"scenario": str(saved(data, tmp_path))})
+    lead, wanted, limit = ForeignRobot(probe.node, "b", (10, 0), wheeled=True), kind(), Float32()
+    twist = getattr(wanted, "twist", wanted)
+    twist.linear.x, twist.angular.z = 1.0, 0.5
+    driver = probe.node.create_publisher(kind, "/b/cmd_vel_unlimited", 1)
+    planner = probe.node.create_publisher(Float32, "/b/relay/speed_limit", 1)
+    driving = probe.node.create_timer(0.05, lambda: driver.publish(wanted))
+    start_program(*command_line(node))
+
+    def is_told(*command):
+        return any((last.linear.x, last.angular.z) == command for last in lead.commands[-1:])
+
+    probe.until(lambda: is_told(0.0, 0.5))
+    limiting = probe.node.create_timer(0.1, lambda: planner.publish(limit))
+    for limit.data, command in ((0.25, (0.25, 0.125)), (2.0, (1.0, 0.5))):
+        probe.until(lambda command=command: is_told(*command))
+    driving.cancel()
+    limiting.cancel()
+    probe.until(lambda: lead.is_told_to_stand)

@@ -37,15 +37,21 @@ def modes(fleet):
     return {name: relay.agent.guidance.follower.mode for name, relay in fleet.relays.items()}
 
 
-@pytest.mark.parametrize("driver", ["builtin", "nav2"])
-def test_a_relay_is_escorted_round_a_wall_as_plan_promises(tmp_path, driver):
-    fleet, furthest = JudgedFleet(hairpin(tmp_path, 8, driver=driver)), []
+def test_a_relay_is_escorted_round_a_wall_as_plan_promises(tmp_path):
+    fleet, furthest = JudgedFleet(hairpin(tmp_path, 8)), []
     places = fleet.first_plan.placement.places
     assert fleet.first_plan.link_drop is None and places["r2"].imag > 2.1
     assert fleet.run(
         90, lambda fleet: furthest.append(fleet.positions["r1"].real) or arrived(fleet)
     )
     assert max(furthest) > places["r1"].real + 2
+    assert not fleet.verdict.lost and all(fleet.verdict.link_up) and not fleet.has_touched
+
+
+@pytest.mark.parametrize("length", [6, 9])
+def test_under_nav2_the_fleet_keeps_to_ways_that_allow_for_its_wider_turns(tmp_path, length):
+    fleet = JudgedFleet(hairpin(tmp_path, length, driver="nav2"))
+    assert fleet.first_plan.link_drop is None and fleet.run(90, arrived)
     assert not fleet.verdict.lost and all(fleet.verdict.link_up) and not fleet.has_touched
 
 

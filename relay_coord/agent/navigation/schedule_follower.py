@@ -83,6 +83,8 @@ class ScheduleFollower:
     @property
     def status(self) -> Status:
         epoch, stage = (self._leg.itinerary.epoch, self._leg.stage) if self._leg else (0, 0)
+        if self.mode in (Mode.CUT_OFF, Mode.IDLE) and self._plan and self._plan.itineraries:
+            epoch, stage = self._plan.itineraries[0].epoch, 0  # it has the plan, and has left it
         return Status(epoch, stage, self.mode, self._excess_loss)
 
     @property
@@ -215,6 +217,11 @@ class ScheduleFollower:
         self._excess_loss = max(self._margins.excess_loss.get(name, 0.0) for name in inward)
         if self._excess_loss < self._plan.excess_loss + RESERVE:
             return False
-        margin, latest = self._margins.margin, self._positions.latest
-        ways = ([margin(at, n, latest[n]) for n in inward] for at in (here, self.progress.ahead))
+        # A link that is not measured is taken to be as much worse as one that is.
+        margins, latest = self._margins, self._positions.latest
+        unseen = {n: 0.0 if n in margins.excess_loss else self._excess_loss for n in inward}
+        ways = (
+            [margins.margin(at, n, latest[n]) - unseen[n] for n in inward]
+            for at in (here, self.progress.ahead)
+        )
         return min(map(max, ways)) < RESERVE

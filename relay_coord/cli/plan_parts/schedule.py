@@ -5,6 +5,7 @@ from typing import Any
 
 from relay_coord.analysis.text import table
 from relay_coord.geometry import Point, xy
+from relay_coord.placement.throughput import margin_for_rate, throughput
 from relay_coord.schedule.site import LEAST_RESERVE
 from relay_coord.supervisor.forecast import Forecast
 from relay_coord.supervisor.moves import healing, is_scheduled
@@ -17,7 +18,11 @@ def schedule_facts(made: Plan, foreseen: Forecast) -> dict[str, Any]:
         "deploy_time": foreseen.deploy_time,
         "worst_margin": worst.margin if worst else made.weakest_margin,
         "worst_margin_at": worst
-        and {"time": worst.time, "base": worst.base, "position": xy(worst.position)},
+        and {
+            "time": worst.time,
+            "between": list(worst.hop),
+            "positions": [xy(end) for end in worst.hop.values()],
+        },
         "deaths": _deaths(made),
     }
     if made.predicts_the_way:
@@ -60,8 +65,12 @@ def _promise(made: Plan, foreseen: Forecast) -> str:
 
 
 def _rate_on_the_way(made: Plan) -> list[str]:
-    if not (made.scenario.traffic and made.schedule) or made.link_drop:
+    scenario = made.scenario
+    if not (scenario.traffic and made.schedule) or made.link_drop:
         return []
+    is_spanned = (throughput(scenario, made.points()) or 0.0) >= scenario.traffic.rate
+    if not is_spanned or margin_for_rate(scenario, len(scenario.posts)) is None:
+        return ["The rate is not assured on the way."]
     needed = made.site(made.state).rate_margin + LEAST_RESERVE
     for leg in made.schedule.legs:
         for name in (name for name, reserve in leg.reserves.items() if reserve < needed):

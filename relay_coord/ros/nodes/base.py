@@ -1,4 +1,4 @@
-"""The base node: tells the fleet where a lead robot is, from any pose source."""
+"""The base node: tells the fleet where a lead robot is, and holds it to the speed limit."""
 
 import math
 
@@ -11,6 +11,7 @@ from relay_coord.ros.adapters import qos
 from relay_coord.ros.adapters.convert import stamp_at, write_pose
 from relay_coord.ros.adapters.endpoints import Publisher
 from relay_coord.ros.adapters.robot.pose_sources import follow_pose
+from relay_coord.ros.adapters.robot.speed_gate import SpeedGate
 from relay_coord.ros.runtime import FleetNode
 from relay_coord.scenario.leads import lead_robots
 from relay_coord.scenario.settings import NODE_SIM
@@ -40,6 +41,12 @@ class BaseNode(FleetNode):
         self._sent_stamp, self._heard_at, self._has_warned = -math.inf, self.now(), False
         follow_pose(self, self._lead, self._on_pose, fit=world_transform(sim, self.scenario))
         self.every(1.0, self._warn_of_silence)
+        yields = self.scenario.base_named[name].yields and self.scenario.radio
+        self._gate = SpeedGate(self, name, self._lead.robot) if yields else None
+
+    def close(self) -> None:
+        if self._gate:
+            self._gate.stop_at_exit()
 
     def _on_pose(self, pose: Pose, stamp: float) -> None:
         if not (is_sane(pose.position) and math.isfinite(pose.heading)):

@@ -49,6 +49,7 @@ def draw_plan(plan: Plan, path: Path) -> None:
         draw_fence(axes, scenario)
         _draw_fleet(axes, scenario, places)
         draw_routes(axes, routes)
+        _draw_ways(axes, plan)
         title = f"{as_text(Path(scenario.source).name)}: {len(scenario.relays):,} relay"
         title += "s" * (len(scenario.relays) != 1)
         if scenario.radio:
@@ -77,6 +78,14 @@ def _draw_fleet(axes: "Axes", scenario: Scenario, places: Mapping[str, Point]) -
     axes.plot(*rests[count:].T, marker="^", color=style.BASE, ms=12, label="base", **edged)
     axes.plot(*rests[:count].T, marker="o", color=PLACE, ms=size, label="place", **edged)
     axes.plot(*starts[:count].T, "o", color=style.GREY, mfc="white", ms=0.6 * size, label="start")
+
+
+def _draw_ways(axes: "Axes", plan: Plan) -> None:
+    legs, relays = plan.schedule.legs if plan.schedule else (), plan.scenario.relay_named
+    paths = [path for leg in legs for name, path in leg.paths.items() if name in relays]
+    if points := [point for path in paths for point in (*path, np.nan)]:
+        looks: dict[str, Any] = {"color": PLACE, "lw": 1, "ls": ":", "zorder": 3}
+        draw_lines(axes, np.array([points]), label="way driven", **looks)
 
 
 def draw_coverage(

@@ -11,8 +11,8 @@ from relay_coord.ros.adapters import qos
 from relay_coord.ros.adapters.convert import write_command
 from relay_coord.ros.adapters.endpoints import Publisher, subscribers_of
 from relay_coord.ros.runtime import FleetNode
+from relay_coord.scenario.leads import robot_frame
 from relay_coord.scenario.model import Robot
-from relay_coord.scenario.simulators import base_frame
 
 STAMPED = "geometry_msgs/msg/TwistStamped"
 MONITORING_TOOLS = ("_ros2cli", "rosbag2", "rqt")
@@ -38,7 +38,7 @@ class CommandPublisher:
     ) -> None:
         """`scale` is the robot's units of length in a metre."""
         self._node, self._robot, self._profile, self._scale = node, robot, profile, scale
-        self._frame = base_frame(node.scenario, relay)
+        self._frame = robot_frame(node.scenario, relay)
         self._topic = topics.of_robot(relay, robot.cmd_vel_topic)
         self._zeros_since: float | None = None
         self._open(stamped=robot.cmd_vel_type == "twist_stamped")
