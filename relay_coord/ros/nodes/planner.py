@@ -38,7 +38,7 @@ class PlannerNode(FleetNode):
         # Schedules are worked out beside the node's own thread, which must keep listening.
         first, worker = plan(self.scenario, **choices), ThreadPoolExecutor(1)
         self._supervisor = Supervisor(first, not self.settings["lockstep"], worker)
-        if not (first.schedule and self.scenario.radio) and self.settings["lockstep"]:
+        if self.settings["lockstep"]:  # the relays take no step without a plan
             self._supervisor.start_fleet()
         self._names = list(self.scenario.starts)
         self._step = 0
