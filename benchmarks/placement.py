@@ -1,4 +1,4 @@
-"""Placement on maps, beside plain dynamic programming on a 1 m grid.
+"""Placement on maps, beside plain dynamic programming on a 1 m grid; and the schedule to it.
 
 python benchmarks/placement.py [MAP.yaml ...]; without a map it draws floor plans.
 """
@@ -21,9 +21,38 @@ from relay_coord.world.map_file import load_map
 sys.path.insert(0, str(Path(__file__).parents[1] / "test"))
 from support.floor_plans import chain_on_map, floor_plan, free_points, save_map
 from support.grid_baseline import chain_power, grid_chain
+from support.reach import ROBOTS, fleet_at_first_base
 
 PAIRS = 12
 RADIUS, EXPONENT, WALL_LOSS = 0.2, 2.5, 7.0
+
+
+def placed(data: dict):
+    return MapPlacer(load_scenario(data)).first_placement()
+
+
+def schedules(path: Path, title: str) -> None:
+    """A schedule's time is that of `plan` beyond the places and routes of the same fleet."""
+    occupancy, medians = load_map(path)[0], {}
+    for relays, count in ((5, PAIRS), (20, 3)):
+        seconds = np.zeros((count, 2))
+        for seed in range(count):
+            keys = {"robot": ROBOTS[2], "radio": {"preset": "wifi_office"}}
+            data = fleet_at_first_base(1000 + seed, occupancy, path, relays, 20, **keys)
+            for column, work in enumerate((placed, lambda data: plan(load_scenario(data)))):
+                began = time.process_time()
+                work(data)
+                seconds[seed, column] = time.process_time() - began
+        scheduling = seconds[:, 1] - seconds[:, 0]
+        medians[relays] = np.median(seconds[:, 0])
+        ratio = np.median(scheduling) / medians[5]
+        row(
+            f"a schedule for {relays} relays, {title}, median of {count}",
+            f"{np.median(scheduling):.2f} s, at most {scheduling.max():.1f} s",
+            f"places and routes for 5: {medians[5]:.2f} s",
+            f"{ratio:.1f}×",
+            ratio <= (5 if relays == 5 else 50),
+        )
 
 
 def against_the_grid(path: Path, title: str) -> None:
@@ -33,11 +62,11 @@ def against_the_grid(path: Path, title: str) -> None:
         a, b = free_points(occupancy, rng, 2, apart=15)
         relays = 2 + pair % 4
         began = time.process_time()
-        made = plan(load_scenario(chain_on_map(path, a, b, [a] * relays, RADIUS)))
+        made = placed(chain_on_map(path, a, b, [a] * relays, RADIUS))
         ours.append(time.process_time() - began)
         baseline = grid_chain(occupancy, a, b, relays, a, RADIUS, EXPONENT, WALL_LOSS)
         theirs.append(time.process_time() - began - ours[-1])
-        chains = ([a, *made.placement.places.values(), b], baseline)
+        chains = ([a, *made.places.values(), b], baseline)
         powers = [chain_power(occupancy, chain, EXPONENT, WALL_LOSS) for chain in chains]
         excess.append(powers[0] - powers[1])
     row(
@@ -99,7 +128,7 @@ def growth(folder: Path) -> None:
 def one_size(path: Path, side: float) -> None:
     """Runs in a process of its own, so that the peak memory is this size's."""
     began = time.process_time()
-    plan(load_scenario(chain_on_map(path, 1 + 1j, (side - 1) * (1 + 1j), [2 + 2j] * 5, RADIUS)))
+    placed(chain_on_map(path, 1 + 1j, (side - 1) * (1 + 1j), [2 + 2j] * 5, RADIUS))
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
     print(json.dumps([time.process_time() - began, peak]))
 
@@ -110,9 +139,11 @@ if __name__ == "__main__":
     elif sys.argv[1:]:
         for name in sys.argv[1:]:
             against_the_grid(Path(name), Path(name).stem)
+            schedules(Path(name), Path(name).stem)
     else:
         with tempfile.TemporaryDirectory() as scratch:
             growth(Path(scratch))  # first, since a child's peak memory starts from its parent's
             floor = save_map(floor_plan(0, 36, 24, room=3.5), Path(scratch, "floor.yaml"))
             against_the_grid(floor, "a floor of 36 m × 24 m")
             with_traffic(floor)
+            schedules(floor, "a floor of 36 m × 24 m")
