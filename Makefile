@@ -52,6 +52,7 @@ bench: $(VENV)/.developing
 	@$(BIN)/python benchmarks/comparing.py
 	@$(BIN)/python benchmarks/placement.py
 	@$(BIN)/python benchmarks/exploring.py intake
+	@$(BIN)/python benchmarks/shifts.py rest
 	@$(BIN)/python benchmarks/nodes.py
 	@$(BIN)/python benchmarks/wire_bytes.py
 

@@ -25,7 +25,7 @@ class Duty:
         self.skipped = 0.0
         """Seconds that a simulator has let pass for the battery alone."""
         self.is_going_home_alone = False
-        self._way_home = 0.0
+        self._way_home, self._has_plan = 0.0, False
         self._stands: tuple[float, Point] = (math.inf, complex(math.inf))
 
     @property
@@ -40,7 +40,7 @@ class Duty:
     def review(self, now: float, here: Point | None, has_way_to_go: bool, is_stopped: bool) -> None:
         """Follow the charge, and dock or undock."""
         if self.docking.dock:
-            is_back = self.is_off and here is not None and is_home(self._relay, here)
+            is_back = self._has_plan and here is not None and is_home(self._relay, here)
             self.docking.review(is_back and not has_way_to_go, has_way_to_go, is_stopped)
         if self.gauge:
             self.gauge.is_docked = self.docking.berth is not Berth.FREE
@@ -51,6 +51,7 @@ class Duty:
             raise BadMessage("foreign")
         self.scenario, self._way_home = rostered(self.scenario, plan.roster), plan.way_home
         self._stands, self.is_going_home_alone = (math.inf, complex(math.inf)), False
+        self._has_plan = True
 
     def seconds_to_leave(self, here: Point, is_relief_coming: bool = False) -> float:
         """Return how long it can stay here. For a relief it spends half of its reserve."""

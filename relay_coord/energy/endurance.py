@@ -84,7 +84,7 @@ class Rehearsal:
         self._now += seconds
         for name, charge in self._charges.items() if seconds < math.inf else ():
             robot, level = self._robots[name], charge.level
-            if name in driven or name in self._roster.holders:
+            if name in driven or self._way(name, name):  # a post at home is on its charger
                 level -= charge.drain * used(robot, seconds, driven.get(name, 0.0))
             else:
                 level = min(level + gained(robot, seconds), 1.0)

@@ -144,16 +144,23 @@ class Rota:
 
     def _until_due(self, spacing: float) -> float:
         """Return when the first relief must begin, if they begin at least this far apart."""
-        gaps = (max(self._errand(name), spacing) for name in self.holders)
+        names = self._in_the_field if spacing else self.holders
+        gaps = (max(self._errand(name), spacing) for name in names)
         delays = accumulate(gaps, initial=self._wait + self._errand(self.holders[0]) / 2)
-        return min(self.left(n) - delay for n, delay in zip(self.holders, delays, strict=False))
+        times = (self.left(name) - delay for name, delay in zip(names, delays, strict=False))
+        return min(times, default=math.inf)
+
+    @cached_property
+    def _in_the_field(self) -> list[str]:
+        """A post at home is on its charger, and takes no turn."""
+        return [name for name in self.holders if self.metres(name, name)]
 
     @cached_property
     def _stagger(self) -> float:
         """Reliefs that are spread evenly over one stay give the spares most time to charge."""
         stays = [
             seconds_left(self._robot(n), replace(self.charges[n], level=1.0), 2 * self.metres(n, n))
-            for n in self.holders
+            for n in self._in_the_field
         ]
         finite = [stay for stay in stays if stay < math.inf]
         return max(min(finite) - self._wait, CHANGE_OVER) / len(finite) if finite else CHANGE_OVER

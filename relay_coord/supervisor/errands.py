@@ -1,6 +1,5 @@
 """The schedules of a shift: relieving a relay, closing a gap, and going home."""
 
-import copy
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
@@ -70,13 +69,17 @@ def go_home(plan: Plan, state: FleetState, docked: Iterable[str]) -> Plan:
         return _following(plan, state, _past_the_chain(plan.site(state), homes))
     chain = rostered(scenario, replace(roster, is_recalled=False, is_recharging=False))
     site = Site(chain, state, plan.placer.floor(state))
-    return _following(plan, state, schedule(_without_far_bases(site), homes))
+    return _following(plan, state, _folded(site, homes))
 
 
-def _without_far_bases(site: Site) -> Site:
-    site, far = copy.copy(site), [base.name for base in site.scenario.bases[1:]]
+def _folded(site: Site, homes: Mapping[str, Point]) -> Schedule:
+    """Search without the far bases, whose link need not hold. In the result they stand."""
+    far = {base.name: site.starts[base.name] for base in site.scenario.bases[1:]}
     site.starts = {name: at for name, at in site.starts.items() if name not in far}
-    return site
+    found, standing = schedule(site, homes), untimed(far, {})
+    for leg in found.legs:
+        leg.paths, leg.points = {**leg.paths, **standing.paths}, {**leg.points, **standing.points}
+    return found
 
 
 def _relieve(plan: Plan, state: FleetState, duty: rota.Relieve, docked: Iterable[str]) -> Plan:
@@ -122,7 +125,9 @@ def _past_the_chain(site: Site, goals: Mapping[str, Point]) -> Schedule:
         covered = np.array(list(site.covered_ways(chain).values())).max(axis=0)
         detour = leg_to(site, goals, dict.fromkeys(goals, covered))
         leg = leg if site.first_drop(detour) else detour
-    return Schedule((leg,), site.first_drop(leg))
+    drop = site.first_drop(leg)
+    reason = "the chain does not cover its way; the bases keep their link"
+    return Schedule((leg,), drop and replace(drop, reason=drop.reason or reason))
 
 
 def _line(plan: Plan, duty: rota.Fill) -> list[int]:

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from relay_coord.energy.drain import used
+from relay_coord.energy.drain import is_home, used
 from relay_coord.energy.endurance import Rehearsal, with_spares
 from relay_coord.energy.rota import Rota
 from relay_coord.geometry import Point
@@ -29,8 +29,11 @@ class Distances:
         self._site: Site | None = None
 
     def from_home(self, plan: Plan, name: str, point: Point) -> float:
-        home = plan.scenario.relay_named[name].home
-        if not plan.placer or point == home:
+        relay = plan.scenario.relay_named[name]
+        if is_home(relay, point):
+            return 0.0
+        home = relay.home
+        if not plan.placer:
             return abs(point - home)
         if not self._site or self._site.scenario.map is not plan.scenario.map:
             self._site = plan.site(plan.state)

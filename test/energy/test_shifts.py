@@ -159,6 +159,15 @@ def test_without_a_planner_each_relay_goes_home_on_its_reserve(hall):
         assert abs(complex(*outcome.final_positions[relay.name]) - relay.home) < 0.15
 
 
+def test_relays_behind_a_lead_come_home(hall):
+    hall["bases"][1] = {"name": "b", "position": [4, 2], "path": [[15, 2]], "speed": 0.3}
+    outcome = simulate(plan(load_scenario(hall)), 140, home=50)
+    assert outcome.history.positions[:, 1, 0].max() > 4
+    assert outcome.history.positions[-1, :3] == pytest.approx(
+        outcome.history.positions[0, :3], abs=0.15
+    )
+
+
 def test_points_on_the_plane_come_home_too():
     outcome = simulate(plan(load_scenario(chain([(1, 3), (2, -3)]))), 200, home=50)
     assert abs(outcome.history.positions[50, 0, 1]) < 1

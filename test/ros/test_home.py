@@ -1,0 +1,51 @@
+"""Batteries, orders and docking, on real nodes."""
+
+import math
+from importlib.util import find_spec
+
+from rclpy.qos import qos_profile_sensor_data
+from sensor_msgs.msg import BatteryState
+from support import stand_ins
+from support.messages import generated, sourced
+from support.robots import robots_of
+from support.scenarios import chain, saved
+
+BATTERY = {"capacity": 26, "idle_power": 7, "charge_power": 10}
+
+
+def test_robots_dock_at_home_and_undock_before_they_drive(probe, start, start_program, tmp_path):
+    missing = [name for name in ("irobot_create_msgs", "nav2_msgs") if not find_spec(name)]
+    env = stand_ins.importable(sourced(*(generated(name, name) for name in missing)))
+    data = chain([(2, 1), (7, -1)], robot={"max_speed": 1, "battery": BATTERY})
+    data["relays"][1]["robot"] = {"dock_id": "bay-2"}
+    robots, statuses = robots_of(probe.node, data), probe.statuses()
+    charges = probe.node.create_publisher(
+        BatteryState, "/r1/battery_state", qos_profile_sensor_data
+    )
+    probe.node.create_timer(0.2, lambda: charges.publish(BatteryState(percentage=80.0)))
+    docks = start_program(*stand_ins.command("docks"), env=env)
+    path = saved(data, tmp_path)
+    start("run", path, "--sim", "none", "--only", "r1,r2", env=env)
+
+    def order(*words):
+        command = start(*words)
+        probe.until(lambda: command.status is not None)
+        assert command.status == 0
+
+    def until_out():
+        probe.until(lambda: all(abs(robot.position.imag) < 0.2 for robot in robots.values()))
+
+    probe.until_said(statuses, "r1", "docked")
+    start("run", path, "--sim", "none", "--only", "planner")
+    until_out()
+    assert docks.stdout.split() == ["/r1/undock"]
+    assert math.isclose(float(statuses["r1"]["charge"]), 0.8, abs_tol=0.01)
+    probe.until_said(statuses, "r2", "its charge is estimated: no reading has come")
+    order("home")
+    for name in robots:
+        probe.until_said(statuses, name, "docked")
+    assert docks.stdout.count("/r2/dock_robot bay-2") == 2, "the first try fails"
+    assert abs(robots["r1"].position - (2 + 1j)) < 0.2
+    order("resume")
+    until_out()
+    assert docks.stdout.count("undock") == 3

@@ -1,0 +1,2 @@
+bool dock_visible
+bool is_docked
