@@ -53,6 +53,7 @@ class MotionController:
             Surroundings(scenario, name, coasting, self._scans),
             RightOfWay(scenario, name),
             self._brakes,
+            may_cut=not scenario.is_live or self._scans is not None,
         )
         self._detour_goal = DetourGoal(scenario, name)
         self._goal_checker = GoalChecker(scenario, name, self._period)

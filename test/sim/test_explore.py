@@ -12,7 +12,11 @@ from relay_coord import load_scenario, plan, simulate
 from relay_coord.cli.main import main
 from relay_coord.errors import InputError
 from relay_coord.geometry import Pose
+from relay_coord.motion.kinematics import Brakes
+from relay_coord.motion.paths.follower import Follower
+from relay_coord.world.lattice import DRIVE_MARGIN
 from relay_coord.world.occupancy import OccupancyMap
+from relay_coord.world.polyline import locate
 from relay_coord.world.slam_map import MapMessage
 
 BENDS = [[9, 1], [9, 7], [4, 7]]
@@ -73,6 +77,17 @@ def test_relays_with_lidars_do_not_take_the_walls_for_obstacles(hook):
     fleet = exploring_fleet(mine(hook, scan_topic="scan"))
     assert fleet.run(45, lambda fleet: fleet.bases["b"].real < 5 < fleet.bases["b"].imag)
     assert all(fleet.verdict.link_up) and not fleet.has_touched
+
+
+def test_a_relay_that_knows_no_walls_does_not_cut_the_corners_of_its_path():
+    path, here, off = (0j, 0.5 + 0j, 0.5 + 1j), 0j, 0.0
+    follower = Follower(Brakes(0.2, None), 0.1, may_cut=False)
+    follower.follow(path)
+    for _ in range(80):
+        follower.advance(here)
+        here += 0.1 * follower.velocity(here, 0.8)
+        off = max(off, locate(path, here)[0])
+    assert off <= DRIVE_MARGIN and abs(here - path[-1]) < 0.02
 
 
 class BentFleet(JudgedFleet):

@@ -6,12 +6,14 @@ from itertools import pairwise
 from relay_coord.geometry import Point, unit
 from relay_coord.motion.kinematics import Brakes
 from relay_coord.motion.tuning import Tuning
+from relay_coord.world.lattice import DRIVE_MARGIN
 from relay_coord.world.polyline import Polyline, length, locate, split
 
 
 class Follower:
-    def __init__(self, brakes: Brakes, spacing: float) -> None:
-        self._brakes, self._spacing = brakes, spacing
+    def __init__(self, brakes: Brakes, spacing: float, may_cut: bool = True) -> None:
+        """A robot that knows of no wall beside its path may not cut the corners."""
+        self._brakes, self._spacing, self._may_cut = brakes, spacing, may_cut
         self.corners: Polyline = ()
         """The path, from the last corner that the robot has passed. Empty if it has none."""
         self.ahead: Polyline = ()
@@ -50,4 +52,12 @@ class Follower:
         steady = Tuning.TURN_SHARE * (to_corner + past_corner) / self._brakes.reaction
         speed = min(pace, self._brakes.speed(to_stop), steady)
         lookahead = past_corner + min(to_corner, 2 * self._brakes.distance(speed))
+        while not self._may_cut and lookahead > self._spacing and _cuts(path, lookahead):
+            lookahead -= self._spacing / 2
         return speed * unit(split(path, lookahead)[1][0] - position)
+
+
+def _cuts(path: Polyline, metres: float) -> bool:
+    """Tell whether the chord of a path's first metres leaves the room that every path has."""
+    near = split(path, metres)[0]
+    return any(locate((near[0], near[-1]), corner)[0] > DRIVE_MARGIN for corner in near[1:-1])

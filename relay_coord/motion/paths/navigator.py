@@ -18,13 +18,17 @@ from relay_coord.world.polyline import Polyline, length, locate, point_at, split
 
 class Navigator:
     def __init__(
-        self, surroundings: Surroundings, right_of_way: RightOfWay, brakes: Brakes
+        self,
+        surroundings: Surroundings,
+        right_of_way: RightOfWay,
+        brakes: Brakes,
+        may_cut: bool = True,
     ) -> None:
         self._surroundings, self._right_of_way = surroundings, right_of_way
         obstacles = surroundings.obstacles
         self._spacing = spacing = obstacles.spacing
         self._route, self._progress = Route(obstacles), Progress(spacing)
-        self._follower = Follower(brakes, spacing)
+        self._follower = Follower(brakes, spacing, may_cut)
         self._manoeuvres = Manoeuvres(obstacles, right_of_way, self._follower)
         self._reviewed_at = -math.inf
         self._is_active = self._is_paused = False
