@@ -95,7 +95,7 @@ class Observer:
         self._signal = SignalFit() if scenario.radio and not closing_link(scenario) else None
         self._signal_moves: list[float] = []
         self._blocked: dict[Point, float] = {}
-        self._first_heard_at, self._silent_since = math.inf, math.inf
+        self._listening_since = self._first_heard_at = self._silent_since = math.inf
         self._is_under_way = False
         self._held_at: dict[str, Point] = {}
         self._pressed: dict[str, bool] = {}
@@ -120,10 +120,13 @@ class Observer:
             self.leads[name].move(now, pose)
 
     def is_fleet_new(self, now: float) -> bool:
-        """A schedule needs everybody at the start. Without one, any relay can tell."""
+        """A schedule needs everybody at the start. Without one, any relay can tell, or none."""
         has_schedule = self._scenario.radio and (self._scenario.has_walls or self.leads)
+        self._listening_since = min(self._listening_since, now)
+        if self._first_heard_at > now:
+            return not has_schedule and now >= self._listening_since + self._scenario.dead_after
         is_whole = not has_schedule or len(self.statuses(now)) == len(self._scenario.relays)
-        return self._first_heard_at <= now and not self._is_under_way and is_whole
+        return not self._is_under_way and is_whole
 
     def has_heard_enough(self, now: float) -> bool:
         heard = len(self._liveness.fresh_beacons(now))
