@@ -46,7 +46,8 @@ class GiveUp(NamedTuple):
     others_can_wait: bool
 
 
-class SetOut(NamedTuple):
+@dataclass(frozen=True)
+class SetOut:
     """The fleet has recharged."""
 
 

@@ -83,6 +83,12 @@ def test_with_too_few_spares_the_link_lasts_as_foreseen_and_all_get_home(hall, s
         assert abs(complex(*summary["final_positions"][relay.name]) - relay.home) < 0.15
 
 
+def test_a_fleet_that_has_run_out_recharges_and_sets_out_again(hall):
+    outcome = simulate(plan(load_scenario(without_spares(hall))), 4200)
+    assert [outage.ended for outage in outcome.link.outages][:1] == [True]
+    assert outcome.weakest_margin > 0
+
+
 def test_the_planner_warns_of_too_few_spares_from_the_start(hall):
     for data, count in ((hall, 0), (without_spares(hall), 1)):
         shift = Shift(data)
