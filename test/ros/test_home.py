@@ -6,11 +6,30 @@ from importlib.util import find_spec
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import BatteryState
 from support import stand_ins
+from support.floor_plans import boxes_map, chain_on_map, save_map
 from support.messages import generated, sourced
 from support.robots import robots_of
 from support.scenarios import chain, saved
 
 BATTERY = {"capacity": 26, "idle_power": 7, "charge_power": 10}
+
+
+def test_a_spare_relieves_a_relay_that_is_taken_out_of_service(probe, start, tmp_path):
+    hall = save_map(boxes_map(10, 4, resolution=0.1), tmp_path / "hall.yaml")
+    data = chain_on_map(hall, 0.5 + 2j, 9.5 + 2j, [1.2 + 1j, 1.2 + 3j])
+    data["radio"] = {"tx_power": 0, "exponent": 5}
+    data["robot"]["battery"], data["relays"][1]["spare"] = BATTERY | {"capacity": 1}, True
+    statuses, positions = probe.statuses(), probe.positions(["r1", "r2"])
+    charges = probe.collect(BatteryState, "/r1/battery_state")
+    start("run", saved(data, tmp_path))
+    probe.until(lambda: positions.get("r1", 0).real > 4)
+    order = start("home", "--relay", "r1")
+    probe.until_at(positions, {"r1": 1.2 + 1j}, 0.2)
+    probe.until_said(statuses, "r1", "off duty")
+    probe.until(lambda: statuses["planner"]["on duty"] == "r2")
+    assert order.wait() == 0 and positions["r2"].real > 3.5
+    assert 0 < min(state.percentage for state in charges) < 0.99
+    assert abs(float(statuses["r1"]["charge"]) - charges[-1].percentage) < 0.1
 
 
 def test_robots_dock_at_home_and_undock_before_they_drive(probe, start, start_program, tmp_path):
