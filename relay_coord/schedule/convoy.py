@@ -38,7 +38,7 @@ def in_convoy(site: Site, lead: str, route: Polyline) -> list[Leg]:
             start = site.starts[name]
             way = between(route, locate(route, start)[1], step * station)
             is_there = abs(start - way[-1]) < site.error(name) / 2
-            paths[name] = (start,) if is_there else (start, *way[abs(start - way[0]) < 1e-6 :])
+            paths[name] = (start,) if is_there else (start, *way[int(abs(start - way[0]) < 1e-6) :])
         if site.first_drop(leg := leg_to(site, {}, given=paths)):
             break
         legs.append(leg)

@@ -105,8 +105,8 @@ class Nav2Fleet(SimulatedFleet):
     def start(self, name):
         super().start(name)
         if name != "planner":
-            driver = Nav2Driver(self._scenario, name)
-            self.relays[name] = Controller(self._scenario, name, 0.1, driver=driver)
+            driver = Nav2Driver(self.scenario, name)
+            self.relays[name] = Controller(self.scenario, name, 0.1, driver=driver)
             self.transport.offer_plan(self.now, name)
 
     def drive(self, name, seconds):

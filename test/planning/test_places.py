@@ -216,7 +216,8 @@ def test_office_needs_its_relays_to_move():
         max(office.radio.margin(starts[n], starts["desk"], office.map) for n in office.relay_named)
         < 0
     )
-    assert made.weakest_margin > 10 and made.link_drop is None and made.notes == []
+    assert made.weakest_margin > 10 and made.link_drop is None
+    assert [note.split(":")[0] for note in made.notes] == ["hidden terminals"]
 
 
 def test_init_writes_a_scenario_that_holds_wherever_it_is_read(cli, tmp_path, monkeypatch):

@@ -80,9 +80,9 @@ def test_a_lost_lead_is_looked_for_from_where_it_was_last_heard(tmp_path):
     data = round_a_corner(tmp_path, relay_speed=0.2, speed=1.0)
     scenario = load_scenario(data)
     del data["bases"][1]["path"]
-    fleet = JudgedFleet(scenario, made=plan(load_scenario(data)))
+    fleet = JudgedFleet(data)
     fleet.drive_along(scenario.bases[1])
-    assert fleet.run(150, has_ended_linked)
+    assert fleet.run(150, lambda fleet: has_ended_linked(fleet, scenario.bases[1]))
     assert not all(fleet.verdict.link_up)
 
 

@@ -163,7 +163,10 @@ def test_bad_input_is_refused_before_any_run(options, words, cli, tmp_path, monk
     assert (status, out) == (2, "") and words in err
 
 
-def test_ctrl_c_keeps_the_finished_rows_and_ends_the_workers(cli, tmp_path, monkeypatch):
+def test_ctrl_c_keeps_the_finished_rows_and_ends_the_workers(cli, tmp_path, monkeypatch, request):
+    # A shell's background jobs start with SIGINT ignored.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     parent, real = os.getpid(), running.simulate
 
     def interrupting(made, steps, seed, **more):

@@ -162,9 +162,9 @@ def lead_across(occupancy, path, seed, yields):
     return data
 
 
-def has_ended_linked(fleet):
+def has_ended_linked(fleet, lead=None):
     """Whether the lead is at the end of its path, and the link has been up for 15 s."""
-    lead = fleet.scenario.bases[-1]
+    lead = lead or fleet.scenario.bases[-1]
     return fleet.positions[lead.name] == lead.path[-1] and all(fleet.verdict.link_up[-150:])
 
 
