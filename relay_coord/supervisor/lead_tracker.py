@@ -65,6 +65,10 @@ class LeadTracker:
             self._index, self._rounds = self._index - len(self._points) // 2, self._rounds + 1
             self._index = max(self._index, 0)
 
+    def expect(self, now: float) -> None:
+        """From now on it is lost if it stays silent, though it has never been heard."""
+        self._heard_at = min(self._heard_at, now)
+
     @property
     def speed(self) -> float:
         """The m/s that it has just shown."""

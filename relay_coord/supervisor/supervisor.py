@@ -97,6 +97,8 @@ class Supervisor:
             if self.observer.is_fleet_new(now):
                 self.start_fleet()
             elif self.observer.has_heard_enough(now) and not self.observer.expects_outage(now):
+                for lead in self.observer.leads.values():  # it may have left reach meanwhile
+                    lead.expect(now)
                 self._replan(now, situation)
         elif self.phase is Phase.HALTING:
             if self._is_at_rest(now) and len(situation.state.dead) < len(self._scenario.relays):

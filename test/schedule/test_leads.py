@@ -122,3 +122,13 @@ def test_the_tunnel_ends_linked_after_deaths(tunnel, events):
         getattr(fleet, act)(name)
     assert fleet.run(150, has_ended_linked)
     assert not all(fleet.verdict.link_up) and not fleet.has_touched
+
+
+def test_a_planner_that_starts_again_looks_for_a_lead_that_it_has_never_heard(tmp_path):
+    fleet = JudgedFleet(round_a_corner(tmp_path, relay_speed=0.3, speed=1.0))
+    fleet.run(1)
+    fleet.kill("planner")
+    fleet.run(30)
+    assert not fleet.verdict.link_up[-1]
+    fleet.start("planner")
+    assert fleet.run(150, has_ended_linked)
