@@ -39,8 +39,8 @@ class RelayLoop:
         sensor_qos, command_qos = (qos.LATCHED,) * 2 if lockstep else (qos.LATEST, qos.RELIABLE)
         self._nav2 = nav2 = Nav2Driver(fleet, name) if relay.robot.driver == "nav2" else None
         period = fleet.step_period if lockstep else COMMAND_PERIOD
-        # A simulator that waits for a core looks like a frozen pose. Ideal robots are spared that.
-        is_realistic = lockstep or relay.robot.preset is not None
+        # A simulator that waits for a core, or goes on without a relay, looks like a frozen pose.
+        is_realistic = relay.robot.preset is not None and not lockstep
         check_pose = sim == "none" or (sim == "builtin" and is_realistic)
         self._controller = Controller(fleet, name, period, check_pose, lockstep, driver=nav2)
         self._controller.pose_monitor.is_simulated = (
