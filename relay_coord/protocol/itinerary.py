@@ -1,5 +1,6 @@
 """One robot's part of a schedule: its path, cut into stages, and whom it waits for."""
 
+import math
 from bisect import bisect_right
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -10,6 +11,19 @@ from relay_coord.geometry import Point
 MAX_STAGES = 1000
 LIMIT_PERIOD, LIMIT_TIMEOUT = 0.25, 1.0
 """Seconds between a lead's speed limits, and after which one that has heard none must stand."""
+
+
+@dataclass(frozen=True)
+class HeardLimit:
+    """The last speed limit that a lead has heard."""
+
+    heard_at: float = -math.inf
+    speed: float = 0.0
+
+    def allowed(self, now: float) -> float:
+        """Return the m/s in force: none if the limit is old, negative or no number."""
+        is_fresh = abs(now - self.heard_at) < LIMIT_TIMEOUT
+        return self.speed if is_fresh and self.speed >= 0 else 0.0
 
 
 class Mode(IntEnum):

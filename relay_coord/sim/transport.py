@@ -9,7 +9,7 @@ from typing import Any
 from relay_coord.agent.agent import PLANNER
 from relay_coord.agent.controller import Controller
 from relay_coord.geometry import Pose
-from relay_coord.protocol.itinerary import LIMIT_PERIOD, LIMIT_TIMEOUT
+from relay_coord.protocol.itinerary import LIMIT_PERIOD, HeardLimit
 from relay_coord.protocol.messages import (
     NOT_STARTED,
     Announcement,
@@ -60,7 +60,7 @@ class Transport:
         """By relay, since the start: every message, once for each listener, without headers."""
         self._planner_radio = scenario.bases[0].name
         self._listeners: dict[str, list[str]] = defaultdict(list)
-        self._speed_limits: dict[str, tuple[float, float]] = {}
+        self._speed_limits: dict[str, HeardLimit] = {}
         self._limits_due = -math.inf
         self._plans: dict[str, Latched[RelayPlan]] = {}
         self._beacons: dict[str, Latched[Beacon]] = {}
@@ -113,7 +113,7 @@ class Transport:
         self._limits_due = now + 0.999 * LIMIT_PERIOD
         for base, limit in planner.lead_limits(now).items():
             if self._carries(self._planner_radio, base):
-                self._speed_limits[base] = now, limit.speed
+                self._speed_limits[base] = HeardLimit(now, limit.speed)
             for name in self._listeners[base]:
                 if (
                     limit.progress
@@ -123,8 +123,7 @@ class Transport:
                     self._relays[name].agent.hear(now, base, limit.progress)
 
     def speed_limit(self, now: float, base: str) -> float:
-        heard_at, speed = self._speed_limits.get(base, (-math.inf, 0.0))
-        return speed if now - heard_at < LIMIT_TIMEOUT else 0.0
+        return self._speed_limits.get(base, HeardLimit()).allowed(now)
 
     def offer_plan(self, now: float, name: str) -> None:
         if name in self._plans:

@@ -12,7 +12,7 @@ from relay_coord.geometry import STAND_STILL, Command
 from relay_coord.motion.base_path import advanced, along_path
 from relay_coord.motion.kinematics import shortened
 from relay_coord.protocol import topics
-from relay_coord.protocol.itinerary import LIMIT_TIMEOUT
+from relay_coord.protocol.itinerary import HeardLimit
 from relay_coord.ros.adapters import qos
 from relay_coord.ros.adapters.convert import stamp_at
 from relay_coord.ros.adapters.endpoints import Publisher, subscribe
@@ -76,8 +76,7 @@ class SimulatorNode(FleetNode):
         self._mapped_at = -math.inf
         self._not_started = set(self._relays)
         self._path_times = {base.name: 0.0 for base in scenario.bases if base.path}
-        self._limits: dict[str, tuple[float, float]] = {}
-        """When each lead last heard its speed limit, and what that was."""
+        self._limits: dict[str, HeardLimit] = {}
         for name in self._leads if scenario.radio else ():
             subscribe(
                 self, Float32, topics.speed_limit(name), partial(self._on_limit, name), qos.RELIABLE
@@ -149,13 +148,13 @@ class SimulatorNode(FleetNode):
             self.get_logger().warning(f"{name} hit a wall at ({at.real:.2f}, {at.imag:.2f})")
 
     def _on_limit(self, name: str, message: Float32) -> None:
-        self._limits[name] = self.now(), message.data if message.data >= 0 else 0.0
+        self._limits[name] = HeardLimit(self.now(), message.data)
 
     def _move_leads(self, seconds: float) -> None:
         is_planned = self._limits or not (self.scenario.map and self.scenario.radio)
         for name, lead in self._leads.items():
-            base, (heard_at, limit) = self.scenario.base_named[name], self._limits.get(name, (0, 0))
-            limit = limit if abs(self.now() - heard_at) < LIMIT_TIMEOUT else 0.0
+            base = self.scenario.base_named[name]
+            limit = self._limits.get(name, HeardLimit()).allowed(self.now())
             if not base.path:
                 command = self._fresh_command(lead)
                 linear = shortened(command.linear, limit if base.yields else None)

@@ -8,7 +8,7 @@ from std_msgs.msg import Float32
 
 from relay_coord.geometry import STAND_STILL, Command
 from relay_coord.protocol import topics
-from relay_coord.protocol.itinerary import LIMIT_PERIOD, LIMIT_TIMEOUT
+from relay_coord.protocol.itinerary import LIMIT_PERIOD, HeardLimit
 from relay_coord.ros.adapters import qos
 from relay_coord.ros.adapters.convert import read_command
 from relay_coord.ros.adapters.endpoints import publishers_of, subscribe
@@ -24,7 +24,7 @@ class SpeedGate:
         self._node, self._lead, self._robot = node, lead, robot
         self._output: CommandPublisher | None = None
         self._input: Any = None
-        self._limit, self._limit_at = 0.0, -math.inf
+        self._limit = HeardLimit()
         self._sent, self._sent_at = STAND_STILL, -math.inf
         subscribe(node, Float32, topics.speed_limit(lead), self._on_limit, qos.RELIABLE)
         node.every(LIMIT_PERIOD, self._review)
@@ -35,10 +35,10 @@ class SpeedGate:
 
     @property
     def _allowed(self) -> float:
-        return self._limit if self._node.now() - self._limit_at < LIMIT_TIMEOUT else 0.0
+        return self._limit.allowed(self._node.now())
 
     def _on_limit(self, message: Float32) -> None:
-        self._limit, self._limit_at = max(0.0, message.data), self._node.now()
+        self._limit = HeardLimit(self._node.now(), message.data)
 
     def _on_command(self, message: Twist | TwistStamped) -> None:
         """A slowed robot keeps its curve. A held one may still turn, to face another way."""
