@@ -1,4 +1,4 @@
-"""Planning and simulating, each beside its baseline in the same run."""
+"""The CPU time of planning and simulating, each beside its baseline in the same run."""
 
 import json
 import resource
@@ -22,12 +22,17 @@ EIGH = (
 )
 
 
+def cpu_seconds() -> float:
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + children.ru_utime + children.ru_stime
+
+
 def best_time(work: Callable[[], object], repeats: int = 3) -> float:
     times = []
     for _ in range(repeats):
-        began = time.perf_counter()
+        began = cpu_seconds()
         work()
-        times.append(time.perf_counter() - began)
+        times.append(cpu_seconds() - began)
     return min(times)
 
 
