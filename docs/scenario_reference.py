@@ -77,7 +77,8 @@ def _value(schema: Schema) -> str:
     if choices := schema.get("then", schema).get("enum"):
         return ", ".join(map(_written, choices)) + (" or a list" if "then" in schema else "")
     if schema["type"] in ("number", "integer"):
-        return ", ".join(filter(None, (schema["type"], allowed_range(schema))))
+        kind = "integer, " if schema["type"] == "integer" else ""
+        return kind + _range(schema) if allowed_range(schema) else schema["type"]
     if schema["type"] == "string":
         if "maxLength" not in schema:
             return schema["title"]
@@ -87,6 +88,11 @@ def _value(schema: Schema) -> str:
     if "maxItems" in schema:
         return f"list of {schema['minItems']} to {schema['maxItems']:,}"
     return {"array": "list", "object": "keys, below", "boolean": "`true`, `false`"}[schema["type"]]
+
+
+def _range(schema: Schema) -> str:
+    words = allowed_range(schema)
+    return words.removeprefix("at least ").replace(" and at most ", " to ").replace(" and ", " to ")
 
 
 def _presets(presets: dict[str, dict]) -> str:
@@ -105,8 +111,8 @@ def _kinds() -> str:
     kinds = {
         "name": f"{name['title']}; up to {name['maxLength']} characters",
         "path": f"{path['title']}; up to {path['maxLength']} characters",
-        "point": f"`{point['title']}`, each {allowed_range(point['items'])}",
-        "a link's weight": f"a factor on its cost, {allowed_range(weight)}",
+        "point": f"`{point['title']}`, each {_range(point['items'])}",
+        "a link's weight": f"a factor on its cost, {_range(weight)}",
     }
     return _table(["kind", "is"], map(list, kinds.items()))
 
