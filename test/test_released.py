@@ -24,7 +24,7 @@ def test_command_keeps_its_options(command, cli, capsys):
 
 @pytest.mark.parametrize("command", JSON_COMMANDS)
 def test_command_keeps_its_json_keys(command, cli, tmp_path, monkeypatch):
-    if command == "report":
+    if command.startswith("report"):
         require_module("rosbags")
     monkeypatch.chdir(tmp_path)
     status, output, _ = cli(*JSON_COMMANDS[command], "--json")
@@ -49,9 +49,11 @@ def test_function_keeps_its_arguments_their_order_and_their_defaults(function):
 
 def test_results_keep_their_attributes():
     plan = relay_coord.plan(relay_coord.load_scenario("paper"))
-    for kind, result in (("plan", plan), ("outcome", relay_coord.simulate(plan, 3))):
+    outcome = relay_coord.simulate(plan, 3)
+    for kind, result in (("plan", plan), ("outcome", outcome)):
         values = attrgetter(*released("attributes")[kind])(result)
         assert all(value is not None for value in values)
+    assert all(hasattr(outcome, name) for name in released("attributes")["outcome, or None"])
     assert issubclass(relay_coord.InputError, ValueError)
 
 
@@ -73,12 +75,13 @@ def test_scenario_keeps_its_result(run):
     assert outcome.total_cost == pytest.approx(released("total_costs")[run], rel=1e-6)
 
 
-def test_recording_keeps_its_result(cli):
+@pytest.mark.parametrize(
+    ("command", "part"), [("report", "recording"), ("report on a map", "recording_on_a_map")]
+)
+def test_recording_keeps_its_result(command, part, cli):
     require_module("rosbags")
-    report = json.loads(cli(*JSON_COMMANDS["report"], "--json")[1])
-    assert {key: report[key] for key in released("recording")} == pytest.approx(
-        released("recording")
-    )
+    report = json.loads(cli(*JSON_COMMANDS[command], "--json")[1])
+    assert {key: report[key] for key in released(part)} == pytest.approx(released(part))
 
 
 def test_launch_file_keeps_its_arguments():

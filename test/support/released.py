@@ -12,6 +12,10 @@ JSON_COMMANDS = {
     "compare": ["compare", "room", "--steps", "3"],
     "paper": ["paper"],
     "report": ["report", DATA / "recording_v1"],
+    "plan on a map": ["plan", "office"],
+    "simulate on a map": ["simulate", "office", "--steps", "3"],
+    "report on a map": ["report", DATA / "recording_v1_office"],
+    "calibrate": ["calibrate", DATA / "survey_v1.csv", "--scenario", "office"],
 }
 
 
