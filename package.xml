@@ -2,7 +2,7 @@
 <?xml-model href="http://download.ros.org/schema/package_format3.xsd" schematypens="http://www.w3.org/2001/XMLSchema"?>
 <package format="3">
   <name>relay_coord</name>
-  <version>0.2.0</version>
+  <version>0.3.0</version>
   <description>Mobile robots that place themselves to relay a radio link at least energy</description>
   <maintainer email="maintainers@relay-coord.invalid">The relay_coord maintainers</maintainer>
   <license>Apache-2.0</license>

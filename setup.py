@@ -29,7 +29,7 @@ GENERATORS = [
 
 setup(
     name=PACKAGE,
-    version="0.2.0",
+    version="0.3.0",
     description="Mobile robots that place themselves to relay a radio link at least energy",
     license="Apache-2.0",
     python_requires=">=3.10",
