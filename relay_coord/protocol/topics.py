@@ -15,6 +15,7 @@ PLAN = "/relay_coord/plan"
 MARKERS = "/relay_coord/markers"
 MAP = "/relay_coord/map"
 SIMULATED_MAP = "/relay_coord/simulated_map"
+NEXT_REVIEW = "/relay_coord/next_review"
 NEARBY = "/relay_coord/nearby"
 DIAGNOSTICS = Absolute("/diagnostics")
 CLOCK = Absolute("/clock")

@@ -57,6 +57,11 @@ class LiveMap:
         """Changes whenever there may be better places."""
         return self._revisions, self._unmapped.per_metre
 
+    @property
+    def has_heard(self) -> bool:
+        """Whether any map has come, good or not."""
+        return bool(self.latest or self._refusal)
+
     def hear_map(self, now: float, message: MapMessage) -> None:
         try:
             self.latest, self._refusal = read_slam_map(message, self._scenario.frame), ""

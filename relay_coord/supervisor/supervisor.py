@@ -132,6 +132,11 @@ class Supervisor:
             found.append(f"no known floor leads from {some_of(stranded)} to the lead")
         return found + self.shift.warnings(self.plan, self._planned.state)
 
+    @property
+    def is_working(self) -> bool:
+        """Whether slow work has been begun, and its result not yet taken up."""
+        return self._job is not None
+
     def seconds_of_rest(self) -> float:
         """Return for how long it has nothing to do, unless something happens to the fleet."""
         if (self.phase is not Phase.RESTING and self._legs) or self._job:

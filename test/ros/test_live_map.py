@@ -44,7 +44,7 @@ def test_the_planner_takes_a_map_once_and_says_what_is_wrong_with_another(
 
 
 def test_a_fleet_explores_and_its_recording_holds_the_growing_map(start, tmp_path):
-    words = ["--explore", "--steps", "300", "--policy", "eap3", "--json"]
+    words = ["--explore", "--lockstep", "--steps", "300", "--policy", "eap3", "--json"]
     fleet = start("run", "explore", *words, "--record", str(tmp_path / "bag"))
     assert fleet.wait(180) == 0, fleet.stderr
     result, review = json.loads(fleet.stdout), replay(tmp_path / "bag")

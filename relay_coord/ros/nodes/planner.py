@@ -22,6 +22,7 @@ from relay_coord.ros.adapters.endpoints import Publisher, subscribe
 from relay_coord.ros.adapters.first_plan_hold import FirstPlanHold
 from relay_coord.ros.adapters.map_subscriber import MapSubscriber
 from relay_coord.ros.adapters.occupancy_grid import write_map
+from relay_coord.ros.adapters.planner_turns import PlannerClock
 from relay_coord.ros.adapters.stop_topic import follow_stop
 from relay_coord.ros.runtime import FleetNode
 from relay_coord.scenario.settings import LOCKSTEP, POLICY, ROUNDS, SEED, SOLVER, WAIT_FOR_MONITOR
@@ -41,7 +42,7 @@ class PlannerNode(FleetNode):
         if self.settings["lockstep"]:  # the relays take no step without a plan
             self._supervisor.start_fleet()
         self._names = list(self.scenario.starts)
-        self._step = 0
+        self._lockstep = PlannerClock(self, self._review) if self.settings["lockstep"] else None
         self._levels = self._supervisor.shift.levels
         self._limits: dict[str, LeadLimit] = {}
         self._plan_summary_is_old = True
@@ -77,13 +78,12 @@ class PlannerNode(FleetNode):
         self.every(1.0, self._report)
 
     def _fleet_time(self) -> float:
-        return self._step * self.scenario.step_period if self.settings["lockstep"] else self.now()
+        return self._lockstep.now if self._lockstep else self.now()
 
     def _on_beacon(self, name: str, message: Float64MultiArray) -> None:
         self._hold.hear_beacon()
         with suppress(wire.BadMessage):
             beacon = wire.decode_beacon(message.data, self._names)
-            self._step = max(self._step, beacon.step)
             self._supervisor.hear(self._fleet_time(), name, beacon)
 
     def _on_base(self, name: str, message: PoseStamped) -> None:
@@ -122,6 +122,10 @@ class PlannerNode(FleetNode):
             self._plan_summaries.publish(String(data=wire.encode_plan_summary(plan_summary)))
             self._plan_summary_is_old = False
         self._hold.send(relay_plans)
+        if self._lockstep:
+            live = self._supervisor.observer.live_map
+            awaits_map = self.settings["explore"] and live is not None and not live.has_heard
+            self._lockstep.end_review(self._supervisor.is_working or awaits_map)
 
     def _send(self, relay_plan: RelayPlan) -> None:
         self._relay_plans[relay_plan.relay].publish(String(data=wire.encode_relay_plan(relay_plan)))

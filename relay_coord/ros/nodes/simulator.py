@@ -17,6 +17,7 @@ from relay_coord.ros.adapters import qos
 from relay_coord.ros.adapters.convert import stamp_at
 from relay_coord.ros.adapters.endpoints import Publisher, subscribe
 from relay_coord.ros.adapters.occupancy_grid import write_map
+from relay_coord.ros.adapters.planner_turns import PlannerWait
 from relay_coord.ros.adapters.robot.simulated_robot import (
     BatteryPublisher,
     SimulatedLidar,
@@ -83,13 +84,14 @@ class SimulatorNode(FleetNode):
             )
         self._ticked_at = self.now()
         if lockstep:
-            self._clocks = Publisher(self, Clock, topics.CLOCK, qos.RELIABLE)
+            self._clocks = Publisher(self, Clock, topics.CLOCK, qos.LATCHED)
+            self._planner = PlannerWait(self, self._tick_if_due, LOCKSTEP_TIMEOUT)
             self._steps = 0
             self._commanded_in = dict.fromkeys(self._relays, -1)
             self._awaited = set(self._relays)
             self._timeout = math.inf  # until all have started
             self._publish_step()
-            self.every(0.1, self._check_timeout)
+            self.every(0.1, self._tick_if_due)
         else:
             self.every(min(scenario.step_period, 0.1) / 2, self._tick_in_real_time)
             if self._lidars:
@@ -102,8 +104,7 @@ class SimulatorNode(FleetNode):
         if self.settings["lockstep"]:
             self._commanded_in[name] = self._steps
             self._awaited.discard(name)
-            if not self._awaited:
-                self._tick_in_lockstep(LOCKSTEP_TIMEOUT)
+            self._tick_if_due()
 
     def _tick_in_real_time(self) -> None:
         now = self.now()
@@ -113,9 +114,15 @@ class SimulatorNode(FleetNode):
         self._move_leads(seconds)
         self._publish_poses(self._stamp())
 
-    def _check_timeout(self) -> None:
-        if abs(self.now() - self._ticked_at) > self._timeout:
-            self._tick_in_lockstep(timeout=0.05)
+    def _tick_if_due(self) -> None:
+        is_late = abs(self.now() - self._ticked_at) > self._timeout
+        if (is_late or not self._awaited) and not self._planner.is_awaited(self._fleet_time()):
+            self._tick_in_lockstep(0.05 if self._awaited else LOCKSTEP_TIMEOUT)
+
+    def _fleet_time(self) -> float:
+        if self.settings["lockstep"]:  # a stamp of zero would mean "no stamp"
+            return (1 + self._steps) * self.scenario.step_period
+        return self.now()
 
     def _tick_in_lockstep(self, timeout: float) -> None:
         period = self.scenario.step_period
@@ -148,13 +155,13 @@ class SimulatorNode(FleetNode):
             self.get_logger().warning(f"{name} hit a wall at ({at.real:.2f}, {at.imag:.2f})")
 
     def _on_limit(self, name: str, message: Float32) -> None:
-        self._limits[name] = HeardLimit(self.now(), message.data)
+        self._limits[name] = HeardLimit(self._fleet_time(), message.data)
 
     def _move_leads(self, seconds: float) -> None:
         is_planned = self._limits or not (self.scenario.map and self.scenario.radio)
         for name, lead in self._leads.items():
             base = self.scenario.base_named[name]
-            limit = self._limits.get(name, HeardLimit()).allowed(self.now())
+            limit = self._limits.get(name, HeardLimit()).allowed(self._fleet_time())
             if not base.path:
                 command = self._fresh_command(lead)
                 linear = shortened(command.linear, limit if base.yields else None)
@@ -166,7 +173,7 @@ class SimulatorNode(FleetNode):
                 lead.body.pose, lead.body.velocity = along_path(base, done)
 
     def _publish_step(self) -> None:
-        stamp = stamp_at((1 + self._steps) * self.scenario.step_period)  # zero means "no stamp"
+        stamp = stamp_at(self._fleet_time())
         self._clocks.publish(Clock(clock=stamp))
         self._publish_scans(stamp)
         self._publish_poses(stamp)  # last, since a relay's pose opens its step
