@@ -5,6 +5,7 @@ from pathlib import Path
 from relay_coord.bringup.nodes import Choices
 from relay_coord.errors import InputError
 from relay_coord.scenario.model import Scenario
+from relay_coord.startup import fast_imports
 
 
 def preflight(scenario: Scenario, choices: Choices) -> list[str]:
@@ -22,7 +23,8 @@ def preflight(scenario: Scenario, choices: Choices) -> list[str]:
         check_picture(Path(choices["plot"]))
     if choices["only"] and "planner" not in choices["only"]:
         return []
-    from relay_coord.supervisor.planner import plan
+    with fast_imports():
+        from relay_coord.supervisor.planner import plan
 
     return plan(
         scenario, **{key: choices[key] for key in ("policy", "solver", "rounds", "seed")}

@@ -9,6 +9,7 @@ from typing import NoReturn
 
 from relay_coord.errors import InputError, RunError, quoted, suggest
 from relay_coord.shutdown import run_and_shut_down
+from relay_coord.startup import fast_imports
 
 COMMANDS = {
     "map": "draw a map with axes, and what a radio on it covers",
@@ -93,7 +94,8 @@ def _dispatch(words: Sequence[str]) -> int:
     if name not in COMMANDS:
         raise InputError(f"unknown command {quoted(name)}; {suggest(name, COMMANDS)}")
     # Only the chosen command is imported, and with it only the libraries that it needs.
-    command = import_module(f"relay_coord.cli.{name}")
+    with fast_imports():
+        command = import_module(f"relay_coord.cli.{name}")
     summary = COMMANDS[name]
     parser = _Parser(f"relay-coord {name}", f"{summary[0].upper()}{summary[1:]}.", command.EXAMPLE)
     command.configure(parser)

@@ -8,6 +8,7 @@ from signal import SIG_IGN, SIGHUP, SIGINT, SIGTERM
 from signal import signal as set_handler
 
 from relay_coord.shutdown import has_launcher_exited, run_and_shut_down
+from relay_coord.startup import fast_imports
 
 
 def _executable(module: str) -> Callable[[], int]:
@@ -15,9 +16,11 @@ def _executable(module: str) -> Callable[[], int]:
         interrupted = threading.Event()
         for number in (SIGINT, SIGTERM, SIGHUP):
             set_handler(number, lambda *_: interrupted.set())
-        from relay_coord.ros.runtime import serve
+        with fast_imports():
+            from relay_coord.ros.runtime import serve
 
-        kind = getattr(import_module(f"relay_coord.ros.nodes.{module}"), f"{module.title()}Node")
+            node_module = import_module(f"relay_coord.ros.nodes.{module}")
+        kind = getattr(node_module, f"{module.title()}Node")
         status = run_and_shut_down(
             lambda: serve(kind, lambda: interrupted.is_set() or has_launcher_exited())
         )
