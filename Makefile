@@ -20,10 +20,12 @@ PIP := python -m pip install --quiet --disable-pip-version-check
 UNSOURCED := env -u PYTHONPATH -u AMENT_PREFIX_PATH -u LD_LIBRARY_PATH -u ROS_DISTRO
 VIEW := (cd out && exec ../$(BIN)/relay-coord view --until-end) & trap "kill $$! 2>/dev/null; wait" EXIT;
 
-# Hundreds of processes import the package, so it is compiled first.
+# Hundreds of processes import the same modules, so the first must leave them compiled.
+unexport PYTHONDONTWRITEBYTECODE
+
+# test/conftest.py says why three workers suit two cores.
 define pytest
-$(1) -m compileall -q relay_coord
-$(1) -m pytest --numprocesses 2 --dist worksteal -m 'not alone'
+$(1) -m pytest --numprocesses 3 --dist loadgroup -m 'not alone'
 $(1) -m pytest -m alone
 endef
 

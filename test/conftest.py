@@ -55,3 +55,28 @@ def cli(capsys):
         return (status, *capsys.readouterr())
 
     return run
+
+
+# Under `make test` three workers share two cores. Tests of nodes in real time mostly wait, but fail
+# if they must wait for a core, so only two of them run at once. The others fill the gaps at a lower
+# priority, and every worker ends on those.
+_REAL_TIME_GROUPS = ("real_time_1", "real_time_2")
+_NICENESS = 5
+
+
+def _is_real_time(item):
+    return "domain" in item.fixturenames and not item.get_closest_marker("cpu_bound")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("loadgroup", False):
+        for item, group in zip(filter(_is_real_time, items), itertools.cycle(_REAL_TIME_GROUPS)):
+            item.add_marker(pytest.mark.xdist_group(group))
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_setup(item):
+    # Only root could undo this, but xdist hands out the groups before any single test.
+    if item.config.getoption("loadgroup", False) and not _is_real_time(item):
+        os.nice(max(_NICENESS - os.nice(0), 0))

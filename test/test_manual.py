@@ -32,6 +32,7 @@ def pages_with(language):
     return pytest.mark.parametrize("page", pages, ids=[page.name for page in pages])
 
 
+@pytest.mark.cpu_bound
 @pages_with("sh")
 def test_commands_succeed_and_print_what_the_page_shows(page, domain, tmp_path):
     script = "".join(blocks(page, "sh"))

@@ -9,6 +9,8 @@ from support.scenarios import chain, saved
 from relay_coord import load_scenario, plan, simulate
 from relay_coord.scenario.schema import POLICIES
 
+pytestmark = pytest.mark.cpu_bound
+
 
 def assert_same_run(fleet, expected, size):
     assert fleet.wait() == 0
