@@ -70,11 +70,15 @@ def generated(name, definitions):
         else "builtin_interfaces",
         headers=f"{sysconfig.get_path('include')};{numpy.get_include()}",
     )
-    key = hashlib.sha256(repr((cmake, texts, manifest.read_text())).encode()).hexdigest()[:16]
+    # A build loads nothing by the path of its environment, so another checkout can use it.
+    tools = (str(manifest), manifest.read_text(), sys.version, numpy.__version__)
+    recipe = repr((cmake, texts, tools)).replace(sys.prefix, "")
+    key = hashlib.sha256(recipe.encode()).hexdigest()[:16]
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "relay_coord_tests")
     prefix = cache / f"{name}-{key}"
     cache.mkdir(parents=True, exist_ok=True)
-    with (cache / "lock").open("w") as lock, tempfile.TemporaryDirectory(dir=cache) as scratch:
+    lock_file = prefix.with_suffix(".lock")
+    with lock_file.open("w") as lock, tempfile.TemporaryDirectory(dir=cache) as scratch:
         fcntl.flock(lock, fcntl.LOCK_EX)  # another worker may be building the same
         if not prefix.exists():
             source = Path(shutil.copytree(folder, Path(scratch, "source")))
