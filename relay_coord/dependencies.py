@@ -13,6 +13,8 @@ TURTLESIM_TYPES = ("turtlesim_msgs", "turtlesim")
 """The package of turtlesim's messages from Kilted on, and up to Jazzy."""
 
 FAST_DDS_PROFILE_VARIABLES = ("FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE")
+MESH_PROFILE_VARIABLE = "RELAY_COORD_MESH_PROFILE"
+"""Names the Fast DDS profile that the nodes which talk across hosts take instead."""
 
 _PROVIDERS = {
     "ros_gz_bridge": ("Gazebo's ROS bridge", "ros-gz"),

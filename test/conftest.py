@@ -27,6 +27,7 @@ for variable in (
     "ROS_DISCOVERY_SERVER",
     "FASTDDS_DEFAULT_PROFILES_FILE",
     "FASTRTPS_DEFAULT_PROFILES_FILE",
+    "RELAY_COORD_MESH_PROFILE",
 ):
     os.environ.pop(variable, None)
 

@@ -10,8 +10,10 @@ from relay_coord.bringup.discovery import (
     discovery_environment,
     reason_to_use_network,
 )
+from relay_coord.errors import InputError
+from relay_coord.ros.environment import mesh_environment
 
-PROFILE = "FASTDDS_DEFAULT_PROFILES_FILE"
+PROFILE, MESH = "FASTDDS_DEFAULT_PROFILES_FILE", "RELAY_COORD_MESH_PROFILE"
 
 
 @pytest.fixture
@@ -65,6 +67,26 @@ def test_a_simulation_leaves_the_host_only_by_the_users_own_choice(
 def test_a_confined_fleet_calls_no_static_peer():
     added = discovery_environment(True, 1, {RANGE: "SUBNET", "ROS_STATIC_PEERS": "192.0.2.10"})
     assert added == {RANGE: "LOCALHOST", "ROS_STATIC_PEERS": ""}
+
+
+def test_a_confined_fleet_calls_no_host_of_a_mesh():
+    added = discovery_environment(True, 1, {RANGE: "SUBNET", MESH: "mesh.xml"})
+    assert added == {RANGE: "LOCALHOST", MESH: ""}
+
+
+@pytest.mark.parametrize("node", ["relay", "base", "planner", "monitor"])
+def test_nodes_that_talk_across_hosts_take_the_mesh_profile_instead(node, tmp_path):
+    (path := tmp_path / "mesh.xml").touch()
+    general = dict.fromkeys((PROFILE, "FASTRTPS_DEFAULT_PROFILES_FILE"), "robot.xml")
+    assert mesh_environment(node, general | {MESH: str(path)}) == dict.fromkeys(general, str(path))
+    assert mesh_environment(node, general | {MESH: ""}) == {}
+    with pytest.raises(InputError, match=f"{MESH} names 'absent.xml', which is no file"):
+        mesh_environment(node, {MESH: "absent.xml"})
+
+
+@pytest.mark.parametrize("node", ["watchdog", "signal", "simulator"])
+def test_other_nodes_keep_the_hosts_profile(node):
+    assert mesh_environment(node, {PROFILE: "robot.xml", MESH: "mesh.xml"}) == {}
 
 
 def test_a_small_simulated_fleet_needs_only_the_range():

@@ -3,7 +3,12 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from relay_coord.dependencies import FAST_DDS_PROFILE_VARIABLES, fast_dds_profile, has_library
+from relay_coord.dependencies import (
+    FAST_DDS_PROFILE_VARIABLES,
+    MESH_PROFILE_VARIABLE,
+    fast_dds_profile,
+    has_library,
+)
 
 RANGE = "ROS_AUTOMATIC_DISCOVERY_RANGE"
 PEERS = "ROS_STATIC_PEERS"
@@ -42,8 +47,8 @@ def discovery_environment(
     if present.get(RANGE) == "OFF" or not is_local:
         return {}
     added = {RANGE: "LOCALHOST", **_loopback_on_humble(present)}
-    if is_confined and present.get(PEERS):
-        added[PEERS] = ""
+    if is_confined:
+        added |= dict.fromkeys(filter(present.get, (PEERS, MESH_PROFILE_VARIABLE)), "")
     if processes <= MAX_DEFAULT_PROCESSES or _is_configured(present):
         return added
     has_peers = added.get(PEERS, present.get(PEERS))

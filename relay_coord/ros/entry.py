@@ -1,5 +1,6 @@
 """The nodes' executables. Signals are caught here, before the slow imports begin."""
 
+import os
 import sys
 import threading
 from collections.abc import Callable
@@ -7,6 +8,7 @@ from importlib import import_module
 from signal import SIG_IGN, SIGHUP, SIGINT, SIGTERM
 from signal import signal as set_handler
 
+from relay_coord.ros.environment import mesh_environment
 from relay_coord.shutdown import has_launcher_exited, run_and_shut_down
 from relay_coord.startup import fast_imports
 
@@ -21,9 +23,12 @@ def _executable(module: str) -> Callable[[], int]:
 
             node_module = import_module(f"relay_coord.ros.nodes.{module}")
         kind = getattr(node_module, f"{module.title()}Node")
-        status = run_and_shut_down(
-            lambda: serve(kind, lambda: interrupted.is_set() or has_launcher_exited())
-        )
+
+        def work() -> int:
+            os.environ.update(mesh_environment(module, os.environ))
+            return serve(kind, lambda: interrupted.is_set() or has_launcher_exited())
+
+        status = run_and_shut_down(work)
         # Ctrl-C comes twice under ros2 launch, and must not spoil a clean exit.
         for number in (SIGINT, SIGTERM):
             set_handler(number, SIG_IGN)
