@@ -1,7 +1,6 @@
 """Start a fleet: the same nodes as `relay-coord run`, and RViz."""
 
 import atexit
-import inspect
 import json
 import os
 import shlex
@@ -11,7 +10,17 @@ from functools import partial
 from pathlib import Path
 
 from ament_index_python.packages import get_packages_with_prefixes
-from launch.actions import DeclareLaunchArgument, ExecuteProcess, LogInfo, OpaqueFunction, Shutdown
+from launch.actions import (
+    DeclareLaunchArgument,
+    ExecuteProcess,
+    GroupAction,
+    IncludeLaunchDescription,
+    LogInfo,
+    OpaqueFunction,
+    Shutdown,
+)
+from launch.logging import get_logger
+from launch.utilities import normalize_to_list_of_substitutions, perform_substitutions
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
@@ -30,10 +39,11 @@ from relay_coord.shutdown import LAUNCHER, report_error
 from relay_coord.viz.rviz_config import write_rviz_config
 
 OWN_GROUP = shlex.join(process_group.PREFIX)
+WAS_INCLUDED = "relay_coord.was_included"
+"""A launch configuration that lasts as long as the arguments of an include do."""
 
 
 def generate_launch_description() -> LaunchDescription:
-    inherited = _configurations_before_the_include()
     declarations = [
         DeclareLaunchArgument(
             setting.name,
@@ -42,33 +52,40 @@ def generate_launch_description() -> LaunchDescription:
         )
         for setting in ARGUMENTS
     ]
-    start, restore = (OpaqueFunction(function=f, args=[inherited]) for f in (_start, _restore))
-    return LaunchDescription([start, *declarations, restore])
+    description = LaunchDescription()
+    description.add_action(OpaqueFunction(function=_start, args=[description]))
+    description.add_action(GroupAction(declarations))  # keeps our defaults from the parent
+    return description
 
 
-def _configurations_before_the_include() -> dict:
-    """An include writes its arguments over its parent's, in one scope, just after loading us.
+def _passed_to(description: LaunchDescription, context: LaunchContext) -> list[str]:
+    """Name the arguments of the include that loaded us; `ros2 launch` makes one for its file.
 
-    launch passes no context to a file that it loads, so the context is taken from the caller.
+    An include that is made at run time is not in the launch's description, and gives no names.
     """
-    frame = inspect.currentframe()
-    while frame := frame.f_back:
-        if isinstance(context := frame.f_locals.get("context"), LaunchContext):
-            return dict(context.launch_configurations)
-    return {}
+    event = context.get_locals_as_dict().get("event")
+    entities = [event.launch_description] if hasattr(event, "launch_description") else []
+    while entities:
+        entity = entities.pop()
+        children = list(entity.describe_sub_entities())
+        for _, conditional in entity.describe_conditional_sub_entities():
+            children += conditional
+        if isinstance(entity, IncludeLaunchDescription) and description in children:
+            names = [normalize_to_list_of_substitutions(n) for n, _ in entity.launch_arguments]
+            return [perform_substitutions(context, name) for name in names]
+        entities += children
+    return []
 
 
-def _restore(context: LaunchContext, inherited: dict) -> None:
-    """Leave our arguments as the parent had them, so that none reaches its next include."""
-    for setting in ARGUMENTS:
-        del context.launch_configurations[setting.name]
-        if setting.name in inherited:
-            context.launch_configurations[setting.name] = inherited[setting.name]
-
-
-def _start(context: LaunchContext, inherited: dict) -> list:
+def _start(context: LaunchContext, description: LaunchDescription) -> list:
+    given = context.launch_configurations
+    if WAS_INCLUDED in given:
+        get_logger("relay_coord").warning(
+            "this include inherits the arguments of an earlier one; put each in a group of its own"
+        )
+    given[WAS_INCLUDED] = "true"
     try:
-        choices = read_arguments(context.launch_configurations, inherited)
+        choices = read_arguments(given, _passed_to(description, context))
         scenario = load_scenario(choices["scenario"], explore=choices["explore"])
         scratch = _scratch_folder()
         result = scratch / "result.json"

@@ -7,7 +7,7 @@ from relay_coord.errors import InputError
 
 
 def read(parents, passed):
-    return read_arguments(parents | passed, parents)
+    return read_arguments(parents | passed, passed)
 
 
 def test_a_parents_own_arguments_are_no_slips():

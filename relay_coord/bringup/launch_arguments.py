@@ -1,6 +1,6 @@
 """The launch file's arguments, told apart from those of a file that includes it."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from relay_coord.bringup.nodes import SETTINGS
@@ -13,16 +13,16 @@ PUSHED_NAMESPACE = "ros_namespace"
 """The launch configuration in which PushRosNamespace keeps its result."""
 
 
-def read_arguments(given: Mapping[str, Any], inherited: Mapping[str, Any]) -> dict[str, Any]:
-    """`given` are all launch configurations, and `inherited` those from before the include."""
+def read_arguments(given: Mapping[str, Any], passed: Collection[str]) -> dict[str, Any]:
+    """`given` are all launch configurations, and `passed` names those meant for this file."""
     known = [setting.name for setting in ARGUMENTS]
     unknown = [name for name in given if name not in known]
     for name in unknown:
-        if name not in inherited and (meant := near_miss(name, known)):
+        if name in passed and (meant := near_miss(name, known)):
             raise InputError(f"unknown launch argument {quoted(name)}; did you mean '{meant}'?")
     if not given.get(SCENARIO.name):
         # A parent's own arguments often name other YAML files, so only their names count.
-        values = {name: None if name in inherited else given[name] for name in unknown}
+        values = {name: given[name] if name in passed else None for name in unknown}
         refuse_misnamed_scenario(values, "launch argument")
     choices = {setting.name: setting.read(given.get(setting.name)) for setting in ARGUMENTS}
     namespace = _within(given.get(PUSHED_NAMESPACE) or "", given.get(NAMESPACE.name) or "")

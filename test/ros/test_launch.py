@@ -33,16 +33,28 @@ TWO_INCLUDES = """<launch>
   <arg name="scenario" default="room"/>
   <set_parameter name="robot_site" value="lab"/>
   <push-ros-namespace namespace="site"/>
-  <include file="$(find-pkg-share relay_coord)/launch/relays.launch.py">
-    <arg name="sim" value="none"/>
-    <arg name="only" value="planner,monitor"/>
-    <arg name="record" value="{}"/>
-    <arg name="use_sim_time" value="true"/>
-  </include>
+  <group>
+    <include file="$(find-pkg-share relay_coord)/launch/relays.launch.py">
+      <arg name="sim" value="none"/>
+      <arg name="only" value="planner,monitor"/>
+      <arg name="record" value="{}"/>
+      <arg name="use_sim_time" value="true"/>
+    </include>
+  </group>
   <include file="$(find-pkg-share relay_coord)/launch/relays.launch.py">
     <arg name="sim" value="none"/>
     <arg name="only" value="relay1"/>
     <arg name="respawn" value="true"/>
+  </include>
+</launch>"""
+UNGROUPED = """<launch>
+  <include file="$(find-pkg-share relay_coord)/launch/relays.launch.py">
+    <arg name="only" value="planner"/>
+  </include>
+  <arg name="policy" default="the parent's"/>
+  <log message="policy is $(var policy)"/>
+  <include file="$(find-pkg-share relay_coord)/launch/relays.launch.py" if="true">
+    <arg name="polcy" value="eap2"/>
   </include>
 </launch>"""
 
@@ -107,7 +119,7 @@ def test_it_can_be_included_in_another_launch_file(probe, start_program, tmp_pat
     assert launch.wait() == 0
 
 
-def test_includes_take_the_parents_namespace_and_arguments_but_not_each_others(
+def test_grouped_includes_take_the_parents_namespace_and_arguments_but_not_each_others(
     probe, start_program, tmp_path
 ):
     outer = tmp_path / "outer.launch.xml"
@@ -116,6 +128,7 @@ def test_includes_take_the_parents_namespace_and_arguments_but_not_each_others(
     launch = start_program("ros2", "launch", outer, "speed:=0.2")
     probe.until_said(statuses, "/site/relay1", "standing still")
     assert launch.stdout.count("process started") == 4
+    assert "an earlier one" not in launch.stdout
 
     def on_simulated_time():
         return {end.node_name for end in probe.node.get_subscriptions_info_by_topic("/clock")}
@@ -123,6 +136,18 @@ def test_includes_take_the_parents_namespace_and_arguments_but_not_each_others(
     probe.until(lambda: on_simulated_time() == {"planner", "monitor"}, describe=on_simulated_time)
     launch.node("/site/relay1/relay").kill()
     probe.until(lambda: launch.stdout.count("process started") == 5)
+
+
+def test_an_include_keeps_its_defaults_warns_of_an_earlier_one_and_refuses_a_slip(
+    start_program, tmp_path
+):
+    outer = tmp_path / "outer.launch.xml"
+    outer.write_text(UNGROUPED)
+    launch = start_program("ros2", "launch", outer)
+    assert launch.wait() == 2
+    assert "policy is the parent's" in launch.stdout
+    assert launch.stdout.count("inherits the arguments of an earlier one") == 1
+    assert "did you mean 'policy'?" in launch.stderr
 
 
 def test_a_launch_whose_simulator_dies_ends_with_status_1(probe, start_program):
