@@ -31,6 +31,7 @@ def test_a_settled_fleet_stands_on_its_resting_places_with_trails_from_the_start
     assert scene.on("resting_places")[0].points == pytest.approx([2.5, 5, 7.5])
     assert scene.on("relays")[0].points == pytest.approx([2.5, 5, 7.5], abs=0.01)
     assert [trail.points[0] for trail in scene.on("trails")] == [1 + 3j, 4 - 2j, 5 + 4j]
+    assert len({trail.colours for trail in scene.on("trails")}) == 3
     assert texts(scene, "names") == ["r1", "r2", "r3", "a", "b"]
     assert not scene.on("states")
     assert scene.spending[-1, 1:].sum() == pytest.approx(simulated(SCENARIO, 80)[0].total_cost)

@@ -4,6 +4,7 @@ import cmath
 from collections import deque
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from itertools import cycle
 
 import numpy as np
 
@@ -82,9 +83,10 @@ class SceneBuilder:
             yield Shape("site", (*site.corners, site.low), ("#DDDDDD",))
         if fence := self._scenario.safety.geofence:
             yield Shape("geofence", (*fence, fence[0]), (style.GREY,))
+        colours = dict(zip(self._scenario.relay_named, cycle(style.PATHS)))
         for name, trail in self._trails.items():
             if trail and (here := self._tracker.positions[name]) != trail[0]:
-                yield Shape("trails", (*trail, here), (style.SKY,))
+                yield Shape("trails", (*trail, here), (colours.get(name, style.GREY),))
         if plan := self._tracker.plan_summary:
             yield from (Shape("routes", route, (ROUTE,)) for route in plan.routes if len(route) > 1)
             places = plan.resting_positions

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 INCHES = (9.6, 7.2)
-_LABELS = {"routes": "route", "trails": "trail", "resting_places": "resting place", "bases": "base"}
+_LABELS = {"routes": "route", "resting_places": "resting place", "bases": "base"}
 _TEXT_LAYERS = ("names", "margins", *CAPTION_LAYERS)
 
 
@@ -34,11 +34,12 @@ class Canvas:
         self._states.set_bbox({"facecolor": "white", "alpha": 0.8, "linewidth": 0})
         self._states.set(clip_on=True, zorder=6)
         self._links = LineCollection([], linewidths=2.2, zorder=2.5)
+        self._trails = LineCollection([], linewidths=1, zorder=2)
         plan.add_collection(self._links)
+        plan.add_collection(self._trails)
         looks: dict[str, dict[str, Any]] = {
             "geofence": {"color": style.BLACK, "ls": ":", "lw": 1},
             "routes": {"color": ROUTE, "lw": 5, "zorder": 1.1},
-            "trails": {"color": style.SKY, "lw": 1},
             "resting_places": _dots("+", PLACE, zorder=2.7, mew=1.8),
             "bases": _dots("^", style.BASE, ms=10),
             **{state.word: _dots(state.symbol, state.colour) for state in STATES},
@@ -70,8 +71,10 @@ class Canvas:
         self.say(" ".join(shape.text for shape in scene.on("energy")) + remark)
         self._set_map(scene.map)
         self._states.set_text(_plain("\n".join(shape.text for shape in scene.on("states"))))
-        for layer in ("geofence", "routes", "trails", "resting_places", "bases"):
+        for layer in ("geofence", "routes", "resting_places", "bases"):
             self._set(layer, [point for s in scene.on(layer) for point in (*s.points, np.nan)])
+        self._trails.set_segments([list(map(xy, trail.points)) for trail in scene.on("trails")])
+        self._trails.set_color([trail.colours[0] for trail in scene.on("trails")])
         self._draw_relays(scene)
         links = [pair for shape in scene.on("links") for pair in _coloured(shape)]
         self._links.set_segments(np.reshape([xy(point) for point, _ in links], (-1, 2, 2)).tolist())
@@ -147,11 +150,12 @@ class Canvas:
         from matplotlib.lines import Line2D
 
         entries = zip(scene.on("legend_colours"), scene.on("legend"), strict=False)
-        links = [(swatch.colours[0], _plain(label.text)) for swatch, label in entries]
+        strokes = [(swatch.colours[0], 2.2, _plain(label.text)) for swatch, label in entries]
+        strokes += [(trail.colours[0], 1, "trail") for trail in scene.on("trails")[:1]]
         shown = [name for name, line in self._lines.items() if np.size(line.get_xdata())]
-        if (links, shown) != self._legend_of:
-            self._legend_of = (links, shown)
-            handles = [Line2D([], [], color=colour, lw=2.2, label=text) for colour, text in links]
+        if (strokes, shown) != self._legend_of:
+            self._legend_of = (strokes, shown)
+            handles = [Line2D([], [], color=c, lw=width, label=text) for c, width, text in strokes]
             for name in shown:
                 self._lines[name].set_label(_LABELS.get(name, name))
             legend_beside(self._plan, handles=handles + [self._lines[name] for name in shown])
