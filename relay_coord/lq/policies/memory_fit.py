@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize
 
 from relay_coord.lq.policies.memory_modes import ModeCosts, closed_loop, spectral_radius
 from relay_coord.lq.riccati import mode_gain
@@ -29,6 +28,8 @@ def fit_memory(target: FitTarget, alpha: float, ridge: float) -> np.ndarray:
     `ridge` holds G near the first guess. Without it, the last 1% of the cost buys a G that is
     barely stable.
     """
+    from scipy.optimize import minimize  # slow to import, and no other policy needs it
+
     high = target.q.max()
     units = np.outer([float(mode_gain(high, alpha)), 1, 1], [1 / high, 1 / high, 1, 1])
 
