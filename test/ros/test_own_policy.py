@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from support.robots import robots_of
 from support.scenarios import chain, saved
 from support.tools import require_module
 
@@ -43,6 +44,7 @@ def installed(source, folder):
     return {"PYTHONPATH": os.pathsep.join(filter(None, [site, os.environ.get("PYTHONPATH")]))}
 
 
+@pytest.mark.cpu_bound
 def test_the_nodes_run_it_by_its_name_as_simulate_runs_its_class(start, start_program, tmp_path):
     assert len(POLICY.splitlines()) < 20
     env, module = installed(POLICY, tmp_path), {}
@@ -62,9 +64,14 @@ def test_the_nodes_run_it_by_its_name_as_simulate_runs_its_class(start, start_pr
 def test_when_it_hangs_its_relay_stands_and_names_it_and_the_others_drive_on(
     probe, start, tmp_path
 ):
-    statuses, positions = probe.statuses(), probe.positions(["r1", "r2"])
-    start("run", saved(DATA, tmp_path), env=installed(POLICY + HANGING, tmp_path))
+    """Only a zero stops r1. It is so slow that where it stands does not depend on the scheduler."""
+    data = chain([(1, 3), (4, -2)], policy="momentum")
+    data["relays"][0]["robot"] = {"max_speed": 0.2}
+    statuses, (first, second) = probe.statuses(), robots_of(probe.node, data).values()
+    env = installed(POLICY + HANGING, tmp_path)
+    start("run", saved(data, tmp_path), "--sim", "none", "--no-watchdog", env=env)
     probe.until_said(statuses, "r1", "standing still: policy momentum hangs")
-    probe.until_at(positions, {"r2": (positions["r1"] + 10) / 2}, tolerance=0.05)
-    assert abs(positions["r1"] - (1 + 3j)) == pytest.approx(0.4, abs=0.2)
+    probe.until(lambda: abs(second.position - (first.position + 10) / 2) < 0.05)
+    assert first.is_told_to_stand
+    assert abs(first.position - (1 + 3j)) == pytest.approx(0.4, abs=0.2)
     assert statuses["r2"]["dead"] == ""
