@@ -9,6 +9,8 @@ from std_msgs.msg import Bool
 from support.robots import robots_of
 from support.scenarios import saved
 
+from relay_coord.ros.adapters.robot.cmd_vel import ZEROS_FOR
+
 TWO_BURGERS = """
 version: 1
 bases:
@@ -40,12 +42,12 @@ def test_they_stop_say_why_leave_cmd_vel_free_and_go_on_after_resume(probe, star
     probe.until_said(statuses, "relay1", "standing still: its pose jumped")
     probe.until_said(statuses, "relay2", "standing still: its pose does not change")
     doctor = start("doctor", path, "--json", "--timeout", 6)
-    last = {"count": 0, "at": 0.0}
+    # Silence is counted in ticks: while this process waits for a core, it hears no command either.
+    counts = []
+    probe.node.create_timer(0.1, lambda: counts.append(len(first.commands) + len(second.commands)))
 
     def is_quiet():
-        if (count := len(first.commands) + len(second.commands)) != last["count"]:
-            last.update(count=count, at=time.monotonic())
-        return time.monotonic() - last["at"] > 1.0
+        return len(counts) > 10 and counts[-11] == len(first.commands) + len(second.commands)
 
     probe.until(lambda: is_quiet() and doctor.status is not None)
     for robot, before in zip(robots.values(), at_fault, strict=True):
@@ -63,6 +65,9 @@ def test_they_stop_say_why_leave_cmd_vel_free_and_go_on_after_resume(probe, star
 
     # During a stop, the watchdog must not take a lost pose as a reason to fight a joystick.
     word.data = True
+    probe.until_said(statuses, "relay1", "the fleet is stopped")
+    told.clear()  # the watchdog leaves the robot alone once the relay has outlived its zeros
+    probe.until(lambda: len(told) * 0.1 > ZEROS_FOR + 0.5)
     probe.until(lambda: is_quiet() and first.is_told_to_stand)
     count, first.reports, lost_at = len(first.commands), False, time.monotonic()
     probe.until(lambda: time.monotonic() - lost_at > 1.5)
