@@ -3,6 +3,7 @@
 import math
 from importlib.util import find_spec
 
+import pytest
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import BatteryState
 from support import stand_ins
@@ -10,6 +11,8 @@ from support.floor_plans import boxes_map, chain_on_map, save_map
 from support.messages import generated, sourced
 from support.robots import robots_of
 from support.scenarios import chain, saved
+
+from relay_coord import load_scenario, plan
 
 BATTERY = {"capacity": 26, "idle_power": 7, "charge_power": 10}
 
@@ -22,7 +25,9 @@ def test_a_spare_relieves_a_relay_that_is_taken_out_of_service(probe, start, tmp
     statuses, positions = probe.statuses(), probe.positions(["r1", "r2"])
     charges = probe.collect(BatteryState, "/r1/battery_state")
     start("run", saved(data, tmp_path))
+    at_rest = pytest.approx(plan(load_scenario(data)).throughput, rel=0.05)
     probe.until(lambda: positions.get("r1", 0).real > 4)
+    probe.until(lambda: float(statuses.get("planner", {}).get("throughput", 0)) == at_rest)
     order = start("home", "--relay", "r1")
     probe.until_at(positions, {"r1": 1.2 + 1j}, 0.2)
     probe.until_said(statuses, "r1", "off duty")
