@@ -1,8 +1,8 @@
 """Take a file of relays and a lead that yields along one route, through radio shadows too.
 
-Where a shadow lies between one relay's place and the next, the file crosses it in two legs. Its
-last robot waits before the shadow and relays for the others. Then the robot in front of it stands
-beyond the shadow, in reach of the place behind, and relays for that one in turn.
+Where shadows lie between one relay's place and the next, the file crosses them in two legs. Its
+last robots spread out and relay for the others, until one of those is in reach of the place behind.
+That one then relays for them in turn, while they close up.
 """
 
 import math
@@ -17,7 +17,7 @@ from relay_coord.schedule.site import LEAST_RESERVE, Site
 from relay_coord.schedule.timing import STAGE_LENGTH
 from relay_coord.world.polyline import Polyline, between, length, locate, sampled
 
-MOST_STATIONS = 700
+MOST_STATIONS, MOST_ESCORTS = 700, 4
 SHADOW_COST = 10 ** (-10 / 10)
 """Crossing a shadow takes time, so it counts as much as a link with 10 dB of margin."""
 
@@ -62,20 +62,21 @@ def _keyframes(site: Site, names: list[str], points: np.ndarray, gap: int) -> It
     back = np.minimum.accumulate(np.where(is_ahead.T, margins, np.inf)[:, ::-1], axis=1)[:, ::-1]
     is_apart = np.triu(is_ahead, gap)
     direct, mutual = (_cost(each, is_apart) for each in (onward, np.minimum(onward, back.T)))
-    beside = np.minimum(margins[:, :-gap], margins[:, gap:])
-    crossing, waits_at = np.full((count, count), np.inf), np.zeros((count, count), int)
-    for place in range(count - gap):
-        if len(escorts := np.flatnonzero(np.isfinite(direct[place]))):
-            totals = direct[place, escorts, None] + np.where(
-                is_apart[escorts, :-gap], mutual[escorts, gap:], np.inf
-            )
-            crossing[place, :-gap] = totals.min(axis=0) + _cost(beside[place], True) + SHADOW_COST
-            waits_at[place, :-gap] = escorts[totals.argmin(axis=0)]
+    links = _cost(margins, True)
+
+    # ways[k][a, b] is the cost of reaching b from a with k escorts, the last at stops[k][a, b].
+    ways, stops, crossings = [direct], [np.zeros((count, count), int)], [direct]
+    for escorts in range(1, min(len(names), MOST_ESCORTS + 1)):
+        way, stop = _one_hop_more(ways[-1], mutual)
+        front, crossing = min(escorts * gap, count), np.full((count, count), np.inf)
+        crossing[:, :-front] = (way + links)[:, front:] + links[:, :-front] + escorts * SHADOW_COST
+        ways, stops = [*ways, way], [*stops, stop]
+        crossings.append(np.where(is_apart, crossing, np.inf))
 
     totals, chains = np.append(0.0, np.full(count - 1, np.inf)), [[0]] * count
-    for hop in range(len(names)):
-        steps = direct if hop == len(names) - 1 else np.minimum(direct, crossing)
-        steps = steps + np.where(np.arange(count) < count - gap * (len(names) - 1 - hop), 0, np.inf)
+    for ahead in reversed(range(len(names))):
+        steps = np.min(crossings[: ahead + 1], axis=0)
+        steps = steps + np.where(np.arange(count) < count - gap * ahead, 0, np.inf)
         choices = (totals[:, None] + steps).argmin(axis=0)
         totals = totals[choices] + steps[choices, np.arange(count)]
         chains = [[*chains[before], k] for k, before in enumerate(choices.tolist())]
@@ -83,11 +84,28 @@ def _keyframes(site: Site, names: list[str], points: np.ndarray, gap: int) -> It
         return
     chain = chains[np.flatnonzero(np.isfinite(totals))[-1]]
     for hop, (before, place) in enumerate(pairwise(chain[:-1])):
-        if crossing[before, place] < direct[before, place]:
-            in_front = [place + gap * k for k in range(1, len(names) - hop)]
-            yield [*chain[1 : hop + 1], int(waits_at[before, place]), *in_front]
-            yield [*chain[1 : hop + 2], *in_front]
+        file = [place + gap * k for k in range(len(names) - hop)]
+        escorts = int(np.argmin([each[before, place] for each in crossings[: len(file)]]))
+        if escorts:
+            spread = file[escorts:]
+            for k in range(escorts, 0, -1):
+                spread.insert(0, int(stops[k][before, spread[0]]))
+            yield [*chain[1 : hop + 1], *spread]
+            yield [*chain[1 : hop + 1], *file]
     yield chain[1:]
+
+
+def _one_hop_more(ways: np.ndarray, hops: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the least cost of a way and then a hop, between any two stations, and their stop."""
+    costs, stops = np.full(ways.shape, np.inf), np.zeros(ways.shape, int)
+    for start, row in enumerate(ways):
+        if len(ends := np.flatnonzero(np.isfinite(row))):
+            totals = row[ends, None] + hops[ends, start:]
+            costs[start, start:], stops[start, start:] = (
+                totals.min(axis=0),
+                ends[totals.argmin(axis=0)],
+            )
+    return costs, stops
 
 
 def _cost(margins: np.ndarray, is_allowed: np.ndarray | bool) -> np.ndarray:
