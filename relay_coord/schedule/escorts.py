@@ -15,6 +15,8 @@ MOST_SAMPLES, MOST_STATIONS = 500, 70
 """Points of the path that are judged, and points beside which an escort may stand."""
 THIN_SHADOW = 5
 """Samples. Such a shadow moves with the escort, so it is passed while that is still on its way."""
+DEEPEST_SHADOW = 30.0
+"""dB under the floor. No place is counted on beyond such a shadow."""
 IN_THE_WAY = 10.0
 """The factor on a place's cost if others would have to drive through it."""
 
@@ -34,12 +36,13 @@ def escort_places(
     anchors: Mapping[str, Point],
     keep_clear: Polyline,
     until: float = np.inf,
-    least: float = LEAST_RESERVE,
+    may_drop: bool = False,
 ) -> Escorts:
     """Cover as much of the path as can be, at the least power. The anchors stand already.
 
     Each escort hears the path from its own place to the next one's, so all can drive there in file.
-    None stands more than `until` metres along it, and no link has under `least` dB.
+    None stands more than `until` metres along it. With `may_drop` the path may lead through
+    shadows, for as few metres as can be; the links between the places always hold.
     """
     samples = sampled(path, max(STAGE_LENGTH, length(path) / MOST_SAMPLES))
     step = length(path) / (len(samples) - 1)
@@ -58,6 +61,7 @@ def escort_places(
         for to in (samples, places)
     )
     is_ahead = stations[:, None] <= np.arange(len(samples))
+    least = -DEEPEST_SHADOW if may_drop else LEAST_RESERVE
     is_near = (
         np.arange(len(samples))
         <= _reaches(site, escorted, samples, places, is_ahead, heard[0] >= least, least)[:, None]
@@ -71,15 +75,19 @@ def escort_places(
             escorted, to[columns], names[0], places[rows]
         )
         np.maximum(margins, margins[0], out=margins)
-    heard[1:] = (heard[1:] + ndimage.grey_closing(heard[1:], (1, THIN_SHADOW))) / 2
+    if not may_drop:
+        heard[1:] = (heard[1:] + ndimage.grey_closing(heard[1:], (1, THIN_SHADOW))) / 2
     heard[1:][~is_ahead] = np.inf
-    covers = np.minimum.accumulate(heard, axis=1)
     links[1:][~is_next] = -np.inf
+    is_shadow = (heard < LEAST_RESERVE) & may_drop
+    covers = np.minimum.accumulate(np.where(is_shadow, np.inf, heard), axis=1)
     steps, rests = (
-        np.where(margins >= least, 10 ** (-margins.clip(least) / 10), np.inf)
-        for margins in (np.minimum(links, covers[:, stations]), covers)
+        np.where(margins >= LEAST_RESERVE, 10 ** (-margins.clip(0) / 10), np.inf)
+        for margins in (np.minimum(links, covers[:, stations]), np.minimum(heard, covers))
     )
-    last, chain = _furthest_chain(steps * penalties, rests, stations, len(names))
+    shadows = is_shadow.cumsum(axis=1)  # one sample outweighs any link that holds
+    steps, rests = steps * penalties + shadows[:, stations], rests + shadows
+    last, chain = _furthest_chain(steps, rests, stations, len(names))
     return Escorts(places[chain].tolist(), step * last)
 
 

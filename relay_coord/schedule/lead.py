@@ -10,14 +10,12 @@ from relay_coord.schedule.convoy import in_convoy
 from relay_coord.schedule.escorts import escort_places
 from relay_coord.schedule.leg import Leg, LinkDrop
 from relay_coord.schedule.search import Schedule, leg_to
-from relay_coord.schedule.site import LEAST_RESERVE, Site
+from relay_coord.schedule.site import Site
 from relay_coord.schedule.timing import STAGE_LENGTH
 from relay_coord.world.polyline import Polyline, between, length, locate, point_at, sampled, split
 
 SHORTEST_LEG = 4.0
 """Metres. A lead's detour that is shorter gets no leg of its own."""
-DEEPEST_SHADOW = 30.0
-"""dB under the floor."""
 
 
 def along_path(site: Site, lead: str, way: Polyline, trail: Polyline) -> Schedule:
@@ -36,7 +34,7 @@ def along_path(site: Site, lead: str, way: Polyline, trail: Polyline) -> Schedul
             if yields:
                 return Schedule((*legs, *(found or [leg_to(site, {})])), short)
             # It will drive on anyway, so the relays go where the link is down least.
-            escorts = escort_goals(site, lead, route, way, least=-DEEPEST_SHADOW)[0]
+            escorts = escort_goals(site, lead, route, way, may_drop=True)[0]
             found = [leg_to(site, escorts, _preferring(site, route, way), {lead: stretch})]
             if first := site.first_drop(found[0]):
                 drop = drop or replace(first, reason=short.reason, remedy=short.remedy)
@@ -102,11 +100,11 @@ def escort_goals(
     route: Polyline,
     way: Polyline,
     until: float = np.inf,
-    least: float = LEAST_RESERVE,
+    may_drop: bool = False,
 ) -> tuple[dict[str, Point], float]:
     """Return places that cover a route, and its metres that they do. The last relays go first."""
     names, anchors = site.line_to(lead), {site.first_base: site.starts[site.first_base]}
-    places, metres = escort_places(site, names, lead, route, anchors, way, until, least)
+    places, metres = escort_places(site, names, lead, route, anchors, way, until, may_drop)
     return dict(zip(names[::-1], places[::-1], strict=False)), metres
 
 
