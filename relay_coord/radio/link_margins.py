@@ -11,7 +11,7 @@ from relay_coord.world.occupancy import OccupancyMap, Points
 RESERVE = 3.0
 """The dB of margin at which a robot stops, where only a reading or a guess tells what follows."""
 MIN_READINGS, MAX_READINGS = 8, 60
-"""In the mean. With 4 dB of noise it is first good to 1.4 dB, and at rest to 0.5 dB."""
+"""In the mean. With 4 dB of noise it is first good to 1.5 dB, and at rest to 0.6 dB."""
 
 SIGNIFICANT_ERROR = 2.0
 """dB. A mean nearer than this to the model may be noise, and corrects nothing."""
@@ -70,7 +70,13 @@ class LinkMargins:
             if now - readings[-1].time < READING_TIMEOUT
         }
         self.excess_loss = {
-            name: fmean(reading.excess_loss for reading in readings)
+            name: _middle_mean([reading.excess_loss for reading in readings])
             for name, readings in self._readings.items()
             if len(readings) >= MIN_READINGS
         }
+
+
+def _middle_mean(values: list[float]) -> float:
+    """Leave out the outer quarters: beside a ragged wall, a pose 5 cm off counts a wall more."""
+    quarter = len(values) // 4
+    return fmean(sorted(values)[quarter : len(values) - quarter])

@@ -49,7 +49,7 @@ def test_the_policy_sets_the_pace(tmp_path):
 @pytest.mark.parametrize("also_killed", [[], ["planner"]])
 def test_the_living_spread_out_after_a_death(also_killed, tmp_path):
     fleet = fleet_of(hall(tmp_path))
-    assert run(fleet, 30, lambda: fleet.relays["r1"].agent.guidance.follower.can_heal)
+    assert run(fleet, 30, lambda: fleet.relays["r1"].agent.guidance.follower._if_dead)
     for name in ("r3", *also_killed):
         fleet.kill(name)
     run(fleet, 20)

@@ -7,7 +7,9 @@ from support.scenarios import chain
 
 from relay_coord import load_scenario, plan
 from relay_coord.protocol.messages import Beacon
+from relay_coord.radio.link_margins import LinkMargins
 from relay_coord.radio.link_reports import excess_loss, misreading_radios
+from relay_coord.radio.model import RadioModel
 from relay_coord.supervisor.supervisor import Supervisor
 
 
@@ -61,3 +63,12 @@ def test_the_planner_names_the_radio_and_moves_nobody_for_it():
         {name: scenario.starts[name] for name in reports}
     )
     assert "r2 reads 36 dB lower" in planner.warnings(now)[0]
+
+
+def test_a_few_readings_from_behind_a_ragged_wall_are_no_excess_loss():
+    radio = RadioModel()
+    margins, signal = LinkMargins(radio, None), radio.signal(0j, 10 + 0j)
+    for loss in (0, 14, 0, 0, 0, 21, 0, 0):
+        margins.hear(0.0, 0j, "r2", 10 + 0j, signal - loss)
+    margins.review(0.0)
+    assert margins.excess_loss == {"r2": 0.0}

@@ -10,7 +10,7 @@ from support.scenarios import chain, saved
 from support.schedule_trials import JudgedFleet, arrived, healed
 
 from relay_coord import load_scenario, plan
-from relay_coord.protocol.itinerary import Mode
+from relay_coord.protocol.itinerary import Itinerary, Mode
 from relay_coord.sim.extra_loss import RegionLoss
 from relay_coord.sim.site import Disc
 
@@ -175,3 +175,15 @@ def test_a_fleet_too_small_for_the_gap_goes_as_far_as_it_stays_in_reach(tmp_path
     fleet = JudgedFleet(data)
     fleet.run(30)
     assert fleet.positions["r2"].real > 10 and not fleet.verdict.lost
+
+
+def test_a_relay_that_is_linked_through_a_later_one_waits_for_the_start_and_is_not_cut_off(
+    tmp_path,
+):
+    fleet = JudgedFleet(hairpin(tmp_path, 8))
+    fleet.run(1)
+    follower, here = fleet.relays["r1"].agent.guidance.follower, 9.5 + 3j
+    own = Itinerary(7, (here, here - 1j), {"r1": 5, "r2": 5}, starts_together=True, outage=30.0)
+    follower.adopt(fleet.now, replace(fleet.first_plan.relay_plans()[0], itineraries=(own,)))
+    follower.review(fleet.now, here)
+    assert follower.mode is Mode.WAITING

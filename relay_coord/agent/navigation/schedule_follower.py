@@ -65,11 +65,6 @@ class ScheduleFollower:
         return self._scenario.has_walls
 
     @property
-    def can_heal(self) -> bool:
-        """Whether it knows what to do after any one death, without the planner."""
-        return bool(self._if_dead)
-
-    @property
     def is_leg_running(self) -> bool:
         is_open = self._leg is not None and not self._leg.have_relays_ended
         return is_open and not self._table.hears_nobody
@@ -160,6 +155,7 @@ class ScheduleFollower:
         if not (leg and leg.itinerary.path) or self.mode in (Mode.OFF_PATH, Mode.WEAK_SIGNAL):
             return VelocityRequest(0j, 0.0, here)
         is_awaited = any(progress.is_waiting for _, progress in self._heard.values())
+        is_awaited |= bool(self._later)  # the next leg starts when all have ended this one
         has_lead = any(base.is_mobile for base in self._scenario.bases)
         is_awaited |= self._scenario.on_batteries or self._table.is_off_duty  # standing drains too
         if not (is_awaited or has_lead or self.outage or self.mode is Mode.CUT_OFF):
@@ -201,7 +197,13 @@ class ScheduleFollower:
             return False
         if self._table.is_off_duty and not self._table.hears_nobody:
             return False  # its parent is wherever it passes
-        if self._leg and self._leg.itinerary.epoch and not self._leg.itinerary.outage:
+        own = self._leg and self._leg.itinerary
+        if (
+            self._leg
+            and own
+            and own.epoch
+            and (own.is_linked or self._leg.unready or not own.outage)
+        ):
             is_suspect = bool(self._table.dead)  # it may be linked by way of a later relay
         else:  # one that has never set out waits for the others to come
             is_suspect = self._plan is not None or abs(here - start) > self._robot.radius + 1
