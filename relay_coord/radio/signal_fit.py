@@ -102,9 +102,9 @@ def _followed(
     if showing:
         first, last = min(passing[e][1] for e in showing), max(passing[e][2] for e in showing)
         span = wall.end - wall.start
-        if abs(span) * (last - first) >= SHORTEST:
-            start, end = (complex(wall.start + share * span) for share in (first, last))
-            wall = replace(wall, start=start, end=end)
+        spare = max(SHORTEST / abs(span) - (last - first), 0.0) / 2
+        start, end = (complex(wall.start + share * span) for share in (first - spare, last + spare))
+        wall = replace(wall, start=start, end=end)
         # A relay whose links both show the loss stands in it.
         ends = [point for link in showing for point in lines[link]]
         inside = (*wall.inside[-8:], *dict.fromkeys(p for p in ends if ends.count(p) > 1))

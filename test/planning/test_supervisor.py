@@ -69,14 +69,14 @@ def driven(fleet, seconds):
 
 
 RESTS_SHORT = pytest.mark.xfail(
-    strict=True, reason="after 90 s the chain is still 1.7 and 3.8 dB above the best power"
+    strict=True,
+    reason="after 90 s the chain is still narrowing the loss down, 3.6 dB above the best power",
 )
 
 
 @pytest.mark.parametrize(
     "where",
-    [{"a", "r1"}, {"r2", "r3"}, 3.0, 11.0, 14.5, 26.0]
-    + [pytest.param(where, marks=RESTS_SHORT) for where in (16.0, 37.0)],
+    [{"a", "r1"}, {"r2", "r3"}, 3.0, 11.0, 14.5, pytest.param(16.0, marks=RESTS_SHORT), 26.0, 37.0],
 )
 def test_hidden_loss_is_corrected_and_the_chain_then_rests(where):
     loss = LinkLoss(*sorted(where), 12) if isinstance(where, set) else RegionLoss(where, 0.2, 12)
