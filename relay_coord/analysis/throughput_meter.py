@@ -4,6 +4,7 @@ import numpy as np
 
 from relay_coord.analysis.outcome import Frame
 from relay_coord.placement.throughput import Stations
+from relay_coord.scenario.graph import rostered
 from relay_coord.scenario.model import Scenario
 
 
@@ -13,13 +14,14 @@ class ThroughputMeter:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
         self._row = {name: row for row, name in enumerate(scenario.starts)}
-        self._dead: frozenset[str] = frozenset()
+        self._fleet: object = frozenset(), scenario.roster
         self._stations = Stations.living(scenario)
         self._margins, self._throughput = np.zeros(0), 0.0
 
     def of(self, frame: Frame) -> float:
-        if frame.dead != self._dead:
-            self._dead, self._stations = frame.dead, Stations.living(self._scenario, frame.dead)
+        if (fleet := (frame.dead, frame.roster or self._scenario.roster)) != self._fleet:
+            self._fleet, self._margins = fleet, np.zeros(0)
+            self._stations = Stations.living(rostered(self._scenario, frame.roster), frame.dead)
         if frame.margins is None:
             points = (frame.positions @ (1, 1j)).tolist()
             margins = self._stations.margins(dict(zip(self._row, points, strict=True)))

@@ -180,11 +180,11 @@ class Observer:
             )
         return Situation(state, self._lead(now), reported, self.live_map and self.live_map.revision)
 
-    def throughput(self, now: float) -> float | None:
+    def throughput(self, now: float, plan: Plan) -> float | None:
         """Return the model's Mbit/s over the relays that are heard, where they are."""
         heard = self._liveness.fresh_beacons(now)
         positions = {n: at for n, at in self._liveness.positions(now).items() if n in heard}
-        scenario = self._scenario
+        scenario = plan.scenario
         return None if scenario.is_live else throughput(scenario, positions | self.moved_bases)
 
     def least_gain(self, now: float) -> float:

@@ -62,6 +62,7 @@ def test_enough_spares_hold_the_link_for_longer_than_any_battery_lasts(hall, tmp
     assert summary["first_linked"] < 30 and not summary["outages"] and not summary["contacts"]
     assert min(summary["lowest_charge"].values()) >= 0.15
     assert summary["hand_overs"] == len(summary["timeline"]) - 2 >= 3
+    assert summary["throughput"] > made.throughput / 2, "it is that of the relays on duty"
     first, second = (stint["start"] for stint in summary["timeline"][2:4])
     assert second - first > 600, "the first changes are staggered"
     recorded = replay(tmp_path / "run").outcome.summary()

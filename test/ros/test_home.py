@@ -33,6 +33,7 @@ def test_a_spare_relieves_a_relay_that_is_taken_out_of_service(probe, start, tmp
     probe.until_said(statuses, "r1", "off duty")
     probe.until(lambda: statuses["planner"]["on duty"] == "r2")
     assert order.wait() == 0 and positions["r2"].real > 3.5
+    probe.until(lambda: float(statuses["planner"]["throughput"]) == at_rest)
     assert 0 < min(state.percentage for state in charges) < 0.99
     assert abs(float(statuses["r1"]["charge"]) - charges[-1].percentage) < 0.1
 

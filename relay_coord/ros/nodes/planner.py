@@ -140,7 +140,7 @@ class PlannerNode(FleetNode):
         message += f"; {warning}" if warning else ""
         values = {"dead": ",".join(current.dead), "stopped": self._supervisor.stop.stopped}
         values["phase"] = self._supervisor.phase.name.lower()
-        if (rate := self._supervisor.observer.throughput(self._fleet_time())) is not None:
+        if (rate := self._supervisor.observer.throughput(self._fleet_time(), current)) is not None:
             values["throughput"] = round(rate, 2)
         roster = self._supervisor.shift.roster
         values |= {"recalled": roster.is_recalled, "withdrawn": ",".join(roster.withdrawn)}
