@@ -51,7 +51,7 @@ def lead_limit(
         points = straight_ahead(site, lead.name, lead.heading, metres_ahead)
     metres, margins = (
         abs(np.diff(points, prepend=points[0])).cumsum(),
-        _margins(site, lead, points),
+        _margins(site, lead, points, {}),
     )
     is_good = margins >= min(site.rate_margin + RESERVE, margins[0])
     in_the_way = "" if lead.path_ahead else _in_the_way(site, lead.name, points, is_good)
@@ -84,17 +84,8 @@ def lead_limit(
                 if own.is_linked and not (is_over or site.rate_margin)
                 else min(free, allowed)
             )
-        # Relays that are driving will have come half as far as they could.
-        for name, status in statuses.items():
-            if status.mode is Mode.DRIVING and name in stages and name in site.starts:
-                path = leg[name].path
-                done = length(path) * status.stage / max(own.last_stages[name], 1)
-                site.starts[name] = point_at(path, done + site.speeds[name] * WARN_AHEAD / 4)
-        margins = (
-            np.maximum(margins, _margins(site, lead, points))
-            if margins.min() < RESERVE
-            else margins
-        )
+        if ways := _ways_ahead(site, leg, statuses, len(points)):
+            margins = _margins(site, lead, points, ways)
     speed = min(top, max(free, 0.0) / REACTION) if free > STAGE_LENGTH / 4 else 0.0
     warning = ""
     if speed == 0 and shown_speed < top / 10:
@@ -122,13 +113,29 @@ def _in_the_way(site: Site, lead: str, points: np.ndarray, is_good: np.ndarray) 
     return found
 
 
-def _margins(site: Site, lead: LeadState, points: np.ndarray) -> np.ndarray:
-    """Return the margin that the lead would have at each point, if the others stood."""
-    others = site.bottlenecks({name: at for name, at in site.starts.items() if name != lead.name})
+def _ways_ahead(
+    site: Site, leg: Mapping[str, Itinerary], statuses: Mapping[str, Status], count: int
+) -> dict[str, np.ndarray]:
+    """Return where each relay that drives will be, at so many moments up to WARN_AHEAD."""
+    ways = {}
+    for name in statuses.keys() & leg.keys() & site.starts.keys():
+        own, status = leg[name], statuses[name]
+        if status.mode is Mode.DRIVING and status.epoch == own.epoch and own.path:
+            done = length(own.path) * status.stage / max(own.last_stages[name], 1)
+            ahead = np.linspace(0, site.speeds[name] * WARN_AHEAD, count)
+            ways[name] = np.array([point_at(own.path, done + metres) for metres in ahead])
+    return ways
+
+
+def _margins(
+    site: Site, lead: LeadState, points: np.ndarray, ways: Mapping[str, np.ndarray]
+) -> np.ndarray:
+    """Return the margin that the lead would have at each point. Those without a way stand."""
+    at = {name: ways.get(name, start) for name, start in site.starts.items() if name != lead.name}
     # Judging a guessed line from beside it as well would hold the lead at every ragged wall.
     of_link = site.worst_margin if lead.path_ahead else site.margin
     by_parent = [
-        np.minimum(margin, of_link(lead.name, points, name, site.starts[name]))
-        for name, margin in others.items()
+        np.minimum(margin, of_link(lead.name, points, name, at[name]))
+        for name, margin in site.bottlenecks(at, of_link if ways else None).items()
     ]
     return np.max(by_parent, axis=0)
