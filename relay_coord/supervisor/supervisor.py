@@ -172,7 +172,9 @@ class Supervisor:
         elif self._legs and self._is_at_rest(now):
             self.phase, living = Phase.RESTING, list(self.plan.design.problem.scenario.relay_named)
             victims = [name for name in living if name not in self._if_dead]
-            if victims and 1 < len(living) <= MOST_SCHEDULED and not self._job:
+            lead = situation.lead  # behind one that sets the way, the rest is soon over
+            is_brief = lead and lead.is_moving and not (lead.path_ahead or lead.is_held)
+            if victims and 1 < len(living) <= MOST_SCHEDULED and not (self._job or is_brief):
                 state, salt = situation.state, (self._epochs, victims[0])
                 work = partial(self.plan.healing_itineraries, state, victims[0], salt)
                 self._submit(work, partial(self._if_dead.__setitem__, victims[0]))
