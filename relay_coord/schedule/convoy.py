@@ -1,4 +1,4 @@
-"""Take a file of relays and a lead that yields along one route, through radio shadows too.
+"""Take a file of relays, and a lead that yields, along one route, through radio shadows too.
 
 Where shadows lie between one relay's place and the next, the file crosses them in two legs. Its
 last robots spread out and relay for the others, until one of those is in reach of the place behind.
@@ -7,30 +7,51 @@ That one then relays for them in turn, while they close up.
 
 import math
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import numpy as np
 
+from relay_coord.schedule.escorts import SHADOW_COST
 from relay_coord.schedule.leg import Leg
 from relay_coord.schedule.search import leg_to
 from relay_coord.schedule.site import LEAST_RESERVE, Site
 from relay_coord.schedule.timing import STAGE_LENGTH
-from relay_coord.world.polyline import Polyline, between, length, locate, sampled
+from relay_coord.world.polyline import Polyline, between, length, locate, point_at, sampled
 
 MOST_STATIONS, MOST_ESCORTS = 700, 4
-SHADOW_COST = 10 ** (-10 / 10)
-"""Crossing a shadow takes time, so it counts as much as a link with 10 dB of margin."""
 
 
 def in_convoy(site: Site, lead: str, route: Polyline) -> list[Leg]:
     """Return proved legs that take the lead as far along the route as they can; maybe none."""
-    names, points = [*site.line_to(lead), lead], sampled(route, STAGE_LENGTH)
-    if len(points) > MOST_STATIONS:
+    return _along(site, [*site.line_to(lead), lead], route, None)
+
+
+def to_base(site: Site, base: str) -> list[Leg]:
+    """Return proved legs that line the relays up, and then spread them out toward a base."""
+    names, route = site.line_to(base), site.route_to(base, site.starts[base])
+    gap = _gap(site, names)
+    file = leg_to(site, {name: point_at(route, gap * k) for k, name in enumerate(names, 1)})
+    return [] if site.first_drop(file) else [file, *_along(site.after(file), names, route, base)]
+
+
+def _gap(site: Site, names: list[str]) -> float:
+    """Return the metres between two robots in file."""
+    gaps = (
+        site.separation(a, b) + site.error(a) + site.error(b) for a, b in combinations(names, 2)
+    )
+    return max(gaps, default=0.0) + STAGE_LENGTH
+
+
+def _along(site: Site, names: list[str], route: Polyline, base: str | None) -> list[Leg]:
+    points = sampled(route, STAGE_LENGTH)
+    if not 2 < len(points) <= MOST_STATIONS:
         return []
     step, legs = length(route) / (len(points) - 1), []
-    room = max(site.separation(n, lead) + site.error(n) + site.error(lead) for n in names[:-1])
-    gap, ahead = math.ceil(room / step) + 1, locate(route, site.starts[lead])[1] / step
-    for stations in _keyframes(site, names, points, gap):
+    gap, ahead = (
+        math.ceil(_gap(site, names) / step),
+        locate(route, site.starts[names[-1]])[1] / step,
+    )
+    for stations in _keyframes(site, names, points, gap, base):
         if stations[-1] < ahead:
             continue
         paths = {}
@@ -46,8 +67,10 @@ def in_convoy(site: Site, lead: str, route: Polyline) -> list[Leg]:
     return legs
 
 
-def _keyframes(site: Site, names: list[str], points: np.ndarray, gap: int) -> Iterator[list[int]]:
-    """Yield everybody's station at the end of each leg."""
+def _keyframes(
+    site: Site, names: list[str], points: np.ndarray, gap: int, base: str | None
+) -> Iterator[list[int]]:
+    """Yield everybody's station at the end of each leg. The last is to hear the base, if any."""
     count, relay = len(points), names[0]
     margins, (rows, columns) = np.full((count, count), -np.inf), np.triu_indices(count)
     is_up = site.margin(relay, points[columns], "", points[rows]) >= LEAST_RESERVE
@@ -80,9 +103,11 @@ def _keyframes(site: Site, names: list[str], points: np.ndarray, gap: int) -> It
         choices = (totals[:, None] + steps).argmin(axis=0)
         totals = totals[choices] + steps[choices, np.arange(count)]
         chains = [[*chains[before], k] for k, before in enumerate(choices.tolist())]
+    if base:
+        totals += _cost(site.worst_margin(base, site.starts[base], names[-1], points), True)
     if not np.isfinite(totals).any():
         return
-    chain = chains[np.flatnonzero(np.isfinite(totals))[-1]]
+    chain = chains[int(totals.argmin()) if base else np.flatnonzero(np.isfinite(totals))[-1]]
     for hop, (before, place) in enumerate(pairwise(chain[:-1])):
         file = [place + gap * k for k in range(len(names) - hop)]
         escorts = int(np.argmin([each[before, place] for each in crossings[: len(file)]]))

@@ -17,6 +17,8 @@ THIN_SHADOW = 5
 """Samples. Such a shadow moves with the escort, so it is passed while that is still on its way."""
 DEEPEST_SHADOW = 30.0
 """dB under the floor. No place is counted on beyond such a shadow."""
+SHADOW_COST = 10 ** (-10 / 10)
+"""A shadow costs time or messages, and counts as much as a link with 10 dB of margin."""
 IN_THE_WAY = 10.0
 """The factor on a place's cost if others would have to drive through it."""
 
@@ -85,7 +87,7 @@ def escort_places(
         np.where(margins >= LEAST_RESERVE, 10 ** (-margins.clip(0) / 10), np.inf)
         for margins in (np.minimum(links, covers[:, stations]), np.minimum(heard, covers))
     )
-    shadows = is_shadow.cumsum(axis=1)  # one sample outweighs any link that holds
+    shadows = SHADOW_COST * is_shadow.cumsum(axis=1)
     steps, rests = steps * penalties + shadows[:, stations], rests + shadows
     last, chain = _furthest_chain(steps, rests, stations, len(names))
     return Escorts(places[chain].tolist(), step * last)

@@ -8,6 +8,7 @@ chain folds up ahead of the lead.
 import itertools
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from relay_coord.protocol.itinerary import LIMIT_TIMEOUT
 from relay_coord.radio.link_margins import RESERVE
 from relay_coord.schedule.escorts import escort_places
 from relay_coord.schedule.leg import Leg
+from relay_coord.schedule.rearrange import rearranged
 from relay_coord.schedule.search import Goals, Schedule, leg_to
 from relay_coord.schedule.site import GOOD_RESERVE, LEAST_RESERVE, Site
 from relay_coord.schedule.timing import STAGE_LENGTH
@@ -29,32 +31,36 @@ BRIEF = LIMIT_TIMEOUT
 
 
 def follow(
-    site: Site, lead: str, heading: Point, trail: Polyline, is_held: bool, others: Iterable[Goals]
+    site: Site, lead: str, heading: Point, trail: Polyline, is_held: bool
 ) -> Schedule | None:
     """Return the next move behind a lead, which counts as standing. None if none helps it on.
 
-    `others` are places to try after its own. Only for a lead that is held may a link drop briefly.
+    Only for a lead that is held may a link drop briefly.
     """
     names, route = _route(site, lead, trail)
     if not names:
         return None
     chain = _Chain(site, lead, names, route)
-    if dot(heading, unit(route[-1] - point_at(route, length(route) - 1.0))) < -0.5:
-        choices: Iterable[Goals] = chain.folded()
-    else:
-        ahead = straight_ahead(site, lead, heading, chain.stride)
-        choices = _furthest_first(site, lead, ahead, itertools.chain(chain.extended(ahead), others))
+    ahead = straight_ahead(site, lead, heading, chain.stride)
+    is_returning = dot(heading, unit(route[-1] - point_at(route, length(route) - 1.0))) < -0.5
+    choices = (
+        chain.folded()
+        if is_returning
+        else _furthest_first(site, lead, ahead, chain.extended(ahead))
+    )
     preferred = dict.fromkeys(names, site.corridor(route))
-    legs = (leg_to(site, goals, preferred) for goals in choices)
-    move = _safest(site, legs, BRIEF * is_held)
+    move = _safest(site, ((goals, preferred) for goals in choices), BRIEF * is_held)
+    if is_held and not (move or is_returning):
+        legs, covered = rearranged(site, ahead={lead: ahead}), partial(_covered, site, lead, ahead)
+        move = Schedule(tuple(legs)) if legs and covered(legs[-1].ends) > covered({}) else None
     return move and replace(move, stranded=tuple(n for n in site.line_to(lead) if n not in names))
 
 
 def settle(site: Site, best: Goals) -> Schedule | None:
     """Return a move to much better places for a lead at rest, to which no way is proved."""
     gain = site.weakest_margin(best) - site.weakest_margin({})
-    legs = (leg_to(site, best, floor) for floor in (site.covered_ways(best), None))
-    return _safest(site, legs, BRIEF * (gain > GOOD_RESERVE)) if gain > RESERVE else None
+    ways = ((best, floor) for floor in (site.covered_ways(best), {}))
+    return _safest(site, ways, BRIEF * (gain > GOOD_RESERVE)) if gain > RESERVE else None
 
 
 def straight_ahead(site: Site, lead: str, heading: Point, metres: float) -> np.ndarray:
@@ -65,21 +71,30 @@ def straight_ahead(site: Site, lead: str, heading: Point, metres: float) -> np.n
     return points[: 1 + int(np.append(is_solid, True).argmax())]
 
 
-def _safest(site: Site, legs: Iterable[Leg], seconds: float) -> Schedule | None:
+def _safest(
+    site: Site, choices: Iterable[tuple[Goals, Mapping[str, np.ndarray]]], seconds: float
+) -> Schedule | None:
     """Take the first leg that is proved; else the one with the least outage, up to so long.
 
     All are heard, so one that the model has in a shadow is not given up, but soon fetched out.
     """
     unproved, seconds = [], seconds if site.weakest_margin({}) >= 0 else np.inf
-    for leg in (leg for leg in legs if leg.turns is not None):
-        outage = _outage(site, leg) if leg.drops else 0.0
+    for leg in (leg_to(site.taken_as_exact(), *choice) for choice in choices):
+        if leg.turns is not None and not leg.drops:
+            return Schedule((leg,))
+        unproved += [leg] * (leg.turns is not None)
+    moves = []
+    for leg in unproved:
         drop = next((d for name, d in leg.drops.items() if name in site.joined), None)
-        move = Schedule((leg,), drop and replace(drop, reason="its way grazes a wall"))
-        if not (drop or outage):
-            return move
-        if outage <= seconds:
-            unproved.append((outage, move))
-    return min(unproved, key=lambda each: each[0])[1] if unproved else None
+        drop = drop and replace(drop, reason="its way grazes a wall")
+        on_paths = leg_to(site.taken_as_exact(everywhere=True), {}, given=leg.paths)
+        for each in (each for each in (on_paths, leg) if each.turns is not None):
+            outage = _outage(site, each) if each.drops else 0.0
+            if not outage:
+                return Schedule((each,), drop)
+            moves.append((outage, Schedule((each,), drop)))
+    outage, move = min(moves, key=lambda each: each[0], default=(np.inf, None))
+    return move if outage <= seconds else None
 
 
 def _outage(site: Site, leg: Leg) -> float:
@@ -105,7 +120,7 @@ def _route(site: Site, lead: str, trail: Polyline) -> tuple[list[str], Polyline]
     names = [
         name
         for name in line
-        if site.grid(name).entry(site.starts[name]) and site.floor.reachable[name][grid.cell(end)]
+        if site.can_set_off(name, site.starts[name]) and site.floor.reachable[name][grid.cell(end)]
     ]
     return (names, route) if route and length(route) else ([], ())
 
@@ -114,20 +129,21 @@ def _furthest_first(
     site: Site, lead: str, ahead: np.ndarray, choices: Iterable[Goals]
 ) -> Iterator[Goals]:
     """Yield the choices that cover all points ahead as they come, then others that gain any."""
-
-    def covered(places: Goals) -> int:
-        margins = site.bottlenecks({**site.starts, **places, lead: ahead})[lead]
-        return int(np.append(margins[1:] >= site.rate_margin + RESERVE, False).argmin()) + 1
-
-    partial, now = [], covered({})
+    gains, now = [], _covered(site, lead, ahead, {})
     for goals in choices:
         if all(abs(at - site.starts[name]) < 2 * STAGE_LENGTH for name, at in goals.items()):
             continue
-        if (count := covered(goals)) == len(ahead):
+        if (count := _covered(site, lead, ahead, goals)) == len(ahead):
             yield goals
         elif count > now:
-            partial.append((count, goals))
-    yield from (goals for _, goals in sorted(partial, key=lambda each: -each[0]))
+            gains.append((count, goals))
+    yield from (goals for _, goals in sorted(gains, key=lambda each: -each[0]))
+
+
+def _covered(site: Site, lead: str, ahead: np.ndarray, places: Goals) -> int:
+    """Count the points ahead to which a lead could drive, with relays at these places."""
+    margins = site.bottlenecks({**site.starts, **places, lead: ahead})[lead]
+    return int(np.append(margins[1:] >= site.rate_margin + RESERVE, False).argmin()) + 1
 
 
 class _Chain:
@@ -201,8 +217,11 @@ class _Chain:
             stretch = split(split(way, until)[0], locate(way, site.starts[name])[1])[1]
             points = sampled(stretch, STAGE_LENGTH)
             radios = list({**inward, **goals}.items())[-2:]
-            margins = np.max([site.worst_margin(name, points, *each) for each in radios], axis=0)
-            is_in_reach = np.minimum.accumulate(margins) >= LEAST_RESERVE
+            margins, on_the_way = (
+                np.max([judge.worst_margin(name, points, *each) for each in radios], axis=0)
+                for judge in (site, site.taken_as_exact())
+            )
+            is_in_reach = np.minimum.accumulate(on_the_way) >= LEAST_RESERVE
             points = points[is_in_reach & (margins >= site.reserves[0])][::-2]
             if len(points) and name == names[-1]:
                 heard = site.margin(self._lead, ahead, name, points[:, None])

@@ -25,8 +25,11 @@ def along_path(site: Site, lead: str, way: Polyline, trail: Polyline) -> Schedul
         route = _route(site, lead, stretch, corridor)
         found = _escorted(site, lead, stretch, route, way)
         yields = site.scenario.base_named[lead].yields
-        if yields and _falls_short(found, lead, stretch) and route[-1] == stretch[-1]:
-            found = max(found, in_convoy(site, lead, route), key=lambda legs: _metres(legs, lead))
+        if yields and _falls_short(found, lead, stretch):
+            behind = site.route_to(lead, stretch[0], corridor)
+            is_outward = length(route) > length(behind)
+            in_file = in_convoy(site, lead, (*behind[:-1], *stretch)) if is_outward else []
+            found = max(found, in_file, key=lambda legs: _metres(legs, lead))
         if _falls_short(found, lead, stretch):
             where = found[-1].ends[lead] if found else stretch[0]
             reason = "no places were found that cover the rest of its path"

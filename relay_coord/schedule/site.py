@@ -4,6 +4,7 @@ import copy
 import math
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,10 @@ from relay_coord.world.polyline import Polyline, between, locate, sampled
 
 GOOD_RESERVE, LEAST_RESERVE = 6.0, 1.0
 """dB. The first covers the radio model's usual error, and is kept where it can be."""
+FINE_SHIFTS = np.array(
+    [(k / 8, k / 8) for k in range(-7, 8) if k % 4] + [(k / 8, -k / 8) for k in (-4, -1, 1, 4)]
+)
+"""Those between the SHIFTS."""
 COVERAGE_EVERY = 3
 """Nodes between the samples of a radio's coverage."""
 DETOUR = 8.0
@@ -55,6 +60,7 @@ class Site:
         """The margin at which every hop carries the scenario's traffic."""
         self._drives: dict[tuple[str, Point], np.ndarray] = {}
         self._coverages: dict[tuple[str, Point], np.ndarray] = {}
+        self._exact: set[frozenset[str]] = set()
         reserves = (GOOD_RESERVE, LEAST_RESERVE)
         self.reserves = sorted({*reserves, *(self.rate_margin + r for r in reserves)}, reverse=True)
 
@@ -69,6 +75,18 @@ class Site:
         site.starts = {name: leg.ends[name] for name in self.starts}
         vars(site).pop("joined", None)
         return site
+
+    def taken_as_exact(self, everywhere: bool = False) -> "Site":
+        """Leave the position error out of each link that, as it stands, holds only without it."""
+        site, at = copy.copy(self), self.starts
+        unsure = ((a, b) for a, b in self.parents.items() if a not in self.joined)
+        weak = ((a, b) for a, b in unsure if self.worst_margin(a, at[a], b, at[b]) < LEAST_RESERVE)
+        site._exact = set(map(frozenset, combinations(at, 2) if everywhere else weak))
+        vars(site).pop("joined", None)
+        return site
+
+    def is_exact(self, a: str, b: str) -> bool:
+        return {a, b} in self._exact
 
     def first_drop(self, leg: Leg) -> LinkDrop | None:
         """Return the first relay, or base that was joined, for which a leg promises nothing."""
@@ -85,6 +103,11 @@ class Site:
         robot = (self.scenario.relay_named.get(name) or self.scenario.base_named[name]).robot
         return tracking_error(robot) if robot else 0.0
 
+    def stops_short(self, name: str) -> float:
+        """Return how far from its path's end a robot may stop, unseen by any safety filter."""
+        relay = self.scenario.relay_named.get(name)
+        return self.error(name) if relay and relay.robot.driver == "nav2" else 0.0
+
     def margin(self, name: str, own: Any, parent: str, theirs: Any) -> Any:
         """Return the margin of a link by the model, less what has been measured."""
         assert self.scenario.radio
@@ -94,12 +117,28 @@ class Site:
         excess = np.maximum(fitted, self.state.excess_loss.get(name, 0.0))
         return self.scenario.radio.margin(own, theirs, self.scenario.map) - excess
 
-    def worst_margin(self, name: str, own: Any, parent: str, theirs: Any) -> np.ndarray:
+    def worst_margin(
+        self, name: str, own: Any, parent: str, theirs: Any, is_rough: bool = False
+    ) -> np.ndarray:
         """The same with both ends off their points. Beside a ragged wall that can cost 35 dB."""
+        assert self.scenario.radio
         own, theirs = np.broadcast_arrays(own, theirs)
+        if self.is_exact(name, parent):
+            return np.asarray(self.margin(name, own, parent, theirs))
+        worst = np.array(self._least(SHIFTS, name, own, parent, theirs))
+        # A search picks links whose few samples were lucky, so look closer where a wall decides.
+        is_close = (worst >= 0) & (worst < self.scenario.radio.wall_loss)
+        if self.scenario.map and not is_rough and is_close.any():
+            finer = self._least(FINE_SHIFTS, name, own[is_close], parent, theirs[is_close])
+            worst[is_close] = np.minimum(worst[is_close], finer)
+        return worst
+
+    def _least(
+        self, shifts: np.ndarray, name: str, own: np.ndarray, parent: str, theirs: np.ndarray
+    ) -> Any:
         sideways = 1j * np.exp(1j * np.angle(theirs - own))[..., None]
-        own = own[..., None] + SHIFTS[:, 0] * self.error(name) * sideways
-        theirs = theirs[..., None] + SHIFTS[:, 1] * self.error(parent) * sideways
+        own = own[..., None] + shifts[:, 0] * self.error(name) * sideways
+        theirs = theirs[..., None] + shifts[:, 1] * self.error(parent) * sideways
         return self.margin(name, own, parent, theirs).min(axis=-1)
 
     def bottlenecks(
@@ -142,8 +181,18 @@ class Site:
         if not self.floor:
             route = self._routes[name]
             return (start, *between(route, *(locate(route, end)[1] for end in (start, goal))), goal)
+        if not self.can_set_off(name, start):
+            return None
         field = self.field(name, start, avoid, preferred)
         return self.grid(name).drive(start, goal, field, [*avoid, *self.obstacles(name)])
+
+    def can_set_off(self, name: str, start: Point) -> bool:
+        """Without a map a relay has no limit at walls, so its way onto the lattice must be free."""
+        grid, radius = self.grid(name), self.scenario.relay_named[name].robot.radius
+        if not ((entry := grid.entry(start)) and self.scenario.is_live):
+            return bool(entry)
+        way = sampled((start, complex(grid.point(*entry))), grid.spacing / 4)
+        return bool(grid.clearance(way).min() >= radius - 1e-9)
 
     def routed(self, places: Mapping[str, Point]) -> dict[str, Polyline]:
         """Return the corners that each driver needs to find its own way to its place."""

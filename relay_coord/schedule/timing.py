@@ -37,11 +37,14 @@ class Way(NamedTuple):
     times: np.ndarray
 
 
+def stage_points(path: Polyline) -> np.ndarray:
+    return spaced(path, min(math.ceil(length(path) / STAGE_LENGTH) + 1, MAX_STAGES))
+
+
 def timed(site: Site, paths: Mapping[str, Polyline]) -> Leg:
     """Return the leg in which each robot drives its path, and the others stand."""
     paths = {name: paths.get(name, (start,)) for name, start in site.starts.items()}
-    counts = {n: min(math.ceil(length(p) / STAGE_LENGTH) + 1, MAX_STAGES) for n, p in paths.items()}
-    points = {name: spaced(path, counts[name]) for name, path in paths.items()}
+    points = {name: stage_points(path) for name, path in paths.items()}
     margins = cache(partial(_Margins, site, points))
     # Robots that drive in close file leave no room to add another between them.
     for keeps_gaps in (False, True):
@@ -141,9 +144,13 @@ class _Turns:
         """Tell for each stage of the other and of this robot whether the two come too near."""
         site, theirs, own = self._site, self._leg.points[other], self._leg.points[name]
         distances, least = np.abs(theirs[:, None] - own), site.separation(name, other)
-        # A robot that waits on its way stands less exactly than one at an end of its path.
         needed = np.full(distances.shape, least)
-        needed[1:-1, 1:-1] += site.error(name) + site.error(other) if least else 0.0
+        if least:
+            # One that waits on its way stands less exactly than one at an end of its path.
+            needed[1:-1, 1:-1] += site.error(name) + site.error(other)
+            short = max(site.stops_short(name), site.stops_short(other))
+            ending = min(least + short, max(least, min(distances[0, 0], distances[-1, -1])))
+            needed[-1, 1:] = needed[1:, -1] = ending
         return distances < np.minimum(
             needed, distances[0, 0] if distances[0, 0] < least else np.inf
         )

@@ -16,48 +16,68 @@ from relay_coord.placement.map_placer import MapPlacer
 from relay_coord.placement.throughput import Stations, has_throughput
 from relay_coord.radio.link_margins import RESERVE
 from relay_coord.scenario.site import MOST_SCHEDULED
+from relay_coord.schedule.convoy import to_base
 from relay_coord.schedule.follow import follow, settle
 from relay_coord.schedule.lead import along_path, escort_goals, guessed_way, toward
 from relay_coord.schedule.leg import Leg, LinkDrop, untimed
-from relay_coord.schedule.search import MOST_LEGS_TRIED, Schedule, leg_to, schedule
+from relay_coord.schedule.rearrange import rearranged
+from relay_coord.schedule.search import MOST_LEGS_TRIED, Goals, Schedule, leg_to, schedule
 from relay_coord.schedule.site import GOOD_RESERVE, LEAST_RESERVE, Site
 from relay_coord.supervisor.lead_tracker import LeadState
 
 if TYPE_CHECKING:
     from relay_coord.supervisor.planner import Plan
 
+SHORT_SEARCH = MOST_LEGS_TRIED // 3
+
 
 def is_scheduled(plan: "Plan") -> bool:
     return bool(plan.scenario.radio) and len(plan.scenario.relays) <= MOST_SCHEDULED
 
 
-def to_places(plan: "Plan", site: Site) -> tuple[Mapping[str, Point], Schedule]:
+def to_places(
+    plan: "Plan", site: Site, is_urgent: bool = False
+) -> tuple[Mapping[str, Point], Schedule]:
     """Return the plan's places and the way there. Places that no schedule reaches lose to others.
 
-    If the bases cannot be linked at all, the relays go as far as they stay in reach.
+    If the bases cannot be linked at all, the relays go as far as they stay in reach. The
+    search is shorter if it `is_urgent`.
     """
     assert plan.placement
     best, bases = plan.placement.places, site.state.bases(plan.scenario)
     if not is_scheduled(plan):
         return best, Schedule((untimed(site.starts, site.routed(best)),))
-    found = schedule(site, best)
+    found = schedule(site, best, SHORT_SEARCH if is_urgent else MOST_LEGS_TRIED)
     far = max(bases, key=lambda name: len(site.line_to(name)))
     is_chain = len(site.line_to(far)) == len(best)
     if not found.drop or found.drop.at_start:
         return best, found
     remedy = found.drop.remedy or "add a relay, raise tx_power, or start the relays elsewhere"
     found = replace(found, drop=(drop := replace(found.drop, remedy=remedy)))
-    if not (plan.placer and is_chain and drop.relay in best):
+    if not (plan.placer and is_chain):
         return best, found
     if site.weakest_margin(best) < 0:
         partial = toward(site, far, (bases[far],), (), may_pass=False)
-        return best, found if partial.drop else replace(partial, drop=drop)
-    others = _easier_places(plan.placer, site, far, drop)
-    for places in sorted(others, key=site.weakest_margin, reverse=True):
-        is_good = site.weakest_margin(places) >= min(site.weakest_margin(best), GOOD_RESERVE)
-        if is_good and not (way := schedule(site, places, MOST_LEGS_TRIED // 3)).drop:
+        is_better = not partial.drop and drop.relay in best
+        return best, replace(partial, drop=drop) if is_better else found
+    enough = min(site.weakest_margin(best), GOOD_RESERVE)
+    others = _easier_places(plan.placer, site, far, drop) if drop.relay in best else ()
+    for places in sorted(() if is_urgent else others, key=site.weakest_margin, reverse=True):
+        is_good = site.weakest_margin(places) >= enough
+        if is_good and not (way := schedule(site, places, SHORT_SEARCH)).drop:
             return places, way
+    legs = _to_any_places(site, best, far)
+    if legs and site.weakest_margin(legs[-1].ends) >= enough:
+        return {name: legs[-1].ends[name] for name in best}, Schedule(tuple(legs))
     return best, found
+
+
+def _to_any_places(site: Site, best: Goals, base: str) -> list[Leg]:
+    """Let a search choose the places itself, where only the links' power decides them."""
+    scenario = site.scenario
+    if scenario.traffic or scenario.safety.max_link_length or scenario.off_duty:
+        return []
+    return rearranged(site, best.values()) if site.weakest_margin({}) >= 0 else to_base(site, base)
 
 
 def _easier_places(
@@ -67,10 +87,6 @@ def _easier_places(
     drives = partial(site.drive_metres, drop.relay, site.starts[drop.relay])
     limit = drives(np.array(drop.position))
     yield placer.places(site.state, lambda _, at: np.where(drives(at) < limit, 0, np.inf))
-    yield from _places_on_the_route(placer, site, base)
-
-
-def _places_on_the_route(placer: MapPlacer, site: Site, base: str) -> Iterator[dict[str, Point]]:
     route = site.route_to(base, site.starts[base])
     corridor = site.corridor(route, width=2.0)
     yield placer.places(
@@ -91,9 +107,7 @@ def behind_lead(plan: "Plan", site: Site, lead: LeadState) -> Schedule | None:
     if not (lead.path_ahead or lead.is_moving):
         return None
     if not (lead.path_ahead or lead.is_lost):
-        assert plan.placer
-        others = _places_on_the_route(plan.placer, site, lead.name) if lead.is_held else ()
-        move = follow(site, lead.name, lead.heading, lead.trail, lead.is_held, others)
+        move = follow(site, lead.name, lead.heading, lead.trail, lead.is_held)
         # A lead that nothing on its route helps on may still be reached from the best places.
         return move or (None if lead.is_held else Schedule((leg_to(site, {}),)))
     way = lead.path_ahead or guessed_way(site, lead.name, lead.heading, math.inf)
@@ -184,7 +198,7 @@ def next_plan(
     if not best.placement:
         return best if is_needed or plan.placement else None
     site = best.site(state)
-    found = to_places(best, site)[1]
+    found = to_places(best, site, is_urgent=bool(lead) and site.weakest_margin({}) >= 0)[1]
     if lead and plan.placer and not (plan.scenario.base_named[lead.name].path or lead.is_lost):
         reached = site.weakest_margin({} if found.drop else found.ends)
         is_short = reached < site.weakest_margin(best.placement.places) - RESERVE

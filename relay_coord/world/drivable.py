@@ -112,7 +112,19 @@ class DrivableGrid:
 
     def entry(self, point: Point) -> Cell | None:
         """Return the node at which a robot that stands here joins the lattice."""
-        return self.nearest(point, self.radius + 3 * self.spacing)
+        within = self.radius + 3 * self.spacing
+        cell = self.nearest(point, within)
+        if cell is None or abs(self.point(*cell) - point) <= self.spacing:
+            return cell
+        # The nearest node may lie round a corner. Prefer one to which the way gets no tighter.
+        rows, columns = self.within(point, within)
+        ways = np.linspace(point, self.point(rows, columns), math.ceil(4 * within / self.spacing))
+        room = self.clearance(ways)
+        is_open = self.passable[rows, columns] & (room >= np.minimum(room[0], self.radius)).all(
+            axis=0
+        )
+        best = int(np.where(is_open, abs(ways[-1] - point), np.inf).argmin())
+        return (int(rows[best]), int(columns[best])) if is_open[best] and room[0, 0] > 0 else cell
 
     def field(self, point: Point) -> DistanceField:
         """Return the cost of driving from a point to every node, in nodes' spacings."""
@@ -125,10 +137,12 @@ class DrivableGrid:
         goal: Point,
         field: DistanceField | None = None,
         discs: Sequence[Disc] = (),
+        area: np.ndarray | None = None,
     ) -> tuple[Point, ...] | None:
         """Return a short polyline from start to goal, or None. `field` is the start's, if known.
 
-        Smoothing takes it no further into any of the discs than the field's own path goes.
+        Smoothing takes it no further into any of the discs than the field's own path goes,
+        and onto no passable node outside the area.
         """
         first, last = self.entry(start), self.entry(goal)
         if first is None or last is None:
@@ -137,7 +151,13 @@ class DrivableGrid:
         if cells is None:
             return None
         points = np.array([start, *self.point(*np.transpose(cells)), goal])
-        return shortened(points, self.clearance, self.radius, self.spacing, COMFORT, discs)
+        is_barred = None if area is None else self.passable & ~area
+
+        def clearance(at: np.ndarray) -> np.ndarray:
+            room = self.clearance(at)
+            return room if is_barred is None else np.where(is_barred[self.cell(at)], 0.0, room)
+
+        return shortened(points, clearance, self.radius, self.spacing, COMFORT, discs)
 
 
 def least_room(radius: float, spacing: float) -> float:

@@ -1,15 +1,19 @@
 """Fleets of real controllers behind a lead robot."""
 
 import json
+from itertools import pairwise
 
 import numpy as np
 import pytest
 from support.floor_plans import boxes_map, save_map
+from support.reach import margin_between
 from support.scenarios import chain, saved
 from support.schedule_trials import JudgedFleet, has_ended_linked
 
 from relay_coord import load_scenario, plan
 from relay_coord.motion.base_path import path_duration
+from relay_coord.schedule.convoy import to_base
+from relay_coord.world.occupancy import OccupancyMap
 
 ROCK = (15, 14, [(0, 2.5, 12.5, 14)])
 """A corridor along the bottom, which turns up the right side."""
@@ -132,3 +136,43 @@ def test_a_planner_that_starts_again_looks_for_a_lead_that_it_has_never_heard(tm
     assert not fleet.verdict.link_up[-1]
     fleet.start("planner")
     assert fleet.run(150, has_ended_linked)
+
+
+def ring(folder, relays, **far):
+    """A corridor through rock rounds a block, passes the start behind a thin wall, and goes on."""
+    cells = np.full((90, 150), 100)
+    cells[2:18, 60:148] = cells[2:88, 132:148] = cells[72:88, 60:148] = cells[19:88, 60:76] = 0
+    cells[19:35, 2:76] = cells[19:88, 2:18] = 0
+    floor = save_map(OccupancyMap(cells, 0.1), folder / "ring.yaml")
+    data = chain([(7.6 + 0.8 * k, 1) for k in range(relays)], map=str(floor), policy="eap3")
+    data |= {"robot": {"max_speed": 1.2, "radius": 0.15}}
+    data["radio"] = {"preset": "wifi_tunnel", "wall_loss_per_metre": 100, "fading": 0}
+    data["bases"] = [{"name": "a", "position": [6.8, 1]}, {"name": "b", **far}]
+    return data
+
+
+ROUND_THE_RING = {
+    "position": [10.2, 1],
+    "robot": {"radius": 0.15, "max_speed": 1.0},
+    "path": [[14, 1], [14, 8], [6.8, 8], [6.8, 2.7], [1, 2.7], [1, 8]],
+}
+
+
+def test_relays_escort_a_lead_round_more_bends_than_they_could_stand_at(tmp_path):
+    fleet = JudgedFleet(ring(tmp_path, 3, **ROUND_THE_RING, yields=True))
+    assert fleet.first_plan.link_drop is None and fleet.run(150, has_ended)
+    assert all(fleet.verdict.link_up) and not (fleet.verdict.lost or fleet.has_touched)
+
+
+def test_a_file_of_relays_crosses_the_same_shadows_to_a_base_that_stands(tmp_path):
+    made = plan(load_scenario(ring(tmp_path, 4, position=[1, 8])))
+    legs = to_base(site := made.site(made.state), "b")
+    assert len(legs) > 2 and not any(site.first_drop(leg) for leg in legs)
+    ends = list(legs[-1].ends.values())
+    assert min(margin_between(made.scenario, *hop) for hop in pairwise(ends)) > 6
+
+
+def test_a_lead_that_does_not_yield_passes_shadows_but_the_relays_links_hold(tmp_path):
+    made = plan(load_scenario(ring(tmp_path, 2, **ROUND_THE_RING)))
+    ends = [made.schedule.ends[name] for name in ("a", "r1", "r2")]
+    assert made.link_drop and min(margin_between(made.scenario, *hop) for hop in pairwise(ends)) > 0

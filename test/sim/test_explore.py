@@ -1,6 +1,7 @@
 """Fleets on a map that grows, and behind a lead whose way the planner does not know."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -14,10 +15,11 @@ from relay_coord.errors import InputError
 from relay_coord.geometry import Pose
 from relay_coord.motion.kinematics import Brakes
 from relay_coord.motion.paths.follower import Follower
+from relay_coord.placement.fleet_state import FleetState
 from relay_coord.world.lattice import DRIVE_MARGIN
 from relay_coord.world.occupancy import OccupancyMap
 from relay_coord.world.polyline import locate
-from relay_coord.world.slam_map import MapMessage
+from relay_coord.world.slam_map import MapMessage, without_bodies
 
 BENDS = [[9, 1], [9, 7], [4, 7]]
 
@@ -185,3 +187,15 @@ def test_what_cannot_be_explored_is_refused(hook, change, explore, cause):
     data = {key: value for key, value in (mine(hook) | change).items() if value}
     with pytest.raises(InputError, match=cause):
         simulate(plan(load_scenario(data, explore=explore)))
+
+
+@pytest.mark.parametrize(("y", "can_leave"), [(0.95, False), (1.3, True)])
+def test_a_relay_without_a_map_is_not_sent_through_a_gap_narrower_than_itself(hook, y, can_leave):
+    """Only its own disc is known to be free, and that may just touch the floor that was seen."""
+    made, start = plan(load_scenario(mine(hook) | {"map": "live"})), complex(1.5, y)
+    cells = np.full((40, 60), -1)
+    cells[12:38, 2:58] = 0
+    known = without_bodies(OccupancyMap(cells, 0.1), [(start, 0.2)])
+    state = FleetState(positions={"r1": start, "r2": 3 + 2j})
+    site = made.on_map(replace(made.scenario, map=known)).site(state)
+    assert site.grid("r1").entry(start) and bool(site.path("r1", start, 5 + 3j)) == can_leave
