@@ -29,11 +29,13 @@ from relay_coord.supervisor.forecast import forecast
 from relay_coord.supervisor.supervisor import Phase
 from relay_coord.world.map_file import load_map
 
-CONDITIONS = ("loss", "mixed", "held", "nav2", "yields", "clutter")
+CONDITIONS = ("loss", "mixed", "held", "nav2", "yields", "clutter", "eap3")
 
 
-def radio_of(conditions: list[str]) -> dict:
-    return {"preset": "wifi_office"} | ({"clutter": 0.3} if "clutter" in conditions else {})
+def keys_of(conditions: list[str]) -> dict:
+    """`eap3` exchanges no estimates, so it takes half as long to simulate as the default policy."""
+    radio = {"preset": "wifi_office"} | ({"clutter": 0.3} if "clutter" in conditions else {})
+    return {"radio": radio} | ({"policy": "eap3"} if "eap3" in conditions else {})
 
 
 def routes(seeds: range, path: Path, conditions: list[str]) -> None:
@@ -41,7 +43,7 @@ def routes(seeds: range, path: Path, conditions: list[str]) -> None:
     for seed in seeds:
         rng, robot = random.Random(seed), dict(reach.ROBOTS[2])
         robot |= {"driver": "nav2"} if "nav2" in conditions else {}
-        keys = {"robot": robot, "radio": radio_of(conditions)}
+        keys = {"robot": robot} | keys_of(conditions)
         data = reach.fleet_at_first_base(seed, occupancy, path, 5, 20, **keys)
         for relay in data["relays"] if "mixed" in conditions else ():
             relay["robot"] = {"max_speed": rng.choice([0.3, 0.5, 0.8])}
@@ -56,9 +58,10 @@ def routes(seeds: range, path: Path, conditions: list[str]) -> None:
         is_kept = arrived and not fleet.verdict.lost
         kept, touched = kept + is_kept, touched + fleet.has_touched
         unwarned += not is_kept and not made.link_drop
-        if not is_kept or made.link_drop or fleet.has_touched:
-            lost = len(fleet.verdict.lost)
-            print(f"seed {seed}: {arrived=}, {lost=}, {fleet.has_touched=}, {made.link_drop}")
+        lost, times = len(fleet.verdict.lost), f"{ratios[-1]:.2f} times the drive"
+        print(
+            f"seed {seed}: {arrived=} in {times}, {lost=}, {fleet.has_touched=}, {made.link_drop}"
+        )
     print(
         f"{kept} of {len(seeds)} stayed in reach and arrived, in {median(ratios):.2f} times the "
         f"longest drive in the median; {unwarned} others were not warned of; {touched} touched"
@@ -69,7 +72,7 @@ def lead(seeds: range, path: Path, conditions: list[str]) -> None:
     occupancy, rows = load_map(path)[0], []
     for seed in seeds:
         data = trials.lead_across(occupancy, path, seed, "yields" in conditions)
-        fleet = trials.JudgedFleet(data | {"radio": radio_of(conditions)}, seed)
+        fleet = trials.JudgedFleet(data | keys_of(conditions), seed)
         scenario, seconds = fleet.scenario, path_duration(fleet.scenario.bases[1])
         warned = []
         while fleet.path_seconds["b"] < seconds and fleet.now < 3 * seconds:
