@@ -15,8 +15,7 @@ from relay_coord.testbed.hosts import in_own_network
 from .bed import Bed
 from .experiment import Experiment, Result
 from .plot import draw
-
-TOOLS = {"nft": "nftables", "babeld": "babeld", "iperf3": "iperf3", "ping": "iputils-ping"}
+from .router import TOOLS
 
 
 def main() -> int:
@@ -31,7 +30,7 @@ def main() -> int:
     scenario = load_scenario(arguments.scenario)
     victim = arguments.kill or scenario.relays[len(scenario.relays) // 2].name
     check(scenario, victim)
-    in_own_network(TOOLS)
+    in_own_network(TOOLS | {"iperf3": "iperf3"})
 
     arguments.out.mkdir(parents=True, exist_ok=True)
     say = partial(print, flush=True)

@@ -3,6 +3,8 @@
 from collections.abc import Collection, Mapping
 from itertools import permutations
 
+import numpy as np
+
 from relay_coord.geometry import Point
 from relay_coord.radio.packet_loss import ATTEMPTS, mean_packet_loss
 from relay_coord.scenario.model import Scenario
@@ -23,12 +25,14 @@ class Air:
         """Replace all rules at once."""
         radio, rules = self._scenario.radio, "flush chain bridge air links\n"
         assert radio
-        for a, b in permutations([name for name in self._hosts if name not in dead], 2):
-            margin = radio.margin(positions[a], positions[b], self._scenario.map)
-            link = f"iifname {self._hosts[a].port} oifname {self._hosts[b].port}"
-            for frames, attempts in FRAMES.items():
-                lost = round(1000 * mean_packet_loss(margin, radio.fading, attempts))
+        pairs = list(permutations([name for name in self._hosts if name not in dead], 2))
+        ends = np.array([(positions[a], positions[b]) for a, b in pairs], complex)
+        margins = radio.margin(ends[:, 0], ends[:, 1], self._scenario.map)
+        for frames, attempts in FRAMES.items():
+            losses = np.rint(1000 * mean_packet_loss(margins, radio.fading, attempts)).astype(int)
+            for (a, b), lost in zip(pairs, losses.tolist(), strict=True):
                 if lost < 1000:
+                    link = f"iifname {self._hosts[a].port} oifname {self._hosts[b].port}"
                     chance = f"numgen random mod 1000 >= {lost}"
                     rules += f"add rule bridge air links {link} {frames} {chance} accept\n"
         if rules != self._rules:

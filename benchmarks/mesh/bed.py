@@ -16,12 +16,11 @@ from relay_coord.errors import RunError
 from relay_coord.geometry import Point, xy
 from relay_coord.scenario.model import Scenario
 from relay_coord.sim.mesh import Mesh
-from relay_coord.testbed.hosts import INTERFACE
 
 from .air import Air
 from .bridge import bridged_hosts, dds_environment
+from .router import router_command
 
-BABEL = f"interface {INTERFACE} type wireless link-quality true hello-interval 0.5"
 UPDATE_PERIOD = 0.1
 """Seconds between updates of the radio channel."""
 
@@ -41,7 +40,13 @@ class Bed:
         self.samples: list[Sample] = []
         self.hosts = bridged_hosts(list(scenario.starts), prefix_length=32)
         self._air = Air(scenario, self.hosts)
-        self._environment = dds_environment([h.address for h in self.hosts.values()], folder)
+        addresses = [host.address for host in self.hosts.values()]
+        self._environments = {
+            name: dds_environment(
+                "robot" if name in scenario.relay_named else "laptop", addresses, folder
+            )
+            for name in self.hosts
+        }
         self._programs: list[tuple[str, Path, subprocess.Popen[str]]] = []
         self._began = time.monotonic()
 
@@ -50,9 +55,9 @@ class Bed:
 
     def start_routers(self) -> None:
         self._air.update(self.positions, self.dead)
+        router = router_command(self.hosts.values(), self._folder)
         for name in self.hosts:
-            files = ("-c", "/dev/null", "-I", "", "-S", "/dev/shm/babel-state")
-            self._start(name, "babeld", "babeld", *files, "-C", BABEL)
+            self._start(name, "babeld", *router)
 
     def has_routes(self) -> bool:
         """Tell whether each host has a route to all that the radio model lets it reach."""
@@ -112,7 +117,7 @@ class Bed:
         path = self._folder / f"{name}.{label}.log"
         with path.open("w") as log:
             program = self.hosts[name].start(
-                *command, env=self._environment, stdout=stdout or log, stderr=log
+                *command, env=self._environments[name], stdout=stdout or log, stderr=log
             )
         self._programs.append((name, path, program))
         return program

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 from relay_coord.testbed.hosts import Host
 
+from .bridge import QUIET
+
 OFFERED = 2.0
 """Mbit/s of TCP. The bed has no model of airtime, so more would measure only the computer."""
-
-QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
 
 
 class Trial(NamedTuple):

@@ -32,11 +32,9 @@ def delivered(trials, start, end):
 
 
 @pytest.mark.alone
-@pytest.mark.timeout(480)
 def test_traffic_flows_once_the_relays_have_spread_and_again_after_one_dies(start_bed, tmp_path):
-    """babeld may stall for 65 s at either stage, and the bed's own time-outs allow for that."""
-    bed = start_bed()
-    assert bed.wait(450) == 0
+    bed = start_bed("--timeout", 60)
+    assert bed.wait(220) == 0
     result = json.loads((tmp_path / "result.json").read_text())
     at = result["events"]
     for trials in (result["pings"], result["transfers"]):
