@@ -23,9 +23,9 @@
             <count>10</count>
             <period><sec>3</sec><nanosec>0</nanosec></period>
           </initialAnnouncements>
-          <leaseAnnouncement><sec>60</sec><nanosec>0</nanosec></leaseAnnouncement>
+          <leaseAnnouncement><sec>20</sec><nanosec>0</nanosec></leaseAnnouncement>
           <!-- Processes that a shorter partition parts need not find each other again. -->
-          <leaseDuration><sec>600</sec><nanosec>0</nanosec></leaseDuration>
+          <leaseDuration><sec>120</sec><nanosec>0</nanosec></leaseDuration>
         </discovery_config>
         <!-- With a unicast locator named, Fast DDS listens on no multicast address. -->
         <metatrafficUnicastLocatorList>

@@ -1,5 +1,7 @@
 """Where the nodes of a fleet are told to look for each other."""
 
+from pathlib import Path
+
 import pytest
 
 from relay_coord.bringup.discovery import (
@@ -8,6 +10,7 @@ from relay_coord.bringup.discovery import (
     MAX_DEFAULT_PROCESSES,
     RANGE,
     discovery_environment,
+    mesh_call_period,
     reason_to_use_network,
 )
 from relay_coord.errors import InputError
@@ -87,6 +90,14 @@ def test_nodes_that_talk_across_hosts_take_the_mesh_profile_instead(node, tmp_pa
 @pytest.mark.parametrize("node", ["watchdog", "signal", "simulator"])
 def test_other_nodes_keep_the_hosts_profile(node):
     assert mesh_environment(node, {PROFILE: "robot.xml", MESH: "mesh.xml"}) == {}
+
+
+def test_commands_allow_for_the_mesh_profiles_period_and_never_fail_over_it(tmp_path):
+    shipped = Path(__file__).parents[1] / "config" / "fastdds_mesh.xml"
+    assert mesh_call_period({MESH: str(shipped)}) == 20
+    (broken := tmp_path / "broken.xml").write_text(shipped.read_text()[:-20])
+    for present in ({}, {MESH: ""}, {MESH: "absent.xml"}, {MESH: str(broken)}):
+        assert mesh_call_period(present) == 0
 
 
 def test_a_small_simulated_fleet_needs_only_the_range():

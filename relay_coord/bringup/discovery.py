@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
+from xml.etree import ElementTree
 
 from relay_coord.dependencies import (
     FAST_DDS_PROFILE_VARIABLES,
@@ -67,6 +68,19 @@ def command_environment(present: Mapping[str, str]) -> dict[str, str]:
     if present.get(RANGE) == "LOCALHOST":
         return added | _loopback_on_humble(present)
     return added | {PEERS: ";".join(filter(None, [present.get(PEERS), "127.0.0.1"]))}
+
+
+def mesh_call_period(present: Mapping[str, str]) -> float:
+    """Return the seconds between the calls of nodes on a mesh profile, or zero without one.
+
+    A command may need that much longer to find them. They answer its call only once, and Fast DDS
+    drops an answer that comes while a new process is still sending its first calls.
+    """
+    try:
+        profile = ElementTree.parse(present[MESH_PROFILE_VARIABLE])
+        return float(int(profile.findtext(".//{*}leaseAnnouncement/{*}sec", "0")))
+    except (KeyError, OSError, ValueError, ElementTree.ParseError):  # `stop` must work regardless
+        return 0.0
 
 
 def _loopback_on_humble(present: Mapping[str, str]) -> dict[str, str]:

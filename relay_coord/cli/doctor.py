@@ -1,9 +1,11 @@
 """relay-coord doctor"""
 
 import argparse
+import os
 from dataclasses import asdict, replace
 from functools import partial
 
+from relay_coord.bringup.discovery import mesh_call_period
 from relay_coord.cli.common import add_json, add_scenario, add_settings, print_json
 from relay_coord.doctor.diagnosis import Diagnosis
 from relay_coord.doctor.survey import Finding, RobotSurvey, Survey
@@ -21,8 +23,8 @@ ROBOTS = replace(ONLY, description="look only at the robots of these relays and 
 TIMEOUT = Setting(
     "timeout",
     partial(parsers.number, low=1, high=3600),
-    6.0,
-    "seconds that a fault must last to be reported; raise it on a slow network (default: 6)",
+    6.0 + mesh_call_period(os.environ),
+    "seconds that a fault must last to be reported (default: 6; more on a mesh)",
 )
 
 

@@ -1,10 +1,12 @@
 """relay-coord stop, and all that `resume` shares with it"""
 
 import argparse
+import os
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 
+from relay_coord.bringup.discovery import mesh_call_period
 from relay_coord.cli.common import add_json, add_scenario, add_settings, note, print_json
 from relay_coord.doctor.survey import WHERE_TO_LOOK
 from relay_coord.errors import InputError, RunError
@@ -17,8 +19,8 @@ EXAMPLE = "relay-coord stop room"
 TIMEOUT = Setting(
     "timeout",
     partial(parsers.number, low=1, high=3600),
-    10.0,
-    "seconds to go on repeating it while somebody has not confirmed (default: 10)",
+    10.0 + mesh_call_period(os.environ),
+    "seconds to go on repeating it while somebody has not confirmed (default: 10; more on a mesh)",
 )
 ONE_FLEET = replace(
     NAMESPACE,
