@@ -1,77 +1,62 @@
-"""The bytes that cross one relay's network interface, in a small fleet and in a large one.
+"""The bytes that cross one relay's radio, in a short chain and in a long one.
 
-Each relay is a host of its own, as in docs/network.md. The simulator and the observer stand beside
-the bridge, and what they exchange with a relay is not counted: it would stay inside a robot.
+Each robot is a host, set up as docs/network.md says for a mesh. The eight in the middle also run
+their watchdogs; two cores have no room for more.
 """
 
 import json
-import os
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import closing
 from pathlib import Path
 
-import rclpy
-import yaml
-from fleets import row, running
-from mesh.bridge import bridged_hosts, dds_environment
+from fleets import row
+from mesh.chain import BESIDE_MAC, CALL_PERIOD, FIRST_CALLS, LAPTOP, SPEED, Chain
+from mesh.router import TOOLS
 from nav_msgs.msg import Odometry
 from rclpy.qos import qos_profile_sensor_data
 
 from relay_coord.testbed.hosts import Host, in_own_network, run
 
-SMALL, LARGE, TARGET = 8, 24, 1.25
-WINDOW = 9.0
-"""Seconds: three periods of DDS's discovery."""
-SPACING, OFFSET, SPEED = 3.0, 1.5, 0.1
-SIMULATOR = "10.78.0.254"
+SMALL, LARGE = 8, 24
+MOST_GROWTH, MOST_AT_REST = 1.25, 15.0
 ETHERNET_HEADER = 14
 DISCOVERY_PORTS = ",".join(map(str, range(7410, 7650, 2)))
 """Those of domain 0. The odd ports carry the topics, with their heartbeats and acknowledgements."""
-
-
-def zigzag(relays: int) -> dict:
-    """Around its middle relay this chain is the same at any length, and all have as far to go."""
-    return {
-        "version": 1,
-        "bases": [
-            {"name": "base1", "position": [0, 0]},
-            {"name": "base2", "position": [SPACING * (relays + 1), 0]},
-        ],
-        "relays": [
-            {"name": f"relay{number}", "position": [SPACING * number, OFFSET * (-1) ** number]}
-            for number in range(1, relays + 1)
-        ],
-        "links": "chain",
-        "policy": "stream",
-        "cost": {"kappa_c": 1, "kappa_m": 100, "alpha": 0.95},
-        "robot": {"max_speed": SPEED, "radius": 0.2},
-        "safety": {"min_separation": 0.5},
-    }
+OWN = ["topics", "discovery", "routing"]
+FORWARDED = ["forwarded_topics", "forwarded_discovery"]
 
 
 class Meter:
-    """Counts the frames between one host and the other hosts, in both directions."""
+    """Counts every frame that a host sends or receives, so twice what it forwards."""
 
     def __init__(self, host: Host) -> None:
-        rules = "".join(
-            f"{way} {host.port} udp dport {{ {DISCOVERY_PORTS} }} counter name discovery accept\n"
-            f"{way} {host.port} ip protocol udp counter name topics\n"
-            for way in ("iifname", "oifname")
-        )
-        chain = f"chain count {{ type filter hook forward priority 0;\n{rules}}}"
-        counters = "counter topics {}\ncounter discovery {}"
-        run("nft -f -", f"table bridge traffic {{\n{counters}\n{chain}\n}}\n")
+        table = "".join(f"counter {kind} {{}}\n" for kind in OWN + FORWARDED)
+        for hook, port, own, other in (
+            ("prerouting", "iifname", "saddr", "daddr"),
+            ("postrouting", "oifname", "daddr", "saddr"),
+        ):
+            is_discovery = f"udp dport {{ {DISCOVERY_PORTS} }}"
+            table += f"""chain count_{hook} {{
+                type filter hook {hook} priority 0
+                {port} != {host.port} accept
+                ether {other} {BESIDE_MAC} accept
+                ether type != ip counter name routing accept
+                ip {own} {host.address} {is_discovery} counter name discovery accept
+                ip {own} {host.address} counter name topics accept
+                {is_discovery} counter name forwarded_discovery accept
+                counter name forwarded_topics
+            }}\n"""
+        run("nft -f -", f"table bridge traffic {{\n{table}}}\n")
 
-    def rates(self, wait: Callable[[float], object]) -> dict[str, float]:
-        """Return the bytes a second, of the topics and of discovery."""
+    def rates(self, chain: Chain, seconds: float) -> dict[str, float]:
+        """Return the kB/s of each kind."""
         before, began = self._bytes(), time.monotonic()
-        wait(WINDOW)
+        chain.wait(seconds)
         after, seconds = self._bytes(), time.monotonic() - began
-        return {kind: (after[kind] - before[kind]) / seconds for kind in after}
+        return {kind: (after[kind] - before[kind]) / seconds / 1e3 for kind in after}
 
     def _bytes(self) -> dict[str, int]:
         listed = json.loads(run("nft -j list counters table bridge traffic"))["nftables"]
@@ -79,18 +64,11 @@ class Meter:
         return {c["name"]: c["bytes"] + ETHERNET_HEADER * c["packets"] for c in counters}
 
 
-class Observer:
-    def __init__(self, relay: str) -> None:
-        self.node = rclpy.create_node("observer")
+class Motion:
+    def __init__(self, chain: Chain, relay: str) -> None:
         self.moved_at = -1.0
         topic = f"/{relay}/odom"
-        self.node.create_subscription(Odometry, topic, self._note, qos_profile_sensor_data)
-
-    def wait(self, seconds: float, until: Callable[[], bool] = lambda: False) -> bool:
-        end = time.monotonic() + seconds
-        while time.monotonic() < end and not until():
-            rclpy.spin_once(self.node, timeout_sec=0.2)
-        return until()
+        chain.observer.create_subscription(Odometry, topic, self._note, qos_profile_sensor_data)
 
     def has_rested(self, seconds: float) -> bool:
         return time.monotonic() - self.moved_at > seconds
@@ -100,41 +78,27 @@ class Observer:
             self.moved_at = time.monotonic()
 
 
-def measure(relays: int, folder: Path) -> dict[str, dict[str, float]]:
-    path, middle = folder / "zigzag.yaml", f"relay{relays // 2}"
-    path.write_text(yaml.safe_dump(zigzag(relays)))
-    names = [f"relay{number}" for number in range(1, relays + 1)]
-    hosts = bridged_hosts([*names, "planner"], prefix_length=24)
-    run(f"ip address add {SIMULATOR}/24 dev air")
-    run("ip link set lo up")
-    os.environ |= dds_environment([SIMULATOR, *(host.address for host in hosts.values())], folder)
-    os.environ["ROS_DOMAIN_ID"] = "0"
-
-    def node(kind: str, namespace: str) -> list[str]:
-        options = ["--ros-args", "-r", f"__ns:=/{namespace}", "-p", f"scenario:={path}"]
-        return ["-m", "relay_coord.ros.entry", kind, *options]
-
-    def start(name: str, *command: str) -> None:
-        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-        stack.callback(hosts[name].start(sys.executable, *command, **quiet).wait)
-        stack.callback(hosts[name].power_off)
-
-    rclpy.init()
-    meter, observer = Meter(hosts[middle]), Observer(middle)
-    with ExitStack() as stack:
-        stack.enter_context(running(*node("simulator", "relay_coord")))
-        for name in names:
-            start(name, *node("relay", name))
-        all_started = observer.wait(90, lambda: len(observer.node.get_node_names()) > relays + 1)
-        assert all_started, "the fleet did not start"
-        observer.wait(5)  # for discovery to die down, while the relays wait for a plan
-        start("planner", *node("planner", "relay_coord"))
-        assert observer.wait(30, lambda: observer.moved_at > 0), "the fleet did not move"
-        observer.wait(3)
-        moving = meter.rates(observer.wait)
-        assert not observer.has_rested(1), "the fleet came to rest too soon"
-        assert observer.wait(60, lambda: observer.has_rested(6)), "the fleet did not rest"
-        return {"moving": moving, "at rest": meter.rates(observer.wait)}
+def measure(chain: Chain) -> dict[str, dict[str, float]]:
+    half = len(chain.relays) // 2
+    middle = chain.relays[half - 1]
+    meter, motion = Meter(chain.hosts[middle]), Motion(chain, middle)
+    chain.wait_for_routes()
+    for name in chain.relays[half - SMALL // 2 : half + SMALL // 2]:
+        chain.start_node(name, "watchdog")
+    for name in chain.relays:
+        chain.start_node(name, "relay")
+    chain.wait_for_nodes(SMALL + len(chain.relays))
+    chain.wait(5)  # for discovery to die down, while the relays wait for a plan
+    chain.start_node(LAPTOP, "planner")
+    chain.until("the fleet to move", lambda: motion.moved_at > 0)
+    calm_at = time.monotonic() + FIRST_CALLS
+    chain.wait(3)
+    moving = meter.rates(chain, 9)
+    assert not motion.has_rested(1), "the fleet came to rest too soon"
+    chain.until("rest", lambda: motion.has_rested(6) and time.monotonic() > calm_at)
+    resting = meter.rates(chain, CALL_PERIOD)
+    assert motion.has_rested(CALL_PERIOD), "the fleet did not stay at rest"
+    return {"moving": moving, "at rest": resting}
 
 
 def main() -> None:
@@ -145,16 +109,16 @@ def main() -> None:
     for what, state, kinds in (
         ("its topics, moving", "moving", ["topics"]),
         ("its topics, at rest", "at rest", ["topics"]),
-        ("with DDS's discovery, moving", "moving", ["topics", "discovery"]),
-        ("with DDS's discovery, at rest", "at rest", ["topics", "discovery"]),
+        ("with discovery and routing", "at rest", OWN),
+        ("with what it forwards", "at rest", OWN + FORWARDED),
     ):
-        few, many = (sum(fleet[state][kind] for kind in kinds) / 1e3 for fleet in (small, large))
+        few, many = (sum(fleet[state][kind] for kind in kinds) for fleet in (small, large))
         row(
             f"on the wire of a relay among {LARGE}: {what}",
             f"{many:.1f} kB/s",
             f"among {SMALL}: {few:.1f} kB/s",
             f"{many / few:.2f}×",
-            many <= TARGET * few,
+            many <= MOST_GROWTH * few and (state == "moving" or many < MOST_AT_REST),
         )
 
 
@@ -162,6 +126,9 @@ if __name__ == "__main__":
     if len(sys.argv) == 1:
         main()
     else:
-        in_own_network({"nft": "nftables"})
-        with tempfile.TemporaryDirectory() as scratch:
-            print(json.dumps(measure(int(sys.argv[1]), Path(scratch))))
+        in_own_network(TOOLS)
+        with (
+            tempfile.TemporaryDirectory() as scratch,
+            closing(Chain(int(sys.argv[1]), Path(scratch))) as fleet,
+        ):
+            print(json.dumps(measure(fleet)))
