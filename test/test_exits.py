@@ -56,16 +56,18 @@ def test_respawn_leaves_out_the_monitor_and_nodes_that_were_asked_to_end():
 
 WINDOW = "import os, time; print(os.getpid(), flush=True); time.sleep(60)"
 HUNG_WINDOW = f"import signal; signal.signal(signal.SIGINT, signal.SIG_IGN); {WINDOW}"
+HARMONICS_WINDOW = f"import os; os.setpgrp(); {WINDOW}"
 
 
 @pytest.mark.parametrize(
     ("victim", "number", "window"),
     [
         ("wrapper", signal.SIGTERM, HUNG_WINDOW),
+        ("wrapper", signal.SIGTERM, HARMONICS_WINDOW),
         ("launcher", signal.SIGKILL, WINDOW),
         ("program", signal.SIGKILL, WINDOW),
     ],
-    ids=["signalled and hung", "launcher killed", "program killed"],
+    ids=["signalled and hung", "in a group of its own", "launcher killed", "program killed"],
 )
 def test_a_window_that_is_forwarded_no_signal_ends_with_its_program(victim, number, window):
     def calling(*command):
