@@ -1,6 +1,7 @@
 """The files that are generated for Gazebo, and what is started for each simulator."""
 
 import shutil
+import struct
 import subprocess
 from dataclasses import replace
 from pathlib import Path
@@ -8,9 +9,9 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+import shapely
 import yaml
 from support import stand_ins
-from support.floor_plans import floor_plan
 from support.scenarios import chain, saved
 from support.tools import require, require_module
 
@@ -21,7 +22,7 @@ from relay_coord.dependencies import gazebo_command
 from relay_coord.errors import RunError
 from relay_coord.geometry import Pose
 from relay_coord.scenario.simulators import world_transform
-from relay_coord.sim.gazebo.world import bridge_text, world_text
+from relay_coord.sim.gazebo.world import bridge_text, world_text, write_gazebo_files
 from relay_coord.world.occupancy import OccupancyMap
 
 DEFAULTS = {setting.name: setting.default for setting in SETTINGS}
@@ -179,10 +180,13 @@ def test_the_bridge_moves_a_fleets_topics_and_leaves_the_clock(awkward):
     assert names[:3] == ["/clock", "/site/ground_plane/cmd_vel", "/site/ground_plane/odom"]
 
 
-def test_walls_are_a_few_boxes_that_fill_exactly_the_solid_cells_of_a_turned_map(awkward, load_sdf):
+def test_walls_are_one_mesh_round_exactly_the_solid_cells_of_a_turned_map(
+    awkward, load_sdf, tmp_path
+):
     corner, yaw = complex(499_995, 3_999_990), 0.6
-    plan = floor_plan(seed=1, resolution=0.1)
-    scenario = replace(awkward, map=OccupancyMap(plan.cells, 0.1, Pose(corner, yaw)))
+    cells = np.random.default_rng(0).choice([0, 100, -1], (20, 30), p=[0.6, 0.3, 0.1])
+    scenario = replace(awkward, map=OccupancyMap(cells, 0.5, Pose(corner, yaw)))
+    write_gazebo_files(scenario, tmp_path, "", is_fortress=False)
     loaded = load_sdf(world_text(scenario))
     assert (loaded.returncode, loaded.stderr) == (0, "")
 
@@ -190,14 +194,45 @@ def test_walls_are_a_few_boxes_that_fill_exactly_the_solid_cells_of_a_turned_map
     x, y, *_, turn = map(float, walls.findtext("pose").split())
     zero = world_transform("gazebo", scenario).origin
     assert (complex(x, y) + zero, turn) == (pytest.approx(corner, abs=1e-6), yaw)
-    rows, columns = np.indices(np.add(plan.cells.shape, 2)) - 0.5
-    is_covered = np.zeros(rows.shape, bool)
-    for box in walls.iter("collision"):
-        x, y, *_ = map(float, box.findtext("pose").split())
-        length, width, _ = map(float, box.findtext("geometry/box/size").split())
-        is_covered |= (abs(0.1 * columns - x) < length / 2) & (abs(0.1 * rows - y) < width / 2)
-    assert (is_covered == np.pad(plan.cells != 0, 1, constant_values=True)).all()
-    assert len(walls.findall(".//collision")) < 60
+    (collision,) = walls.iter("collision")
+    stl = (tmp_path / collision.findtext("geometry/mesh/uri")).read_bytes()
+    facets = np.array(list(struct.iter_unpack("<12fxx", stl[84:]))).reshape(-1, 4, 3)
+    assert struct.unpack_from("<I", stl, 80) == (len(facets),)
+    normals, corners = facets[:, 0], facets[:, 1:]
+    twice_areas = (np.cross(*np.diff(corners, axis=1).swapaxes(0, 1)) * normals).sum(axis=1)
+    assert (twice_areas > 0).all()
+
+    rows, columns = np.nonzero(np.pad(cells != 0, 1, constant_values=True))
+    solid = shapely.union_all(
+        shapely.box(*(0.5 * np.array([columns - 1, rows - 1, columns, rows])))
+    )
+    is_top = normals[:, 2] == 1
+    assert shapely.union_all(shapely.polygons(corners[is_top, :, :2])).equals(solid)
+    assert twice_areas[~is_top].sum() / 2 == pytest.approx(solid.length * 1.0)
+    middles, outward = corners[~is_top].mean(axis=1)[:, :2], 0.01 * normals[~is_top, :2]
+    assert shapely.intersects(solid, shapely.points(middles - outward)).all()
+    assert not shapely.intersects(solid, shapely.points(middles + outward)).any()
+
+
+def test_only_a_robot_with_a_scan_topic_has_a_lidar_and_only_then_does_gazebo_render(
+    awkward, load_sdf, tmp_path
+):
+    data = chain([(2, 0), (4, 0), (6, 0)], robot={"preset": "turtlebot4"})
+    data["relays"][0]["robot"] = {"scan_topic": "/front"}
+    data["relays"][1]["robot"] = {"scan_topic": "scan", "scan_timeout": 0.1}
+    scenario = load_scenario(saved(data, tmp_path))
+    loaded = load_sdf(world_text(scenario))
+    assert (loaded.returncode, loaded.stderr) == (0, "")
+    lidars = [
+        [sensor.findtext(key) for key in ("topic", "update_rate", "lidar/range/max")]
+        for sensor in ElementTree.fromstring(world_text(scenario)).iter("sensor")
+    ]
+    assert lidars == [["/r1/scan", "5", "12"], ["/r2/scan", "25", "12"]]
+    entries = yaml.safe_load(bridge_text(scenario, "/site"))
+    scans = [e["ros_topic_name"] for e in entries if e["gz_type_name"] == "gz.msgs.LaserScan"]
+    assert scans == ["/site/r1/scan", "/site/r2/scan"]
+    for world, renders in ((scenario, True), (awkward, False)):
+        assert ("gz-sim-sensors-system" in world_text(world)) == renders
 
 
 @pytest.mark.parametrize(("distro", "words"), [("humble", "ign gazebo"), ("jazzy", "gz sim")])

@@ -59,7 +59,7 @@ def test_turtlesims_window_covers_a_turned_occupancy_map():
         ("none", "nav2", "scan", 0),
         ("builtin", "builtin", "scan", 1),
         ("turtlesim", "builtin", None, 2),
-        ("gazebo", "builtin", None, 2),
+        ("gazebo", "builtin", "scan", 1),
     ],
 )
 def test_a_simulator_says_what_it_leaves_out(sim, driver, scan_topic, notes):

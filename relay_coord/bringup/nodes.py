@@ -12,7 +12,7 @@ from relay_coord.scenario import settings as s
 from relay_coord.scenario.leads import lead_robots
 from relay_coord.scenario.loading import shipped_names
 from relay_coord.scenario.model import Relay, Scenario
-from relay_coord.sim.gazebo.world import BRIDGE_FILE, WORLD_FILE
+from relay_coord.sim.gazebo.world import BRIDGE_FILE, WORLD_FILE, has_lidar
 
 PACKAGE = "relay_coord"
 SETTINGS = (
@@ -96,7 +96,7 @@ def fleet_nodes(scenario: Scenario, choices: Choices, folder: Path = Path()) -> 
         nodes.append(NodeSpec("turtlesim_node", "turtlesim", fleet or "/", holonomic, "turtlesim"))
         nodes.append(node("turtles", "turtles", PACKAGE))
     if wanted("sim") and sim == "gazebo":
-        nodes += _gazebo_nodes(folder, f"{fleet}/{PACKAGE}")
+        nodes += _gazebo_nodes(scenario, folder, f"{fleet}/{PACKAGE}")
     for name in filter(wanted, scenario.relay_named):
         nodes.append(node("relay", "relay", name, "sim", "lockstep"))
         if has_watchdogs:
@@ -117,8 +117,14 @@ def has_display() -> bool:
     return sys.platform != "linux" or any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY")))
 
 
-def _gazebo_nodes(folder: Path, namespace: str) -> list[NodeSpec]:
-    options = ("-r",) if has_display() else ("-r", "-s")  # run at once; the server alone
+def rendering_options() -> list[str]:
+    """Return what Gazebo needs to render a lidar here."""
+    return [] if has_display() else ["--headless-rendering"]
+
+
+def _gazebo_nodes(scenario: Scenario, folder: Path, namespace: str) -> list[NodeSpec]:
+    options = ["-r"] if has_display() else ["-r", "-s"]  # run at once; the server alone
+    options += rendering_options() if has_lidar(scenario) else []
     bridged = {"config_file": str(folder / BRIDGE_FILE), "use_sim_time": True}
     return [
         NodeSpec("gazebo", "gazebo", namespace, {}, None, (*options, str(folder / WORLD_FILE))),

@@ -11,13 +11,14 @@ from relay_coord.bringup.discovery import (
     discovery_environment,
     reason_to_use_network,
 )
+from relay_coord.bringup.gazebo_rendering import require_rendering
 from relay_coord.bringup.nodes import Choices, NodeSpec, fleet_nodes, has_display, leads_in
 from relay_coord.bringup.preflight import preflight
 from relay_coord.bringup.processes import command_line
 from relay_coord.dependencies import is_fortress, require_pose_source
 from relay_coord.scenario.model import Scenario
 from relay_coord.scenario.simulators import as_simulated, simulator_notes
-from relay_coord.sim.gazebo.world import gazebo_notes, write_gazebo_files
+from relay_coord.sim.gazebo.world import gazebo_notes, has_lidar, write_gazebo_files
 
 GAZEBO_ADDRESS = ("GZ_IP", "IGN_IP")
 GAZEBO_PARTITION = ("GZ_PARTITION", "IGN_PARTITION")
@@ -50,6 +51,8 @@ def prepare(scenario: Scenario, choices: Choices, folder: Path) -> Prepared:
         write_gazebo_files(scenario, folder, choices["namespace"], is_fortress())
         fleet.notes.extend(gazebo_notes(scenario))
         _set_gazebo_transport(fleet, is_confined)
+        if has_lidar(scenario):
+            require_rendering(folder, fleet.environment)
     if external and not has_display():
         fleet.notes.append(f"there is no display, so {sim} runs without its window")
         if sim == "turtlesim" and "QT_QPA_PLATFORM" not in os.environ:

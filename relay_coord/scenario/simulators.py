@@ -63,10 +63,11 @@ def as_simulated(relay: Relay, sim: str) -> Relay:
     if sim == "builtin" and robot.pose_source in ("tf", "turtlesim"):
         robot = replace(robot, pose_source="odometry", pose_topic="odom")
     elif sim == "turtlesim":
-        robot = _rewired(robot, "turtlesim", "pose")
+        robot = _rewired(robot, "turtlesim", "pose", scan_topic=None)
     elif sim == "gazebo":
         limits = {key: getattr(robot, key) or limit for key, limit in GAZEBO_LIMITS.items()}
-        robot = replace(_rewired(robot, "odometry", "odom"), model="diff_drive", **limits)  # type: ignore[arg-type]
+        robot = _rewired(robot, "odometry", "odom", scan_topic=robot.scan_topic and "scan")
+        robot = replace(robot, model="diff_drive", **limits)  # type: ignore[arg-type]
     return replace(relay, robot=robot)
 
 
@@ -90,9 +91,9 @@ def simulator_notes(scenario: Scenario, sim: str) -> list[str]:
     return notes
 
 
-def _rewired(robot: Robot, source: str, topic: str) -> Robot:
+def _rewired(robot: Robot, source: str, topic: str, scan_topic: str | None) -> Robot:
     commands = replace(robot, cmd_vel_topic="cmd_vel", cmd_vel_type="twist")
-    return replace(commands, pose_source=source, pose_topic=topic, scan_topic=None)
+    return replace(commands, pose_source=source, pose_topic=topic, scan_topic=scan_topic)
 
 
 def base_frame(scenario: Scenario, name: str) -> str:

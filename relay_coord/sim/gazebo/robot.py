@@ -7,6 +7,7 @@ from relay_coord.geometry import Pose
 from relay_coord.protocol import topics
 from relay_coord.scenario.model import Relay
 from relay_coord.sim.gazebo import sdf
+from relay_coord.sim.gazebo.lidar import BEAM_SPREAD, lidar_sensor
 from relay_coord.sim.gazebo.sdf import tag
 
 # In units of the robot's radius. The weight lies low, and between the axle and the caster,
@@ -19,12 +20,17 @@ BODY_MASS, WHEEL_MASS = 2.0, 0.2
 POSES_A_SECOND = 30
 
 
-def robot_model(relay: Relay, start: Pose, radius: float) -> Element:
+def robot_height(largest_radius: float) -> float:
+    """All are equally tall, so that every lidar looks over all wheels and sees all bodies."""
+    return 2 * WHEEL_RADIUS * largest_radius + 2 * BEAM_SPREAD
+
+
+def robot_model(relay: Relay, start: Pose, radius: float, height: float) -> Element:
     """The model's frame is on the ground, under the middle of the axle."""
     return tag(
         "model",
         sdf.pose(start.position.real, start.position.imag, 0, yaw=start.heading),
-        _body(radius),
+        _body(relay, radius, height),
         *_wheel("left", radius, side=1),
         *_wheel("right", radius, side=-1),
         _drive(relay, radius),
@@ -33,19 +39,23 @@ def robot_model(relay: Relay, start: Pose, radius: float) -> Element:
     )
 
 
-def _body(radius: float) -> Element:
-    thickness, height = BODY_THICKNESS * radius, WHEEL_RADIUS * radius
+def _body(relay: Relay, radius: float, height: float) -> Element:
+    """A lidar sees other robots' shells. Its own is not drawn from within."""
+    thickness, axle = BODY_THICKNESS * radius, WHEEL_RADIUS * radius
+    top = height - axle
+    shell = sdf.geometry("cylinder", radius=radius, length=top)
     disc = sdf.geometry("cylinder", radius=radius, length=thickness)
     ball = sdf.geometry("sphere", radius=CASTER_RADIUS * radius)
-    caster = sdf.pose(-CASTER_BEHIND * radius, 0, CASTER_RADIUS * radius - height)
+    caster = sdf.pose(-CASTER_BEHIND * radius, 0, CASTER_RADIUS * radius - axle)
     return tag(
         "link",
-        sdf.pose(0, 0, height),
+        sdf.pose(0, 0, axle),
         sdf.disc_inertial(BODY_MASS, radius, thickness, sdf.pose(-WEIGHT_BEHIND * radius, 0, 0)),
         sdf.collision(disc, friction=0.1),
         sdf.collision(ball, caster, friction=0.0, name="caster"),
-        sdf.visual(disc, (0.0, 0.45, 0.7)),
-        sdf.visual(ball, (1, 1, 1), sdf.pose(0.7 * radius, 0, thickness / 2), name="nose"),
+        sdf.visual(shell, (0.0, 0.45, 0.7), sdf.pose(0, 0, top / 2)),
+        sdf.visual(ball, (1, 1, 1), sdf.pose(0.7 * radius, 0, top), name="nose"),
+        *([lidar_sensor(relay, top - BEAM_SPREAD)] if relay.robot.scan_topic else []),
         name="body",
     )
 

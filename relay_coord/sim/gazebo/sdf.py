@@ -1,5 +1,6 @@
 """Pieces of SDFormat, the XML that Gazebo reads."""
 
+from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 Value = str | float | tuple[float, ...]
@@ -58,7 +59,15 @@ def plugin(system: str, *settings: Element) -> Element:
     return tag("plugin", *settings, filename=f"gz-sim-{system}-system", name=name)
 
 
-def use_ignition_names(root: Element) -> None:
+def document(world: Element, is_fortress: bool) -> str:
+    root = tag("sdf", world, version="1.8")
+    if is_fortress:
+        _use_ignition_names(root)
+    ElementTree.indent(root)
+    return f'<?xml version="1.0"?>\n{ElementTree.tostring(root, encoding="unicode")}\n'
+
+
+def _use_ignition_names(root: Element) -> None:
     """Fortress knows the `gz` names only from 6.18 on, and Harmonic deprecates these."""
     for element in root.iter("plugin"):
         element.set("filename", element.attrib["filename"].replace("gz-sim", "ignition-gazebo"))

@@ -1,4 +1,4 @@
-"""A map's solid cells as a few large boxes, for Gazebo."""
+"""A map's solid cells as one mesh, for Gazebo."""
 
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
@@ -10,49 +10,57 @@ from relay_coord.sim.gazebo import sdf
 from relay_coord.sim.gazebo.sdf import tag
 from relay_coord.world.occupancy import OccupancyMap
 
+WALLS_FILE = "walls.stl"
 HEIGHT = 1.0
 COLOUR = (0.45, 0.45, 0.5)
 
+_STL_TRIANGLE = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("unused", "<u2")])
+
 
 def walls_model(occupancy: OccupancyMap, zero: Point) -> Element:
-    """Return one static model, with a wall round the map. `zero` is Gazebo's, on the map."""
-    cell, parts = occupancy.resolution, []
-    solid = np.pad(occupancy.solid, 1, constant_values=True)
-    for number, (rows, columns) in enumerate(covering_boxes(solid)):
-        length, width = ((span.stop - span.start) * cell for span in (columns, rows))
-        x, y = ((span.start - 1) * cell for span in (columns, rows))
-        box = sdf.geometry("box", size=(length, width, HEIGHT))
-        place = sdf.pose(x + length / 2, y + width / 2, HEIGHT / 2)
-        parts.append(tag("collision", place, box, name=f"wall{number}"))
-        parts.append(sdf.visual(box, COLOUR, place, name=f"wall{number}_look"))
+    """Return a static model of WALLS_FILE, beside the world's. `zero` is Gazebo's, on the map."""
+    mesh = sdf.geometry("mesh", uri=WALLS_FILE)
     corner = occupancy.origin.position - zero
     origin = sdf.pose(corner.real, corner.imag, 0, yaw=occupancy.origin.heading)
+    parts = tag("collision", mesh, name="touch"), sdf.visual(mesh, COLOUR)
     return sdf.static_model("walls", origin, *parts)
 
 
-def covering_boxes(solid: np.ndarray) -> Iterator[tuple[slice, slice]]:
-    """Yield the rows and columns of boxes whose union is exactly the solid cells.
-
-    Each is grown from the first cell that is still uncovered. Boxes may overlap, so that a wall
-    stays one box where others cross it.
-    """
-    uncovered = solid.copy()
-    for row, cells in enumerate(uncovered):
-        while cells[column := int(cells.argmax())]:
-            upright = _grown(solid.T, column, row)[::-1]
-            box = max(_grown(solid, row, column), upright, key=lambda box: uncovered[box].sum())
-            uncovered[box] = False
-            yield box
+def walls_mesh(occupancy: OccupancyMap) -> bytes:
+    """Return binary STL in the map's own frame, with a wall one cell thick round the map."""
+    solid = np.pad(occupancy.solid, 1, constant_values=True)
+    quads = np.concatenate([*_sides(solid), _tops(solid)])
+    quads = (quads - (1, 1, 0)) * (occupancy.resolution, occupancy.resolution, HEIGHT)
+    corners = quads[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3, 3)
+    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    triangles = np.zeros(len(corners), _STL_TRIANGLE)
+    triangles["normal"] = normals / np.linalg.norm(normals, axis=1, keepdims=True)
+    triangles["corners"] = corners
+    return bytes(80) + len(triangles).to_bytes(4, "little") + triangles.tobytes()
 
 
-def _grown(solid: np.ndarray, row: int, column: int) -> tuple[slice, slice]:
-    """Grow a cell along its row as far as that is solid, and then across the rows."""
-    gaps = np.flatnonzero(~np.r_[False, solid[row], False]) - 1
-    after = np.searchsorted(gaps, column)
-    columns = slice(int(gaps[after - 1]) + 1, int(gaps[after]))
-    first, end = row, row + 1
-    while first > 0 and solid[first - 1, columns].all():
-        first -= 1
-    while end < len(solid) and solid[end, columns].all():
-        end += 1
-    return slice(first, end), columns
+def _sides(solid: np.ndarray) -> Iterator[np.ndarray]:
+    """Yield an upright quad for each straight stretch of the outline, facing the free side."""
+    for is_transposed in (False, True):
+        cells = solid.T if is_transposed else solid
+        steps = np.diff(cells.astype(np.int8), axis=0, prepend=0, append=0)
+        for step in (1, -1):
+            y, left, right = _runs(steps == step)
+            quads = _quads((left, y, 0), (right, y, 0), (right, y, 1), (left, y, 1))[:, ::step]
+            yield quads[:, ::-1, [1, 0, 2]] if is_transposed else quads
+
+
+def _tops(solid: np.ndarray) -> np.ndarray:
+    y, left, right = _runs(solid)
+    return _quads((left, y, 1), (right, y, 1), (right, y + 1, 1), (left, y + 1, 1))
+
+
+def _runs(cells: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return the row of each run of true cells, its first column, and the one after its last."""
+    rows, columns = np.nonzero(np.diff(cells, axis=1, prepend=False, append=False))
+    return rows[::2], columns[::2], columns[1::2]
+
+
+def _quads(*corners: tuple[np.ndarray, np.ndarray, int]) -> np.ndarray:
+    """Return an array of (quad, corner, axis). Seen from outside, corners go anticlockwise."""
+    return np.stack([np.stack(np.broadcast_arrays(*corner), axis=1) for corner in corners], axis=1)

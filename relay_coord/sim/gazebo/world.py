@@ -1,7 +1,6 @@
 """A scenario as Gazebo needs it: a world, and the topics that ros_gz_bridge carries."""
 
 from pathlib import Path
-from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 import yaml
@@ -18,9 +17,10 @@ from relay_coord.scenario.simulators import (
     world_transform,
 )
 from relay_coord.sim.gazebo import sdf
-from relay_coord.sim.gazebo.robot import robot_model
+from relay_coord.sim.gazebo.lidar import sensors_system
+from relay_coord.sim.gazebo.robot import robot_height, robot_model
 from relay_coord.sim.gazebo.sdf import tag
-from relay_coord.sim.gazebo.walls import walls_model
+from relay_coord.sim.gazebo.walls import WALLS_FILE, walls_mesh, walls_model
 
 WORLD_FILE, BRIDGE_FILE = "world.sdf", "bridge.yaml"
 
@@ -32,13 +32,19 @@ BODY_RADIUS = 0.2
 
 
 def write_gazebo_files(scenario: Scenario, folder: Path, fleet: str, is_fortress: bool) -> None:
-    texts = {
-        WORLD_FILE: world_text(scenario, is_fortress),
-        BRIDGE_FILE: bridge_text(scenario, fleet),
+    contents = {
+        WORLD_FILE: world_text(scenario, is_fortress).encode(),
+        BRIDGE_FILE: bridge_text(scenario, fleet).encode(),
     }
-    for name, text in texts.items():
+    if scenario.map:
+        contents[WALLS_FILE] = walls_mesh(scenario.map)
+    for name, content in contents.items():
         with whole_file(folder / name) as path:
-            path.write_text(text)
+            path.write_bytes(content)
+
+
+def has_lidar(scenario: Scenario) -> bool:
+    return any(relay.robot.scan_topic for relay in scenario.relays)
 
 
 def gazebo_notes(scenario: Scenario) -> list[str]:
@@ -57,31 +63,31 @@ def world_text(scenario: Scenario, is_fortress: bool = False) -> str:
     fit = world_transform("gazebo", scenario)
     _, side = bounding_square(scenario)
     point_radius = min(BODY_RADIUS, 0.4 * (scenario.safety.min_separation or 1.0))
+    radii = {relay.name: relay.robot.radius or point_radius for relay in scenario.relays}
+    height = robot_height(max(radii.values()))
     world = tag(
         "world",
         tag("physics", *sdf.values(max_step_size=PHYSICS_STEP, real_time_factor=1), type="ignored"),
         sdf.plugin("physics"),
         sdf.plugin("user-commands"),
         sdf.plugin("scene-broadcaster"),
+        *([sensors_system()] if has_lidar(scenario) else []),
         _sun(),
         _ground(2 * side + 20),
         *([walls_model(scenario.map, fit.origin)] if scenario.map else []),
-        *(_mast(base.name, fit.to_world(base.position)) for base in scenario.bases),
+        *(_mast(base.name, fit.to_world(base.position), height) for base in scenario.bases),
         *(
             robot_model(
                 relay,
                 Pose(fit.to_world(relay.position), relay.heading),
-                relay.robot.radius or point_radius,
+                radii[relay.name],
+                height,
             )
             for relay in fleet_in("gazebo", scenario).relays
         ),
         name="relay_coord",
     )
-    root = tag("sdf", world, version="1.8")
-    if is_fortress:
-        sdf.use_ignition_names(root)
-    ElementTree.indent(root)
-    return f'<?xml version="1.0"?>\n{ElementTree.tostring(root, encoding="unicode")}\n'
+    return sdf.document(world, is_fortress)
 
 
 def bridge_text(scenario: Scenario, fleet: str = "") -> str:
@@ -91,6 +97,9 @@ def bridge_text(scenario: Scenario, fleet: str = "") -> str:
         poses = topics.of_robot(relay.name, relay.robot.pose_topic)
         entries.append(_bridged(fleet, commands, "geometry_msgs", "Twist", "ROS_TO_GZ"))
         entries.append(_bridged(fleet, poses, "nav_msgs", "Odometry", "GZ_TO_ROS"))
+        if relay.robot.scan_topic:
+            scans = topics.of_robot(relay.name, relay.robot.scan_topic)
+            entries.append(_bridged(fleet, scans, "sensor_msgs", "LaserScan", "GZ_TO_ROS"))
     return yaml.safe_dump(entries, sort_keys=False)
 
 
@@ -115,7 +124,7 @@ def _ground(side: float) -> Element:
     return sdf.static_model("ground", sdf.pose(0, 0, 0), *parts)
 
 
-def _mast(name: str, place: Point) -> Element:
-    """It is only seen: the relays do not steer round bases, so they must not hit them."""
-    pole = sdf.visual(sdf.geometry("cylinder", radius=0.08, length=1.5), (0.84, 0.37, 0.0))
-    return sdf.static_model(f"base-{name}", sdf.pose(place.real, place.imag, 0.75), pole)
+def _mast(name: str, place: Point, foot: float) -> Element:
+    """The relays do not steer round bases, so it hangs above them and their lidars' beams."""
+    pole = sdf.visual(sdf.geometry("cylinder", radius=0.08, length=1.0), (0.84, 0.37, 0.0))
+    return sdf.static_model(f"base-{name}", sdf.pose(place.real, place.imag, foot + 0.5), pole)
