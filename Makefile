@@ -29,7 +29,7 @@ $(1) -m pytest --numprocesses 3 --dist loadgroup -m 'not alone'
 $(1) -m pytest -m alone
 endef
 
-.PHONY: demo test lint install bench mesh ns3 soak test-jazzy test-oldest clean
+.PHONY: demo test lint install bench mesh ns3 soak test-gazebo test-jazzy test-oldest clean
 
 install: $(VENV)/.installed
 
@@ -66,6 +66,9 @@ ns3: $(VENV)/.developing
 
 soak: $(VENV)/.developing
 	$(BIN)/python benchmarks/soak.py
+
+test-gazebo: $(VENV)/.developing
+	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal test/ros/gazebo
 
 test-jazzy:
 	$(UNSOURCED) $(PYTHON_JAZZY) -m venv .venv-jazzy-wheels

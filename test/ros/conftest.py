@@ -2,6 +2,8 @@ import pytest
 from support.probe import Probe
 from support.programs import RELAY_COORD, Program
 
+collect_ignore = ["gazebo"]  # `make test-gazebo` names it
+
 
 @pytest.fixture
 def probe(domain):

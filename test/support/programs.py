@@ -13,8 +13,8 @@ RELAY_COORD = [sys.executable, "-m", "relay_coord"]
 
 class Program:
     def __init__(self, command, stem, env=None, limit=240):
-        self._out, self._err = stem.with_suffix(".out"), stem.with_suffix(".err")
-        with self._out.open("w") as out, self._err.open("w") as err:
+        self.stdout_path, self._err = stem.with_suffix(".out"), stem.with_suffix(".err")
+        with self.stdout_path.open("w") as out, self._err.open("w") as err:
             self._guard = subprocess.Popen(
                 ["timeout", "--foreground", "-k", "5", str(limit), *map(str, command)],
                 env={**os.environ, **(env or {})},
@@ -26,7 +26,7 @@ class Program:
 
     @property
     def stdout(self):
-        return self._out.read_text()
+        return self.stdout_path.read_text()
 
     @property
     def stderr(self):
