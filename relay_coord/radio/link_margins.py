@@ -4,7 +4,9 @@ from collections import deque
 from statistics import fmean
 from typing import Any, NamedTuple
 
-from relay_coord.geometry import Point
+import numpy as np
+
+from relay_coord.geometry import Point, unit
 from relay_coord.radio.model import RadioModel
 from relay_coord.world.occupancy import OccupancyMap, Points
 
@@ -29,6 +31,9 @@ MAX_MODEL_ERROR = 45.0
 MOVED = 0.5
 """Metres. A reading from before either end moved this far is of another link."""
 
+BESIDE = np.linspace(-0.1, 0.1, 9)
+"""Metres by which a moving link may lie to the side of where its poses put it."""
+
 
 class _Reading(NamedTuple):
     time: float
@@ -52,7 +57,7 @@ class LinkMargins:
 
     def hear(self, now: float, here: Point, other: str, theirs: Point, signal: float) -> bool:
         """Take in a reading in dBm, and tell whether it was plausible."""
-        excess = float(self.radio.signal(here, theirs, self._occupancy)) - signal
+        excess = self._expected(here, other, theirs, signal) - signal
         if not (NOISE_FLOOR < signal < 0 and abs(excess) < MAX_MODEL_ERROR):
             return False
         readings = self._readings.setdefault(other, deque(maxlen=MAX_READINGS))
@@ -62,6 +67,20 @@ class LinkMargins:
         ):
             readings.popleft()
         return True
+
+    def _expected(self, here: Point, other: str, theirs: Point, signal: float) -> float:
+        """Return the model's signal; on the move, the nearest to the reading from just beside it.
+
+        Poses are a step late then, and beside a ragged wall a step can count several walls more.
+        """
+        last = self._readings[other][-1] if other in self._readings else None
+        if not self._occupancy or (
+            last and abs(last.here - here) + abs(last.theirs - theirs) < BESIDE[-1]
+        ):
+            return float(self.radio.signal(here, theirs, self._occupancy))
+        offsets = 1j * unit(theirs - here) * BESIDE
+        signals = self.radio.signal(here + offsets, theirs + offsets, self._occupancy)
+        return float(np.clip(signal, signals.min(), signals.max()))
 
     def review(self, now: float) -> None:
         self._readings = {

@@ -2,6 +2,7 @@
 
 from itertools import pairwise
 
+import numpy as np
 import pytest
 from support.scenarios import chain
 
@@ -11,6 +12,7 @@ from relay_coord.radio.link_margins import LinkMargins
 from relay_coord.radio.link_reports import excess_loss, misreading_radios
 from relay_coord.radio.model import RadioModel
 from relay_coord.supervisor.supervisor import Supervisor
+from relay_coord.world.occupancy import OccupancyMap
 
 
 def chain_reports(relays, excess):
@@ -72,3 +74,15 @@ def test_a_few_readings_from_behind_a_ragged_wall_are_no_excess_loss():
         margins.hear(0.0, 0j, "r2", 10 + 0j, signal - loss)
     margins.review(0.0)
     assert margins.excess_loss == {"r2": 0.0}
+
+
+@pytest.mark.parametrize(("step", "excess"), [(0.0, 7.0), (0.2, 0.0)])
+def test_a_wall_just_beside_a_link_explains_a_reading_only_on_the_move(step, excess):
+    radio, cells = RadioModel(), np.zeros((20, 120))
+    cells[10, 60] = 100
+    margins = LinkMargins(radio, OccupancyMap(cells, 0.1))
+    for count in range(9):
+        here, theirs = 0.5 + step * count + 0.95j, 11 + 0.95j
+        margins.hear(0.0, here, "r2", theirs, radio.signal(here, theirs) - radio.wall_loss)
+    margins.review(0.0)
+    assert margins.excess_loss["r2"] == pytest.approx(excess)

@@ -75,7 +75,11 @@ class Surroundings:
         gaps = distances(stretch, points)[0]
         if not (gaps < self.obstacles.radius).any():
             return ()
-        return tuple(points[np.argsort(gaps)[: 2 * MAX_POINTS]].tolist())
+        # What lies further off may be where a robot stood long ago, unseen since.
+        nearest = np.argsort(gaps)[: 2 * MAX_POINTS]
+        return tuple(
+            points[nearest[gaps[nearest] < Tuning.BLOCK * self.obstacles.spacing]].tolist()
+        )
 
     def _dead_robots(self, situation: Situation) -> list[Disc]:
         """With a `radio`, paths go round a robot only once it has been silent from close by.
