@@ -84,7 +84,10 @@ class Supervisor:
 
     def start_fleet(self) -> None:
         """Hand out the first plan at once: everybody is known to stand at the start."""
-        self._adopt(self.observer.at_start, self._first)
+        first, lead = self._first, self.observer.at_start.lead
+        if first.schedule and first.placer and lead:  # its places are those for the lead's start
+            first = first.scheduled(first.state, first.schedule)
+        self._adopt(self.observer.at_start, first)
 
     def review(self, now: float) -> list[RelayPlan]:
         """Return every relay's plan if anything has changed, else none."""

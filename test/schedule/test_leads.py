@@ -40,6 +40,12 @@ def test_a_lead_that_yields_waits_for_slow_relays_and_never_loses_the_link(tmp_p
     assert all(fleet.verdict.link_up) and not fleet.has_touched
 
 
+def test_viewers_are_told_the_places_along_the_leads_path_not_those_for_its_start(tmp_path):
+    fleet = JudgedFleet(round_a_corner(tmp_path))
+    fleet.run(1)
+    assert max(at.real for at in fleet.planner.plan_summary().resting_positions.values()) > 12
+
+
 def test_a_lead_that_yields_stands_when_the_planner_is_gone(tmp_path):
     fleet = JudgedFleet(round_a_corner(tmp_path, yields=True))
     fleet.run(5)
