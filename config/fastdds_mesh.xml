@@ -18,7 +18,8 @@
       <useBuiltinTransports>false</useBuiltinTransports>
       <builtin>
         <discovery_config>
-          <!-- Call often after a start, when the routes may not be there yet, and then seldom. -->
+          <!-- Call often after a start, when the routes may not be there yet, and then seldom.
+               A longer period is quieter, but a process that starts may wait for all of it. -->
           <initialAnnouncements>
             <count>10</count>
             <period><sec>3</sec><nanosec>0</nanosec></period>
