@@ -48,7 +48,9 @@ def _built_topics():
         return subprocess.check_output(["pkg-config", *words], env=pkg_config, text=True).split()
 
     package = max(word for word in ask("--list-all") if re.fullmatch(r"gz-transport\d*", word))
-    flags = [*ask("--cflags", "--libs", package), f"-Wl,-rpath,{libraries}"]
+    # Without a limit, pkgconf spends a quarter of a minute in Abseil's dependencies.
+    flags = ask("--maximum-traverse-depth=4", "--cflags", "--libs", package)
+    flags = [f"-Wl,--copy-dt-needed-entries,-rpath,{libraries}", *flags]
     program = BUILD / hashlib.sha256(repr((SOURCE.read_text(), flags)).encode()).hexdigest()[:16]
     if not program.exists():
         with whole_file(program) as scratch:
