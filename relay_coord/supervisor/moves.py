@@ -184,11 +184,26 @@ def healing(plan: "Plan", state: FleetState, victim: str) -> tuple[Site, Leg]:
     return site, leg_to(site, {})
 
 
+def _with_unheard(site: Site, lead: LeadState) -> FleetState | None:
+    """A lost lead that yields stands where it was last heard, so the model must not reach there."""
+    if not (lead.is_lost and site.scenario.base_named[lead.name].yields):
+        return None
+    if site.bottlenecks(site.starts)[lead.name] < 0:
+        return None
+    at, measured = site.starts, site.state.corrections
+    others = [name for name in at if name != lead.name]
+    margin = max(site.margin(lead.name, at[lead.name], name, at[name]) for name in others)
+    links = ((frozenset((lead.name, name)), float(margin) + GOOD_RESERVE) for name in others)
+    return replace(site.state, corrections=replace(measured, links=(*measured.links, *links)))
+
+
 def next_plan(
     plan: "Plan", state: FleetState, lead: LeadState | None, gain: float, is_needed: bool
 ) -> "Plan | None":
     """Return the plan for the fleet as it stands; None if none is needed and the old will do."""
     is_needed = is_needed or state.dead != plan.dead
+    if lead and plan.placer and (unheard := _with_unheard(plan.site(state), lead)):
+        state, lead, is_needed = unheard, None, True
     if lead and plan.placer and (found := behind_lead(plan, site := plan.site(state), lead)):
         is_up = site.weakest_margin({}) >= 0 and plan.scenario.base_named[lead.name].yields
         is_judged = not (lead.path_ahead or lead.is_lost)  # by `follow`

@@ -139,7 +139,8 @@ class Observer:
         if may_heal and now < self._silent_since + self._scenario.dead_after < math.inf:
             return True
         beacons = self._liveness.fresh_beacons(now).values()
-        is_in_trouble = any(b.obstacles for b in beacons) and not is_silent
+        is_astray = any(status.mode is Mode.OFF_PATH for status in self.statuses(now).values())
+        is_in_trouble = (is_astray or any(b.obstacles for b in beacons)) and not is_silent
         return any(beacon.outage for beacon in beacons) and not is_in_trouble
 
     def statuses(self, now: float) -> dict[str, Status]:

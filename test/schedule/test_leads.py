@@ -13,6 +13,7 @@ from support.schedule_trials import JudgedFleet, has_ended_linked
 from relay_coord import load_scenario, plan
 from relay_coord.motion.base_path import path_duration
 from relay_coord.schedule.convoy import to_base
+from relay_coord.sim.extra_loss import LinkLoss
 from relay_coord.world.occupancy import OccupancyMap
 
 ROCK = (15, 14, [(0, 2.5, 12.5, 14)])
@@ -182,3 +183,11 @@ def test_a_lead_that_does_not_yield_passes_shadows_but_the_relays_links_hold(tmp
     made = plan(load_scenario(ring(tmp_path, 2, **ROUND_THE_RING)))
     ends = [made.schedule.ends[name] for name in ("a", "r1", "r2")]
     assert made.link_drop and min(margin_between(made.scenario, *hop) for hop in pairwise(ends)) > 0
+
+
+def test_a_lead_that_is_lost_where_the_model_has_it_in_reach_is_fetched(tmp_path):
+    data = round_a_corner(tmp_path, yields=True)
+    fleet = JudgedFleet(data, extra_loss=[LinkLoss(name, "b", 36) for name in ("a", "r1", "r2")])
+    assert fleet.run(60, lambda fleet: fleet.planner.observer.leads["b"].state(fleet.now).is_lost)
+    there = fleet.positions["b"]
+    assert fleet.run(40, lambda fleet: abs(fleet.positions["b"] - there) > 0.5)
