@@ -72,10 +72,7 @@ def escort_places(
         (heard, samples, is_ahead & is_near),
         (links, places, is_next & is_near[:, stations]),
     ):
-        rows, columns = np.nonzero(wanted)
-        margins[1 + rows, columns] = site.worst_margin(
-            escorted, to[columns], names[0], places[rows]
-        )
+        margins[1:] = site.margins_between(names[0], places, escorted, to, wanted)
         np.maximum(margins, margins[0], out=margins)
     if not may_drop:
         heard[1:] = (heard[1:] + ndimage.grey_closing(heard[1:], (1, THIN_SHADOW))) / 2

@@ -60,6 +60,7 @@ class Site:
         """The margin at which every hop carries the scenario's traffic."""
         self._drives: dict[tuple[str, Point], np.ndarray] = {}
         self._coverages: dict[tuple[str, Point], np.ndarray] = {}
+        self._matrices: dict[object, np.ndarray] = {}
         self._exact: set[frozenset[str]] = set()
         reserves = (GOOD_RESERVE, LEAST_RESERVE)
         self.reserves = sorted({*reserves, *(self.rate_margin + r for r in reserves)}, reverse=True)
@@ -82,6 +83,7 @@ class Site:
         unsure = ((a, b) for a, b in self.parents.items() if a not in self.joined)
         weak = ((a, b) for a, b in unsure if self.worst_margin(a, at[a], b, at[b]) < LEAST_RESERVE)
         site._exact = set(map(frozenset, combinations(at, 2) if everywhere else weak))
+        site._matrices = {}
         vars(site).pop("joined", None)
         return site
 
@@ -132,6 +134,16 @@ class Site:
             finer = self._least(FINE_SHIFTS, name, own[is_close], parent, theirs[is_close])
             worst[is_close] = np.minimum(worst[is_close], finer)
         return worst
+
+    def margins_between(
+        self, parent: str, rows: np.ndarray, name: str, columns: np.ndarray, wanted: np.ndarray
+    ) -> np.ndarray:
+        """Return the worst margins that are wanted, else -inf. A search asks for the same often."""
+        key = (self.error(parent), rows.tobytes(), name, columns.tobytes())
+        known = self._matrices.setdefault(key, np.full(wanted.shape, np.nan, np.float32))
+        row, column = np.nonzero(wanted & np.isnan(known))
+        known[row, column] = self.worst_margin(name, columns[column], parent, rows[row])
+        return np.where(wanted, known, -np.inf)
 
     def _least(
         self, shifts: np.ndarray, name: str, own: np.ndarray, parent: str, theirs: np.ndarray
