@@ -32,6 +32,8 @@ class LeadState(NamedTuple):
     is_moving: bool
     """Or it was when it was lost."""
     is_lost: bool
+    has_ended: bool = False
+    """Whether it stands at the end of its `path`."""
     is_pressed: bool = False
     """Whether the end of its reach, or a relay, lies shortly ahead of it."""
     is_held: bool = False
@@ -91,6 +93,7 @@ class LeadTracker:
             (here, *ahead[1:]) if is_ahead else (),
             not has_ended and (self._heard_at if is_lost else now) - self._moved_at < PAUSE,
             is_lost,
+            has_ended,
         )
 
 

@@ -209,7 +209,7 @@ class Observer:
                 plan, state, lead, tracker.speed, legs, start, self.statuses(now)
             )
             self._pressed[name] = limits[name].is_pressed
-            if limits[name].speed == 0 and not lead.path_ahead:
+            if limits[name].speed == 0 and not (lead.path_ahead or lead.has_ended):
                 self._held_at[name] = lead.position
         return limits
 

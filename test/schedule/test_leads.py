@@ -11,9 +11,11 @@ from support.scenarios import chain, saved
 from support.schedule_trials import JudgedFleet, has_ended_linked
 
 from relay_coord import load_scenario, plan
+from relay_coord.geometry import Pose
 from relay_coord.motion.base_path import path_duration
 from relay_coord.schedule.convoy import to_base
 from relay_coord.sim.extra_loss import LinkLoss
+from relay_coord.supervisor.observer import Observer
 from relay_coord.world.occupancy import OccupancyMap
 
 ROCK = (15, 14, [(0, 2.5, 12.5, 14)])
@@ -45,6 +47,15 @@ def test_viewers_are_told_the_places_along_the_leads_path_not_those_for_its_star
     fleet = JudgedFleet(round_a_corner(tmp_path))
     fleet.run(1)
     assert max(at.real for at in fleet.planner.plan_summary().resting_positions.values()) > 12
+
+
+def test_a_lead_that_ends_its_path_facing_a_relay_is_not_taken_to_want_on(tmp_path):
+    made = plan(load_scenario(round_a_corner(tmp_path, [[3.6, 1.2]], yields=True)))
+    observer = Observer(made, relays_can_die=False)
+    for now, x in enumerate((4.5, 4.0, 3.6)):
+        observer.move_base(now, "b", Pose(complex(x, 1.2), np.pi))
+    assert observer.lead_limits(2.0, made, [], observer.at_start)["b"].speed == 0
+    assert not observer.situation(2.0, made, observer.at_start, True).lead.is_moving
 
 
 def test_a_lead_that_yields_stands_when_the_planner_is_gone(tmp_path):
