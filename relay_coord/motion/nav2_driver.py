@@ -44,7 +44,7 @@ class Nav2Driver:
         elif not request.velocity:
             return self.halt(now)
         elif request.path:
-            goal = _in_a_straight_line(request.path)
+            goal = _in_a_straight_line(request.path, here)
         goal = self._inside_fence(here, goal)
         # Nav2 ends by turning to the goal's heading, so give it one that costs little.
         self.goals.want(
@@ -73,11 +73,14 @@ class Nav2Driver:
         return next((point for point in points if self._fence.depth(point) >= self._radius), here)
 
 
-def _in_a_straight_line(path: Polyline) -> Point:
-    """Return the last point before the path bends, so that Nav2's own way there stays on it."""
+def _in_a_straight_line(path: Polyline, here: Point) -> Point:
+    """Return the last point before the path bends, so that Nav2's own way there stays on it.
+
+    Nav2 does not move for a goal within its tolerance, so the point lies beyond that.
+    """
     points = sampled(path, ARRIVED_WITHIN / 2)
     for end in range(4, len(points)):
         off_line = distances((path[0], complex(points[end])), points[:end])[0]
-        if off_line.max() > Tuning.POSITION_ERROR:
+        if off_line.max() > Tuning.POSITION_ERROR and abs(points[end] - here) > ARRIVED_WITHIN:
             return complex(points[end])
     return path[-1]

@@ -10,6 +10,9 @@ from support.scenarios import chain, saved
 from support.schedule_trials import JudgedFleet, arrived, healed
 
 from relay_coord import load_scenario, plan
+from relay_coord.geometry import Pose
+from relay_coord.motion.inputs import VelocityRequest
+from relay_coord.motion.nav2_driver import Nav2Driver
 from relay_coord.protocol.itinerary import Itinerary, Mode
 from relay_coord.sim.extra_loss import RegionLoss
 from relay_coord.sim.site import Disc
@@ -53,6 +56,17 @@ def test_under_nav2_the_fleet_keeps_to_ways_that_allow_for_its_wider_turns(tmp_p
     fleet = JudgedFleet(hairpin(tmp_path, length, driver="nav2"))
     assert fleet.first_plan.link_drop is None and fleet.run(90, arrived)
     assert not fleet.verdict.lost and all(fleet.verdict.link_up) and not fleet.has_touched
+
+
+def test_nav2_is_sent_beyond_its_tolerance_where_a_path_doubles_back(tmp_path):
+    driver, here = (
+        Nav2Driver(load_scenario(hairpin(tmp_path, 6, driver="nav2")), "r1"),
+        1.08 + 0.59j,
+    )
+    path = (1 + 0.5j, 0.8 + 0.75j, 2.5 + 1.15j)
+    driver.goals.hear_states(0.0, {})
+    driver.steer(0.0, Pose(here), VelocityRequest(1 + 0j, 2.0, path[-1], path), {}, {})
+    assert abs(driver.goals.goal_to_send(0.0).position - here) > 0.3
 
 
 def test_places_that_no_schedule_reaches_lose_to_ones_that_it_does(tmp_path):
