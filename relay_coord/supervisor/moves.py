@@ -186,7 +186,7 @@ def healing(plan: "Plan", state: FleetState, victim: str) -> tuple[Site, Leg]:
 
 def _with_unheard(site: Site, lead: LeadState) -> FleetState | None:
     """A lost lead that yields stands where it was last heard, so the model must not reach there."""
-    if not (lead.is_lost and site.scenario.base_named[lead.name].yields):
+    if not (lead.is_lost and site.scenario.radio and site.scenario.base_named[lead.name].yields):
         return None
     if site.bottlenecks(site.starts)[lead.name] < 0:
         return None
@@ -213,7 +213,8 @@ def next_plan(
     if not best.placement:
         return best if is_needed or plan.placement else None
     site = best.site(state)
-    found = to_places(best, site, is_urgent=bool(lead) and site.weakest_margin({}) >= 0)[1]
+    is_urgent = bool(lead) and is_scheduled(plan) and site.weakest_margin({}) >= 0
+    found = to_places(best, site, is_urgent)[1]
     if lead and plan.placer and not (plan.scenario.base_named[lead.name].path or lead.is_lost):
         reached = site.weakest_margin({} if found.drop else found.ends)
         is_short = reached < site.weakest_margin(best.placement.places) - RESERVE
