@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import MISSING, asdict, astuple, fields, is_dataclass
 from enum import IntEnum
+from operator import attrgetter
 from types import NoneType, UnionType
 from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
@@ -123,9 +124,13 @@ def decode_beacon(numbers: Sequence[float], names: Sequence[str] = ()) -> Beacon
     return Beacon(scenario, plan, step % STEP_CYCLE, stops, hops, bool(located), **more)
 
 
+_PROGRESS_FIELDS = attrgetter(*(each.name for each in fields(RouteProgress)))
+"""As `astuple`, without its deep copy in every step."""
+
+
 def encode_progress(progress: RouteProgress) -> list[float]:
     """Three numbers after the first six are no longer used, and stay zero."""
-    to_go, ahead, before, after, is_waiting, epoch, stages = astuple(progress)
+    to_go, ahead, before, after, is_waiting, epoch, stages = _PROGRESS_FIELDS(progress)
     numbers = (to_go, *xy(ahead), before, after, is_waiting, 0, 0, 0, epoch, len(stages), *stages)
     return [float(number) for number in numbers]
 
