@@ -60,7 +60,7 @@ def test_the_nodes_take_the_office_fleet_through_its_doors_to_a_link_that_holds(
 
 
 def test_the_nodes_keep_the_tunnels_lead_in_reach_to_the_end_of_its_path(start):
-    fleet = start("run", "tunnel", "--lockstep", "--steps", 1000, "--json")
+    fleet = start("run", "tunnel", "--policy", "eap3", "--lockstep", "--steps", 1000, "--json")
     assert fleet.wait(200) == 0
     summary = json.loads(fleet.stdout)
     assert summary["link_up_fraction"] == 1 and summary["worst_margin"] > 10

@@ -138,7 +138,7 @@ def test_the_tunnel_keeps_its_link_with_lost_messages_and_ends_at_the_best_place
     ],
 )
 def test_the_tunnel_ends_linked_after_deaths(tunnel, events):
-    fleet = JudgedFleet(tunnel.scenario, made=tunnel)
+    fleet = JudgedFleet(tunnel.scenario, made=plan(tunnel.scenario, "eap3"))
     for time, act, name in events:
         fleet.run(time - fleet.now - 1e-6)
         getattr(fleet, act)(name)
