@@ -9,8 +9,9 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-import shapely
 import yaml
+from shapely.geometry import Point, Polygon, box
+from shapely.ops import unary_union
 from support import stand_ins
 from support.scenarios import chain, saved
 from support.tools import require, require_module
@@ -203,15 +204,13 @@ def test_walls_are_one_mesh_round_exactly_the_solid_cells_of_a_turned_map(
     assert (twice_areas > 0).all()
 
     rows, columns = np.nonzero(np.pad(cells != 0, 1, constant_values=True))
-    solid = shapely.union_all(
-        shapely.box(*(0.5 * np.array([columns - 1, rows - 1, columns, rows])))
-    )
+    solid = unary_union([box(*each) for each in 0.5 * np.c_[columns - 1, rows - 1, columns, rows]])
     is_top = normals[:, 2] == 1
-    assert shapely.union_all(shapely.polygons(corners[is_top, :, :2])).equals(solid)
+    assert unary_union([Polygon(each) for each in corners[is_top, :, :2]]).equals(solid)
     assert twice_areas[~is_top].sum() / 2 == pytest.approx(solid.length * 1.0)
     middles, outward = corners[~is_top].mean(axis=1)[:, :2], 0.01 * normals[~is_top, :2]
-    assert shapely.intersects(solid, shapely.points(middles - outward)).all()
-    assert not shapely.intersects(solid, shapely.points(middles + outward)).any()
+    assert all(solid.intersects(Point(each)) for each in middles - outward)
+    assert not any(solid.intersects(Point(each)) for each in middles + outward)
 
 
 def test_only_a_robot_with_a_scan_topic_has_a_lidar_and_only_then_does_gazebo_render(
