@@ -72,7 +72,8 @@ def test_scenario_keeps_the_fingerprint_that_its_recordings_hold(name):
 def test_scenario_keeps_its_result(run):
     name, policy = run.split()
     outcome = relay_coord.simulate(relay_coord.plan(relay_coord.load_scenario(name), policy), 200)
-    assert outcome.total_cost == pytest.approx(released("total_costs")[run], rel=1e-6)
+    share = 1e-4 if policy == "stream" else 1e-6  # its fit ends elsewhere with each SciPy
+    assert outcome.total_cost == pytest.approx(released("total_costs")[run], rel=share)
 
 
 @pytest.mark.parametrize(
