@@ -104,7 +104,9 @@ class Supervisor:
                     lead.expect(now)
                 self._replan(now, situation)
         elif self.phase is Phase.HALTING:
-            if self._is_at_rest(now) and len(situation.state.dead) < len(self._scenario.relays):
+            if self._legs and self.observer.statuses(now).keys() - self._legs[0].keys():
+                self._halt(now)  # one that has come back since would drive its old schedule
+            elif self._is_at_rest(now) and len(situation.state.dead) < len(self._scenario.relays):
                 self._schedule(situation)
         elif self.phase is not Phase.SCHEDULING:
             self._watch(now, situation)

@@ -16,6 +16,7 @@ from relay_coord.motion.base_path import path_duration
 from relay_coord.schedule.convoy import to_base
 from relay_coord.sim.extra_loss import LinkLoss
 from relay_coord.supervisor.observer import Observer
+from relay_coord.supervisor.supervisor import Phase
 from relay_coord.world.occupancy import OccupancyMap
 
 ROCK = (15, 14, [(0, 2.5, 12.5, 14)])
@@ -144,6 +145,17 @@ def test_the_tunnel_ends_linked_after_deaths(tunnel, events):
         getattr(fleet, act)(name)
     assert fleet.run(150, has_ended_linked)
     assert not all(fleet.verdict.link_up) and not fleet.has_touched
+
+
+def test_a_relay_that_comes_back_while_the_fleet_halts_is_halted_too(tmp_path):
+    fleet = JudgedFleet(round_a_corner(tmp_path) | {"policy": "eap3"})
+    fleet.run(2)
+    fleet.kill("r2")
+    assert fleet.run(20, lambda fleet: fleet.planner.phase is Phase.HALTING)
+    fleet.start("r2")
+    assert fleet.run(
+        3, lambda fleet: "r2" in fleet.planner._legs[0] and fleet.planner.phase is Phase.HALTING
+    )
 
 
 def test_a_planner_that_starts_again_looks_for_a_lead_that_it_has_never_heard(tmp_path):
