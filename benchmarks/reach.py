@@ -143,8 +143,7 @@ def tunnel(seeds: range, *_: object) -> None:
         fleet, events = trials.tunnel_with_faults(seed, made)
         is_linked = fleet.run(300, trials.has_ended_linked)
         linked += is_linked
-        if not is_linked or fleet.has_touched:
-            print(f"seed {seed}: {is_linked=}, {fleet.has_touched=} after {events}")
+        print(f"seed {seed}: {is_linked=}, {fleet.has_touched=} after {events}")
     print(f"tunnel ended linked in {linked} of {len(seeds)} runs")
 
 
