@@ -11,7 +11,7 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
-from relay_coord.schedule.escorts import SHADOW_COST
+from relay_coord.schedule.escorts import SHADOW_COST, link_cost
 from relay_coord.schedule.leg import Leg
 from relay_coord.schedule.search import leg_to
 from relay_coord.schedule.site import LEAST_RESERVE, Site
@@ -84,8 +84,8 @@ def _keyframes(
     onward = np.minimum.accumulate(np.where(is_ahead, margins, np.inf), axis=1)
     back = np.minimum.accumulate(np.where(is_ahead.T, margins, np.inf)[:, ::-1], axis=1)[:, ::-1]
     is_apart = np.triu(is_ahead, gap)
-    direct, mutual = (_cost(each, is_apart) for each in (onward, np.minimum(onward, back.T)))
-    links = _cost(margins, True)
+    direct, mutual = (link_cost(each, is_apart) for each in (onward, np.minimum(onward, back.T)))
+    links = link_cost(margins)
 
     # ways[k][a, b] is the cost of reaching b from a with k escorts, the last at stops[k][a, b].
     ways, stops, crossings = [direct], [np.zeros((count, count), int)], [direct]
@@ -104,7 +104,7 @@ def _keyframes(
         totals = totals[choices] + steps[choices, np.arange(count)]
         chains = [[*chains[before], k] for k, before in enumerate(choices.tolist())]
     if base:
-        totals += _cost(site.worst_margin(base, site.starts[base], names[-1], points), True)
+        totals += link_cost(site.worst_margin(base, site.starts[base], names[-1], points))
     if not np.isfinite(totals).any():
         return
     chain = chains[int(totals.argmin()) if base else np.flatnonzero(np.isfinite(totals))[-1]]
@@ -131,7 +131,3 @@ def _one_hop_more(ways: np.ndarray, hops: np.ndarray) -> tuple[np.ndarray, np.nd
                 ends[totals.argmin(axis=0)],
             )
     return costs, stops
-
-
-def _cost(margins: np.ndarray, is_allowed: np.ndarray | bool) -> np.ndarray:
-    return np.where(is_allowed & (margins >= LEAST_RESERVE), 10 ** (-margins.clip(0) / 10), np.inf)

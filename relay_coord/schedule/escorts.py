@@ -81,13 +81,18 @@ def escort_places(
     is_shadow = (heard < LEAST_RESERVE) & may_drop
     covers = np.minimum.accumulate(np.where(is_shadow, np.inf, heard), axis=1)
     steps, rests = (
-        np.where(margins >= LEAST_RESERVE, 10 ** (-margins.clip(0) / 10), np.inf)
+        link_cost(margins)
         for margins in (np.minimum(links, covers[:, stations]), np.minimum(heard, covers))
     )
     shadows = SHADOW_COST * is_shadow.cumsum(axis=1)
     steps, rests = steps * penalties + shadows[:, stations], rests + shadows
     last, chain = _furthest_chain(steps, rests, stations, len(names))
     return Escorts(places[chain].tolist(), step * last)
+
+
+def link_cost(margins: np.ndarray, is_allowed: np.ndarray | bool = True) -> np.ndarray:
+    """Return each link's share of the full transmit power; inf if it lacks the least reserve."""
+    return np.where(is_allowed & (margins >= LEAST_RESERVE), 10 ** (-margins.clip(0) / 10), np.inf)
 
 
 def _reaches(

@@ -79,7 +79,8 @@ def _safest(
     All are heard, so one that the model has in a shadow is not given up, but soon fetched out.
     """
     unproved, seconds = [], seconds if site.weakest_margin({}) >= 0 else np.inf
-    for leg in (leg_to(site.taken_as_exact(), *choice) for choice in choices):
+    as_it_stands, exact = site.taken_as_exact(), site.taken_as_exact(everywhere=True)
+    for leg in (leg_to(as_it_stands, *choice) for choice in choices):
         if leg.turns is not None and not leg.drops:
             return Schedule((leg,))
         unproved += [leg] * (leg.turns is not None)
@@ -87,7 +88,7 @@ def _safest(
     for leg in unproved:
         drop = next((d for name, d in leg.drops.items() if name in site.joined), None)
         drop = drop and replace(drop, reason="its way grazes a wall")
-        on_paths = leg_to(site.taken_as_exact(everywhere=True), {}, given=leg.paths)
+        on_paths = leg_to(exact, {}, given=leg.paths)
         for each in (each for each in (on_paths, leg) if each.turns is not None):
             outage = _outage(site, each) if each.drops else 0.0
             if not outage:
@@ -209,6 +210,7 @@ class _Chain:
     def _advanced(self, names: Sequence[str], way: Polyline, ahead: np.ndarray) -> Goals:
         """Take each in turn as far on as it keeps a good link; the last, to hear most ahead."""
         site, goals = self._site, dict[str, Point]()
+        as_it_stands = site.taken_as_exact()
         inward: Mapping[str, Point] = self._anchors | {
             name: site.starts[name] for name in self._names if name not in names
         }
@@ -219,7 +221,7 @@ class _Chain:
             radios = list({**inward, **goals}.items())[-2:]
             margins, on_the_way = (
                 np.max([judge.worst_margin(name, points, *each) for each in radios], axis=0)
-                for judge in (site, site.taken_as_exact())
+                for judge in (site, as_it_stands)
             )
             is_in_reach = np.minimum.accumulate(on_the_way) >= LEAST_RESERVE
             points = points[is_in_reach & (margins >= site.reserves[0])][::-2]

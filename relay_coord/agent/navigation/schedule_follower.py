@@ -197,13 +197,11 @@ class ScheduleFollower:
             return False
         if self._table.is_off_duty and not self._table.hears_nobody:
             return False  # its parent is wherever it passes
-        own = self._leg and self._leg.itinerary
-        if (
-            self._leg
-            and own
-            and own.epoch
-            and (own.is_linked or self._leg.unready or not own.outage)
-        ):
+        leg = self._leg
+        should_be_linked = leg and (
+            leg.itinerary.is_linked or leg.unready or not leg.itinerary.outage
+        )
+        if leg and leg.itinerary.epoch and should_be_linked:
             is_suspect = bool(self._table.dead)  # it may be linked by way of a later relay
         else:  # one that has never set out waits for the others to come
             is_suspect = self._plan is not None or abs(here - start) > self._robot.radius + 1
